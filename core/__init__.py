@@ -1,0 +1,1 @@
+"""Obligor's calculations. Outside programs use `core.api`; everything else may change."""

@@ -1,0 +1,1 @@
+"""Default probabilities and values of a coupon bond."""

@@ -1,0 +1,98 @@
+"""The first date on which the assets are below the threshold: its probabilities, and the assets that are then left."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from core.bond.grid import Grid, upward_reach, wanted_spacing
+from core.distributions.base import Distribution
+from core.numerics.arrays import Array
+from core.numerics.quadrature import log_complement
+from core.progress import checkpoint
+
+FLOOR = 1e-10
+# Under this, the grid's absolute error would show in the log of a second date's probability.
+_SHALLOW = 1e-5
+
+
+@dataclass(frozen=True, eq=False)
+class Passage:
+    """`log_default[i]` is for default on date i, and minus infinity where it is impossible or under the floor.
+
+    `probability[i, j]` and `assets[i, j]` sum, over paths that reach date i and lie below its level j, the
+    probability and the discounted assets. Level 0 is the threshold.
+    """
+
+    log_default: Array
+    probability: Array
+    assets: Array
+    resolved: bool
+
+    @property
+    def log_cumulative(self) -> Array:
+        return np.minimum(np.logaddexp.accumulate(self.log_default), 0)
+
+    @property
+    def survival(self) -> Array:
+        return np.exp(log_complement(self.log_cumulative))
+
+
+def first_passage(steps: Sequence[Distribution], levels: Array, most_nodes: int, with_assets: bool) -> Passage:
+    """Follow the log discounted assets from 0 through `steps`; `levels[i, 0]` is the threshold at date i."""
+    probability, assets, resolved = np.zeros(levels.shape), np.zeros(levels.shape), True
+    if len(steps) > 1:
+        resolved = _sweep(steps, levels, most_nodes, probability, assets)
+    with np.errstate(divide="ignore"):
+        log_default = np.log(np.where(probability[:, 0] >= FLOOR, probability[:, 0], 0))
+    first = steps[0].log_cdf(levels[0])
+    log_default[0], probability[0] = first[0], np.exp(first)
+    if with_assets:
+        assets[0] = np.exp(steps[0].tilted().log_cdf(levels[0]))
+    if len(steps) == 2 and (probability[1, 0] < _SHALLOW or not resolved):
+        distinct, where = np.unique(levels[1], return_inverse=True)
+        second = np.array([_second_date(steps, levels[0, 0], level) for level in distinct])[where]
+        log_default[1], probability[1], resolved = second[0], np.exp(second), True
+        if with_assets:
+            weighted = [law.tilted() for law in steps]
+            assets[1] = np.exp([_second_date(weighted, levels[0, 0], level) for level in distinct])[where]
+    excess = np.logaddexp.reduce(log_default)  # rounding must not take a certain default past 1
+    return Passage(log_default - max(excess, 0), probability, assets, resolved)
+
+
+def _second_date(steps: Sequence[Distribution], threshold: float, level: float) -> float:
+    """log P(above the threshold at the first date, and below the level at the second)."""
+    if level == -math.inf:
+        return level
+    first, second = steps
+    kink = level - float(second.quantile(0.5))
+    return first.log_expectation(lambda x: second.log_cdf(level - x), threshold, kink)
+
+
+def _sweep(steps: Sequence[Distribution], levels: Array, most_nodes: int, probability: Array, assets: Array) -> bool:
+    """Carry the surviving probability through the dates, on a grid that moves with the mean."""
+    means = {law: law.moments().mean for law in set(steps)}
+    centred = {law: law.shifted(-mean) for law, mean in means.items()}
+    laws, drift = [centred[law] for law in steps], np.cumsum([means[law] for law in steps])
+    levels = levels - drift[:, None]
+    lower, upper = -upward_reach([law.mirrored() for law in laws]), upward_reach(laws)
+    # Surviving paths start each step above a threshold, so they get no further than one step below the lowest.
+    stride = max(upward_reach([law.mirrored()]) for law in centred.values())
+    lower = max(lower, min(levels[:-1, 0].min(), 0) - stride)
+    grid = Grid(lower, upper, wanted_spacing(laws), most_nodes)
+    masses = grid.masses_of(laws[0])
+    growth = np.exp(np.minimum(grid.nodes, 300))
+    for date in range(1, len(laws)):
+        checkpoint()
+        masses = grid.carried(grid.cut(masses, levels[date - 1, 0]), laws[date])
+        for column, level in enumerate(levels[date].tolist()):
+            weights = grid.weights_below(level)
+            below = masses[: len(weights)] * weights
+            probability[date, column] = below.sum()
+            assets[date, column] = below @ growth[: len(below)]
+    np.clip(probability, 0, 1, out=probability)
+    # Assets below a level are worth less than the level, whatever rounding the far nodes carry.
+    ceiling = probability * np.exp(np.minimum(levels, 300))
+    assets[:] = np.clip(assets, 0, ceiling) * np.exp(np.minimum(drift, 300))[:, None]
+    return grid.resolved

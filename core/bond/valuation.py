@@ -1,0 +1,223 @@
+"""Default probabilities and values of a bond: one engine for every model and schedule."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from core.bond.case import BondCase
+from core.bond.passage import FLOOR, Passage, first_passage
+from core.bond.results import BondResult, PaymentResult
+from core.bond.terms import Terms
+from core.bond.thresholds import SMALLEST_COUPON, log_thresholds
+from core.distributions.base import Distribution
+from core.distributions.horizon import adjustment_warnings
+from core.formatting import Chance, percent
+from core.numerics.arrays import Array
+from core.numerics.quadrature import log_complement
+from core.numerics.roots import solve_increasing
+
+_NODES = 2**13
+_MOST_WORK = 2**25  # nodes times dates, at which refinement stops
+_MOST_NODES = 2**19
+_LN10 = math.log(10)
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """The engine's answer under the risk-neutral law. `error` is the last refinement's change, if it did not settle."""
+
+    terms: Terms
+    levels: Array
+    passage: Passage
+    nodes: int
+    error: float
+
+    @property
+    def floor(self) -> float | None:
+        return FLOOR if len(self.levels) > 2 else None
+
+    @property
+    def lifetime(self) -> Chance:
+        return Chance.of(_log10(self.passage.log_cumulative[-1]), self.floor)
+
+
+def solve(case: BondCase) -> Solution:
+    """Thresholds and risk-neutral defaults. A law too sharp for the grid doubles it until the answer settles."""
+    terms, nodes, coarser = Terms(case), _NODES, None
+    with np.errstate(divide="ignore"):
+        strikes = np.log([[strike for _, strike in terms.recovery_pieces(i) if strike] for i in range(len(terms.times))])
+    while True:
+        levels, resolved = log_thresholds(terms, nodes)
+        all_levels = np.column_stack([levels, np.minimum(strikes, levels[:, None])])
+        passage = first_passage(terms.risk_neutral_steps, all_levels, nodes, with_assets=True)
+        if resolved and passage.resolved:
+            return Solution(terms, levels, passage, nodes, 0.0)
+        if coarser is None:
+            half = all_levels.copy()
+            half[:, 0] = log_thresholds(terms, nodes // 2)[0]
+            coarser = first_passage(terms.risk_neutral_steps, half[:, :1], nodes // 2, with_assets=False)
+        fine, coarse = (np.exp([p.log_default, p.log_cumulative]) for p in (passage, coarser))
+        change = np.abs(fine - coarse)
+        if np.all(change <= 4e-6 + 2e-4 * fine):
+            return Solution(terms, levels, passage, nodes, 0.0)
+        if 2 * nodes * len(levels) > _MOST_WORK or nodes >= _MOST_NODES:
+            return Solution(terms, levels, passage, nodes, float(change.max()))
+        nodes, coarser = 2 * nodes, passage
+
+
+def _log10(log_probability: float) -> float | None:
+    return float(log_probability / _LN10) if log_probability > -math.inf else None
+
+
+def _recovery(solution: Solution) -> Array:
+    """The present value of the bond's recovery on each date."""
+    passage, values = solution.passage, np.zeros(len(solution.levels))
+    for date in range(len(values)):
+        probability, assets, column = passage.probability[date], passage.assets[date], 0
+        for slope, strike in solution.terms.recovery_pieces(date):
+            column += bool(strike)
+            above = assets[0] - assets[column] - strike * (probability[0] - probability[column])
+            values[date] += slope * (above if strike else assets[0])
+    return np.where(np.isfinite(passage.log_default), np.maximum(values, 0), 0)
+
+
+def constant_spread(times: Array, promised: Array, value: float) -> float | None:
+    """The rate that discounts the promised amounts to `value`; None if the value is 0."""
+    if value <= 0:
+        return None
+    times, logs = times[promised > 0], np.log(promised[promised > 0] / value)
+
+    def miss(spread: Array) -> tuple[Array, Array]:
+        discounted = logs - spread * times
+        total = np.logaddexp.reduce(discounted, keepdims=True)
+        return -total, np.exp(discounted - total) @ times[:, None]
+
+    gap = float(np.logaddexp.reduce(logs))
+    ends = np.sort(gap / times[[0, -1]])
+    return float(solve_increasing(miss, ends[:1], ends[:1] - 1e-9, ends[1:] + 1e-9)[0])
+
+
+def _log_one_year(times: Array, log_cumulative: Array) -> float:
+    """Default within a year, at a constant hazard between the payment dates on either side."""
+    after = int(np.searchsorted(times, 1 - 1e-9))
+    if after == len(times):
+        return float(log_cumulative[-1])
+    start, before = (times[after - 1], log_cumulative[after - 1]) if after else (0.0, -np.inf)
+    weight = (1 - start) / (times[after] - start)
+    if weight > 1 - 1e-9:
+        return float(log_cumulative[after])
+    if log_cumulative[after] < -30:
+        return float(np.logaddexp(before + math.log1p(-weight), log_cumulative[after] + math.log(weight)))
+    return float(log_complement((1 - weight) * log_complement(before) + weight * log_complement(log_cumulative[after])))
+
+
+def _distance(steps: Sequence[Distribution], level: float) -> float:
+    """Standard deviations by which the expected log assets at maturity exceed the last threshold."""
+    moments = [law.moments() for law in steps]
+    return float(sum(m.mean for m in moments) - level) / math.sqrt(sum(m.variance for m in moments))
+
+
+def _per_date(passage: Passage) -> list[tuple[Any, ...]]:
+    """For each date, the five probability fields of `PaymentResult`, in their order."""
+    marginal, cumulative = np.exp(passage.log_default), np.exp(passage.log_cumulative)
+    alive = np.append(1.0, passage.survival[:-1])
+    conditional = [min(p / s, 1.0) if s > 1e-8 else None for p, s in zip(marginal.tolist(), alive.tolist(), strict=True)]
+    logs = [[_log10(value) for value in column] for column in (passage.log_default, passage.log_cumulative)]
+    return list(zip(marginal.tolist(), logs[0], conditional, cumulative.tolist(), logs[1], strict=True))
+
+
+def analyse_bond(case: BondCase | Mapping[str, Any]) -> BondResult:
+    """Thresholds, default probabilities under both laws, and the values of equity and bond."""
+    case = BondCase.parse(case)
+    solution = solve(case)
+    terms, levels, neutral = solution.terms, solution.levels, solution.passage
+    real = first_passage(terms.real_world_steps, levels[:, None], solution.nodes, with_assets=False)
+
+    recovered = float(_recovery(solution).sum())
+    forgone = float(terms.promised @ np.exp(neutral.log_cumulative))
+    paid, riskless = float(terms.promised @ neutral.survival), float(terms.promised.sum())
+    seized = float(neutral.assets[np.isfinite(neutral.log_default), 0].sum())
+    bond, cost = paid + recovered, seized * case.default_cost
+    others = max(float(terms.other * neutral.survival[-1]) + seized - cost - recovered, 0.0) if terms.other else 0.0
+    spread = constant_spread(terms.times, terms.promised, bond)
+    if abs(forgone - recovered) < 1e-9 * riskless:  # too close to riskless for a root search to see
+        spread = (forgone - recovered) / float(terms.promised @ terms.times)
+    one_year, real_one_year = (_log_one_year(terms.times, p.log_cumulative) for p in (neutral, real))
+    thresholds = (np.exp(levels) / terms.unit).tolist()
+    payments = tuple(
+        PaymentResult(payment.time, payment.coupon, threshold, *under_neutral, *under_real)
+        for payment, threshold, under_neutral, under_real in zip(
+            case.payments, thresholds, _per_date(neutral), _per_date(real), strict=True
+        )
+    )
+    last = payments[-1]
+    return BondResult(
+        equity=max(1 - bond - others - cost, 0.0) * case.assets,
+        bond_value=bond * case.assets,
+        other_liabilities_value=others * case.assets,
+        default_cost_value=cost * case.assets,
+        riskless_value=riskless * case.assets,
+        expected_loss=(forgone - recovered) * case.assets,
+        loss_given_default=1 - recovered / forgone if forgone > 1e-290 else None,
+        bond_yield=None if spread is None else case.rate + spread,
+        spread=spread,
+        default_probability=last.cumulative_default_probability,
+        log10_default_probability=last.log10_cumulative_default_probability,
+        real_world_default_probability=last.real_world_cumulative_default_probability,
+        log10_real_world_default_probability=last.log10_real_world_cumulative_default_probability,
+        one_year_default_probability=math.exp(one_year),
+        log10_one_year_default_probability=_log10(one_year),
+        real_world_one_year_default_probability=math.exp(real_one_year),
+        log10_real_world_one_year_default_probability=_log10(real_one_year),
+        distance_to_default=_distance(terms.risk_neutral_steps, levels[-1]),
+        real_world_distance_to_default=_distance(terms.real_world_steps, levels[-1]),
+        probability_floor=solution.floor,
+        payments=payments,
+        warnings=tuple(_warnings(solution, real, spread)),
+    )
+
+
+def _warnings(solution: Solution, real: Passage, spread: float | None) -> list[str]:
+    terms, case = solution.terms, solution.terms.case
+    warnings = adjustment_warnings(case.model, terms.intervals)
+    if case.other_liabilities == 0 and case.face < 0.1 * case.assets:
+        share = case.face / case.assets
+        warnings.append(
+            f"The bond is {percent(share) if share >= 1e-4 else 'under 0.01%'} of the assets and no other liabilities "
+            "are given, so it is treated as the issuer's only debt. If the issuer has others, enter them: the "
+            "default probability is far too low without them."
+        )
+    if float(solution.lifetime) < 1e-6:
+        warnings.append(
+            "A probability under one in a million says only that the assets are far above the debt in this model. It "
+            "is no frequency to plan on: fraud, a run or a wrong model are all far more likely."
+        )
+    possible = np.isfinite(solution.levels)
+    if solution.floor and any(np.isneginf(p.log_default[possible]).any() for p in (solution.passage, real)):
+        warnings.append(f"Probabilities under {FLOOR:g} are below the floor of the method for three or more payments.")
+    if terms.times[possible][0] > 1 + 1e-9:
+        warnings.append(
+            "Default can only happen on a payment date, and none falls within a year. The one-year probability "
+            "spreads the first such date's risk evenly over the time until then."
+        )
+    if spread is not None and spread < -1e-6:
+        warnings.append(
+            "The spread is negative: default under these terms pays the bond early, and more than its promised "
+            "payments are worth. Check the default rule, the rank and the default cost."
+        )
+    if solution.error:
+        warnings.append(
+            f"The law of returns is too sharp over these intervals to resolve fully: probabilities are uncertain by "
+            f"about {solution.error:.1g}."
+        )
+    early = terms.coupons[:-1]
+    tiny = (early > 0) & (early < SMALLEST_COUPON * (terms.promised.sum() + terms.other))
+    if solution.floor and case.default_rule == "shareholders" and tiny.any():
+        warnings.append(
+            f"Coupons under {SMALLEST_COUPON:g} of the debt count as that much in setting thresholds. Check that the "
+            "face value and the liabilities are in the same unit."
+        )
+    return warnings

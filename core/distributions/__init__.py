@@ -1,0 +1,1 @@
+"""Laws of log returns behind one interface."""

@@ -1,0 +1,1 @@
+"""Estimators, tests of fit and the choice of a model."""

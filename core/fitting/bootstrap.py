@@ -1,0 +1,60 @@
+"""Parametric bootstrap: intervals for the parameters, and p-values that allow for their having been fitted."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from core.distributions.horizon import over_periods
+from core.distributions.models import PARAMETERS, Model
+from core.fitting.fit import estimate
+from core.fitting.goodness import distances
+from core.fitting.sample import fittable
+from core.numerics.arrays import Array
+from core.progress import counted
+
+
+@dataclass(frozen=True)
+class BootstrapTest:
+    statistic: float
+    p_value: float
+
+
+@dataclass(frozen=True)
+class ParameterInterval:
+    """The 95% percentile interval and the standard deviation of the refitted values."""
+
+    lower: float
+    upper: float
+    standard_error: float
+
+
+@dataclass(frozen=True)
+class BootstrapResult:
+    replications: int
+    seed: int
+    kolmogorov_smirnov: BootstrapTest
+    anderson_darling: BootstrapTest
+    parameters: dict[str, ParameterInterval]
+
+
+def refit(model: Model, size: int, seed: int, replication: int) -> tuple[Array, Model]:
+    """A sorted sample drawn from the model, and the model fitted to it afresh."""
+    sample = np.sort(over_periods(model).sample(size, np.random.default_rng([seed, replication])))
+    return sample, estimate(model.kind, sample, model.periods_per_year).model
+
+
+def bootstrap_fit(returns: ArrayLike, model: Model, replications: int = 199, seed: int = 1) -> BootstrapResult:
+    """Bootstrap a model that `fit_returns` fitted to these returns."""
+    ordered, names = np.sort(fittable(returns)), PARAMETERS[model.kind]
+    statistics, values = [], []
+    for replication in counted(range(replications)):
+        sample, refitted = refit(model, len(ordered), seed, replication)
+        statistics.append(distances(sample, over_periods(refitted)))
+        values.append([getattr(refitted, name) for name in names])
+    observed = distances(ordered, over_periods(model))
+    p_values = (1 + (np.array(statistics) >= observed).sum(axis=0)) / (1 + replications)
+    lower, upper = np.quantile(values, [0.025, 0.975], axis=0).tolist()
+    intervals = map(ParameterInterval, lower, upper, np.std(values, axis=0, ddof=1).tolist())
+    smirnov, darling = map(BootstrapTest, observed, p_values.tolist())
+    return BootstrapResult(replications, seed, smirnov, darling, dict(zip(names, intervals, strict=True)))

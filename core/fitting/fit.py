@@ -1,0 +1,120 @@
+"""Fit the three models to a sample of log returns."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from core.cases import Case
+from core.distributions.horizon import adjustment_warnings, over_periods
+from core.distributions.models import (
+    MODEL_NAMES,
+    PARAMETERS,
+    GramCharlierModel,
+    Model,
+    ModelKind,
+    NormalModel,
+    PeriodsPerYear,
+)
+from core.fitting import gram_charlier, variance_gamma
+from core.fitting.goodness import MIN_EXPECTED, chi_square, jarque_bera
+from core.fitting.recommend import recommend
+from core.fitting.results import Estimate, FitResult, ModelFit
+from core.fitting.sample import Statistics, describe, fittable
+from core.numerics.arrays import Array
+from core.progress import checkpoint
+
+SHORT_SAMPLE = 60
+_DENSITY_BLOCK = 50_000
+
+
+class _Frequency(Case):
+    periods_per_year: PeriodsPerYear
+
+
+def _normal(_: Array, statistics: Statistics, periods_per_year: float) -> Estimate:
+    model = NormalModel(periods_per_year=periods_per_year, mean=statistics.mean, sigma=statistics.sd)
+    return Estimate(model, "sample mean and standard deviation")
+
+
+_ESTIMATORS = {
+    "normal": _normal,
+    "gram_charlier": gram_charlier.by_likelihood,
+    "variance_gamma": variance_gamma.by_likelihood,
+}
+
+
+def estimate(kind: ModelKind, returns: Array, periods_per_year: float) -> Estimate:
+    """One model's parameters, without any test."""
+    return _ESTIMATORS[kind](np.sort(returns), describe(returns), periods_per_year)
+
+
+def _assess(ordered: Array, found: Estimate, fitted_parameters: int) -> ModelFit:
+    law, size = over_periods(found.model), len(ordered)
+    height, aic, bic = found.bounded_log_likelihood, None, None
+    if height is None:
+        height = 0.0
+        for start in range(0, size, _DENSITY_BLOCK):
+            checkpoint()
+            height += float(law.log_density(ordered[start : start + _DENSITY_BLOCK]).sum())
+        aic, bic = 2 * fitted_parameters - 2 * height, fitted_parameters * math.log(size) - 2 * height
+    test, warnings = chi_square(ordered, law, fitted_parameters), found.warnings
+    if test is None:
+        needed = MIN_EXPECTED * (fitted_parameters + 2)
+        warnings += (f"There is no chi-square test for {MODEL_NAMES[found.model.kind]}: it needs {needed} returns.",)
+    return ModelFit(found.model, found.method, height, aic, bic, test, warnings)
+
+
+def check_model(returns: ArrayLike, model: Model) -> ModelFit:
+    """How well given parameters, such as a published set, describe the returns. None counts as fitted."""
+    warnings = gram_charlier.positivity_warnings(model) if isinstance(model, GramCharlierModel) else ()
+    warnings += tuple(adjustment_warnings(model, [1 / model.periods_per_year]))
+    return _assess(np.sort(fittable(returns)), Estimate(model, "given parameters", warnings), 0)
+
+
+def fit_returns(returns: ArrayLike, periods_per_year: float) -> FitResult:
+    """Fit Normal, Gram-Charlier and Variance Gamma to log returns (decimals, one per period), and test each."""
+    periods_per_year = _Frequency.parse({"periods_per_year": periods_per_year}).periods_per_year
+    ordered = np.sort(fittable(returns))
+    statistics = describe(ordered)
+    fits = {
+        kind: _assess(ordered, _ESTIMATORS[kind](ordered, statistics, periods_per_year), len(parameters))
+        for kind, parameters in PARAMETERS.items()
+    }
+    moment_fits: dict[ModelKind, Model] = {
+        "gram_charlier": gram_charlier.by_moments(statistics, periods_per_year).model
+    }
+    if start := variance_gamma.by_moments(statistics, periods_per_year):
+        moment_fits["variance_gamma"] = start
+    normality = jarque_bera(statistics)
+    return FitResult(
+        observations=len(ordered),
+        periods_per_year=periods_per_year,
+        statistics=statistics,
+        jarque_bera=normality,
+        fits=fits,
+        moment_fits=moment_fits,
+        recommendation=recommend(fits, normality, len(ordered)),
+        warnings=_sample_warnings(ordered, statistics),
+    )
+
+
+def _sample_warnings(ordered: Array, statistics: Statistics) -> tuple[str, ...]:
+    warnings = []
+    if len(ordered) < SHORT_SAMPLE:
+        warnings.append(
+            f"{len(ordered)} returns say little about the tails, where default lies: the volatility alone is "
+            f"uncertain by about {1.96 / math.sqrt(2 * (len(ordered) - 1)):.0%} either way."
+        )
+    zeros = float(np.mean(ordered == 0))
+    if zeros > 0.1:
+        warnings.append(
+            f"{zeros:.0%} of the returns are exactly zero, which no continuous law can describe. Resampling to a "
+            "lower frequency gives a more reliable fit."
+        )
+    if statistics.sd > 0.75:
+        warnings.append(
+            f"The standard deviation is {statistics.sd:.0%} per period. If the returns are in percent, divide them "
+            "by 100."
+        )
+    return tuple(warnings)

@@ -1,0 +1,142 @@
+"""Numbers as people read them. The same text appears in the window, the reports and the commands."""
+
+import datetime
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+Style = Literal[
+    "text", "date", "count", "amount", "number", "fixed", "percent", "rate", "bp", "probability", "p_value", "years"
+]
+MISSING = "–"
+_SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_MAGNITUDES = ((1e15, "quadrillion"), (1e12, "trillion"), (1e9, "billion"), (1e6, "million"))
+
+
+@dataclass(frozen=True, order=True)
+class Chance:
+    """A probability that may be too small for a float, or known only to lie under `floor`."""
+
+    log10: float
+    floor: float | None = None
+
+    @classmethod
+    def of(cls, log10: float | None, floor: float | None) -> "Chance":
+        """From a result's log10 and floor. No log10 and no floor means that the event is impossible."""
+        return cls(-math.inf, floor or 0.0) if log10 is None else cls(log10, 0.0)
+
+    def __float__(self) -> float:
+        return 10.0**self.log10
+
+
+Value = str | float | int | datetime.date | Chance | None
+
+
+def _signed(text: str) -> str:
+    return text.lstrip("-") if not text.strip("-0.,% bp") else text.replace("-", "−")
+
+
+def scientific(log10: float, digits: int = 2) -> str:
+    """7.3 × 10⁻¹⁴⁰, from the log10 of a positive number."""
+    exponent = math.floor(log10)
+    mantissa = round(10 ** (log10 - exponent), digits - 1)
+    if mantissa >= 10:
+        mantissa, exponent = 1.0, exponent + 1
+    power = "10" + str(exponent).translate(_SUPERSCRIPT)
+    return power if mantissa == 1 else f"{mantissa:.{digits - 1}f} × {power}"
+
+
+def number(value: float, digits: int = 4) -> str:
+    """At least `digits` significant digits, with thousands separators."""
+    if math.isinf(value):
+        return "∞" if value > 0 else "−∞"
+    if value == 0:
+        return "0"
+    log10 = math.log10(abs(value))
+    if not -6 < log10 < 21:
+        return ("−" if value < 0 else "") + scientific(log10, min(digits, 3))
+    return _signed(f"{value:,.{max(0, digits - 1 - math.floor(log10 + 1e-12))}f}")
+
+
+def amount(value: float) -> str:
+    """In full, with cents only where they matter."""
+    if abs(value) >= 1e5 or value == 0:
+        return _signed(f"{value:,.0f}")
+    return _signed(f"{value:,.2f}") if abs(value) >= 10 else number(value)
+
+
+def money(value: float, currency: str = "") -> str:
+    """Short enough for a sentence: IDR 295.4 trillion."""
+    short = next((f"{number(value / size)} {word}" for size, word in _MAGNITUDES if abs(value) >= size), amount(value))
+    return f"{currency} {short}".strip()
+
+
+def percent(value: float, decimals: int = 2) -> str:
+    return _signed(f"{value:,.{decimals}%}")
+
+
+def basis_points(value: float) -> str:
+    points = value * 10_000
+    return _signed(f"{points:,.{0 if abs(points) >= 1000 else 1 if abs(points) >= 10 else 2}f} bp")
+
+
+def probability(value: float | Chance) -> str:
+    """2.4%, 3.1 bp or 7.3 × 10⁻¹⁴⁰: never a false 0 or a false 100%."""
+    chance = value if isinstance(value, Chance) else Chance(math.log10(value) if value > 0 else -math.inf)
+    if chance.log10 == -math.inf:
+        return f"< {scientific(math.log10(chance.floor))}" if chance.floor else "0"
+    size = float(chance)
+    if size >= 0.9995:
+        return "> 99.9%"
+    if size >= 1e-3:
+        return percent(size, 1 if size >= 0.0995 else 2)
+    return f"{number(size * 10_000, 2)} bp" if size >= 1e-6 else scientific(chance.log10)
+
+
+def day(value: datetime.date) -> str:
+    return value.isoformat()
+
+
+def plural(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def ordinal(position: int) -> str:
+    ending = "th" if 10 <= position % 100 <= 20 else {1: "st", 2: "nd", 3: "rd"}.get(position % 10, "th")
+    return f"{position}{ending}"
+
+
+def listed(words: list[str] | tuple[str, ...], most: int = 8) -> str:
+    """a, b and c; a long list is cut short."""
+    shown = [*words[:most], f"{len(words) - most:,} more"] if len(words) > most else list(words)
+    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+
+
+def show(value: Value, style: Style) -> str:
+    """One cell's text. Text stays as it is in any style."""
+    if value is None or (isinstance(value, float) and math.isnan(value)):
+        return "" if style == "text" else MISSING
+    if isinstance(value, str):
+        return value
+    if isinstance(value, datetime.date):
+        return day(value)
+    if isinstance(value, Chance) or style == "probability":
+        return probability(value)
+    match style:
+        case "count":
+            return f"{value:,.0f}"
+        case "amount":
+            return amount(value)
+        case "fixed" | "years":
+            return _signed(f"{value:,.2f}")
+        case "percent":
+            return percent(value)
+        case "rate":
+            return percent(value, 3)
+        case "bp":
+            return basis_points(value)
+        case "p_value":
+            return f"{value:.3f}" if value >= 0.001 else "< 0.001"
+        case "text":
+            return f"{value:,.12g}"
+    return number(value)

@@ -1,0 +1,65 @@
+"""What looks wrong in a series of levels. These checks point; they change nothing."""
+
+import math
+
+import numpy as np
+
+from core.formatting import percent, plural
+from core.importing.choices import SeriesKind
+from core.importing.series import Finding
+from core.numerics.arrays import Array, Dates
+
+_MOST_JUMPS = 12
+_SPLITS = (1.5, 2, 3, 4, 5, 6, 7, 8, 10, 15, 20, 25, 30, 40, 50)
+
+
+def stale_runs(dates: Dates, values: Array, daily: bool) -> list[Finding]:
+    """Runs of equal values: five or more days, or three or more longer periods."""
+    starts = np.flatnonzero(np.append(True, values[1:] != values[:-1]))
+    lengths = np.diff(starts, append=len(values))
+    stale = lengths >= (5 if daily else 3)
+    if not stale.any():
+        return []
+    start, length = starts[lengths.argmax()], int(lengths.max())
+    message = (
+        f"The value stands still in {plural(int(stale.sum()), 'run')}, the longest for {length:,} observations from "
+        f"{dates[start]} to {dates[start + length - 1]}. Stale values understate the volatility."
+    )
+    return [Finding("Stale values", message, dates[np.repeat(stale, lengths)], lengths[stale].sum() > 0.05 * len(values))]
+
+
+def _cause(log_return: float, kind: SeriesKind) -> str:
+    size = abs(log_return)
+    for factor in (100, 1e3, 1e6, 1e9):
+        if abs(size - math.log(factor)) < 0.35:
+            return f"a change of unit by {factor:,.0f}"
+    ratio = min(_SPLITS, key=lambda split: abs(size - math.log(split)))
+    if kind == "share_price" and abs(size - math.log(ratio)) < 0.06:
+        return f"a {ratio:g}-for-1 split" if log_return < 0 else f"a 1-for-{ratio:g} reverse split"
+    if kind == "assets":
+        return "a merger or restatement" if log_return > 0 else "a disposal or restatement"
+    return "a corporate action, or a real shock"
+
+
+def jumps(dates: Dates, returns: Array, kind: SeriesKind) -> list[Finding]:
+    """Returns that are large in themselves and many times the usual move, largest first."""
+    moves = np.abs(returns[returns != 0])
+    if not len(moves):
+        return []
+    least = max(10 * float(np.median(moves)), 0.18 if kind == "assets" else 0.35)
+    found = np.flatnonzero(np.abs(returns) > min(least, math.log(50)))
+    found = found[np.argsort(-np.abs(returns[found]))]
+    findings = [
+        Finding(
+            "Jump",
+            f"The {'rise' if returns[i] > 0 else 'fall'} of {percent(abs(math.expm1(min(returns[i], 700))), 0)} on "
+            f"{dates[i]} looks like {_cause(returns[i], kind)}. It counts as a return until you exclude it.",
+            dates[[i]],
+            serious=True,
+        )
+        for i in found[:_MOST_JUMPS]
+    ]
+    if len(found) > _MOST_JUMPS:
+        more = f"There are {len(found) - _MOST_JUMPS:,} smaller jumps as well."
+        findings.append(Finding("Jumps", more, np.sort(dates[found[_MOST_JUMPS:]])))
+    return findings

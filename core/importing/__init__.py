@@ -1,0 +1,1 @@
+"""Bytes -> grid of cells -> layout -> dates and numbers."""

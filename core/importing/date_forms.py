@@ -1,0 +1,162 @@
+"""The ways in which one shape of cell could be a date."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from functools import cache, lru_cache
+
+from core.importing.shapes import unwrapped
+
+_LANGUAGES = ("en", "id", "de", "de_AT", "fr", "es", "pt", "it", "nl", "ms", "sv", "da", "pl", "tr", "ru")
+_ENGLISH = "january february march april may june july august september october november december"
+_SPELLINGS = {"sept": 9, "mrz": 3, "maerz": 3, "agt": 8, "ags": 8, "agust": 8, "nop": 11, "nopember": 11, "peb": 2}
+_FILLERS = {"de", "del", "of", "st", "nd", "rd", "th", "er", "o", "e", "fy", "cy", "as", "at", "per", "end", "年", "月", "日"}
+_FILLERS |= {"년", "월", "일", "г", "mon", "tue", "wed", "thu", "fri", "sat", "sun"}
+_QUARTER_WORDS = {"q", "qtr", "quarter", "quartal", "t", "tw", "triwulan", "kuartal", "trim", "trimestre", "k", "fq", "cq"}
+_HALF_WORDS = {"h", "s", "hj", "sem", "semester", "semestre"}
+_ROMAN = {"i": 1, "ii": 2, "iii": 3, "iv": 4}
+_TIME = re.compile(
+    r"(?:[T ,_]+|(?<=9999):)9{1,2}:99(?::99(?:[.,]9+)?)?\s*(?:[AaPp]\.?\s?[Mm]\.?)?\s*(?:Z|[A-Z]{2,5})?\s*(?:[-+]99(?::?99)?)?"
+    r"(?=$| 9999$)|T999999Z?$"
+)
+_TOKEN = re.compile(r"9+|[^\W\d_]+")
+
+Span = tuple[int, int]
+
+
+@dataclass(frozen=True)
+class DateForm:
+    """Where the parts are. `period` counts months: 0 is a day, and a longer period means its last day.
+
+    `month` is a span of digits or a known number; for a quarter or half-year, it is the period's number.
+    `order` is the writing habit that this reading assumes, where there is a rival one.
+    """
+
+    year: Span
+    month: Span | int
+    day: Span | None = None
+    period: int = 0
+    order: str | None = None
+    serial: bool = False
+
+
+def folded(text: str) -> str:
+    """Lower case, without accents."""
+    plain = "".join(c for c in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(c))
+    return unicodedata.normalize("NFC", plain)
+
+
+@cache
+def _foreign_names() -> tuple[dict[str, int], frozenset[str]]:
+    """Month numbers by name, and the names of weekdays. An earlier language wins a clash."""
+    from babel import Locale
+
+    months: dict[str, int] = dict(_SPELLINGS)
+    weekdays: set[str] = set()
+    for language in _LANGUAGES:
+        locale = Locale.parse(language)
+        for context in ("format", "stand-alone"):
+            for width in ("wide", "abbreviated"):
+                for number, name in locale.months[context][width].items():
+                    months.setdefault(folded(name).strip("."), number)
+                weekdays.update(w for name in locale.days[context][width].values() for w in _TOKEN.findall(folded(name)))
+    for name, number in list(months.items()):
+        if len({n for other, n in months.items() if other[:3] == name[:3]}) == 1:
+            months.setdefault(name[:3], number)
+    return months, frozenset(weekdays)
+
+
+def _month(word: str) -> int | None:
+    for number, name in enumerate(_ENGLISH.split(), start=1):
+        if word in (name, name[:3]):
+            return number
+    return _foreign_names()[0].get(word)
+
+
+def _length(span: Span) -> int:
+    return span[1] - span[0]
+
+
+def _compact(span: Span) -> list[DateForm]:
+    """One run of digits."""
+    a, length = span[0], _length(span)
+    if length in (8, 14):
+        return [
+            DateForm((a, a + 4), (a + 4, a + 6), (a + 6, a + 8), order="compact"),
+            DateForm((a + 4, a + 8), (a + 2, a + 4), (a, a + 2), order="day-first"),
+            DateForm((a + 4, a + 8), (a, a + 2), (a + 2, a + 4), order="month-first"),
+        ]
+    return {
+        4: [DateForm(span, 1, period=12)],
+        5: [DateForm(span, 0, serial=True)],
+        6: [DateForm((a, a + 4), (a + 4, a + 6), period=1)],
+    }.get(length, [])
+
+
+def _numeric(text: str, runs: list[Span]) -> list[DateForm]:
+    lengths = [_length(run) for run in runs]
+    if re.fullmatch(r"9{5}[.,]9+|9{8}\.9", text):  # a serial with a time of day, or a date saved as a float
+        return _compact(runs[0])
+    if len(runs) == 1:
+        return _compact(runs[0])
+    if len(runs) == 2 and sorted(lengths) in ([1, 4], [2, 4]) and "," not in text and text != "9999.9":
+        year, month = runs if lengths[0] == 4 else runs[::-1]
+        return [DateForm(year, month, period=1)]
+    if len(runs) != 3 or lengths[1] > 2 or "," in text or ":" in text:
+        return []
+    first, second, third = runs
+    if lengths[0] == 4:
+        return [DateForm(first, second, third)] if lengths[2] <= 2 else []
+    if lengths[0] > 2 or lengths[2] == 3 or lengths[2] > 4:
+        return []
+    forms = [DateForm(first, second, third, order="year-first")] if lengths[0] == 2 and lengths[2] <= 2 else []
+    if lengths[2] > 1:
+        forms += [DateForm(third, second, first, order="day-first"), DateForm(third, first, second, order="month-first")]
+    return forms
+
+
+def _named(month: int, runs: list[Span]) -> list[DateForm]:
+    lengths = [_length(run) for run in runs]
+    if lengths in ([4], [2]):
+        return [DateForm(runs[0], month, period=1)]
+    if lengths in ([4, 1], [4, 2]):
+        return [DateForm(runs[0], month, runs[1])]
+    return [DateForm(runs[1], month, runs[0])] if len(runs) == 2 and lengths[0] <= 2 and lengths[1] in (2, 4) else []
+
+
+def _periodic(words: list[str], runs: list[Span]) -> list[DateForm]:
+    """Q4 2005, 2005Q4, 4Q05, Triwulan IV 2005, H1 2020, 2020M03."""
+    period = 3 if set(words) & _QUARTER_WORDS else 6 if set(words) & _HALF_WORDS else 1
+    romans = [_ROMAN[word] for word in words if word in _ROMAN]
+    if len(words) - len(romans) > 1:
+        return []
+    if romans:
+        return [DateForm(runs[0], romans[0], period=max(period, 3))] if [_length(r) for r in runs] == [4] else []
+    if len(runs) != 2:
+        return []
+    part, year = sorted(runs, key=_length)
+    valid = _length(year) in (2, 4) and _length(part) < _length(year) and _length(part) <= 2
+    return [DateForm(year, part, period=period)] if valid else []
+
+
+@lru_cache(maxsize=8192)
+def date_forms(shape: str) -> tuple[DateForm, ...]:
+    """Every reading of the shape as a date. Any time and zone are ignored, so that they never shift the day."""
+    text, offset = unwrapped(shape)
+    if len(text) > 60 or "99" not in text or text[0] in "-−+($" or "%" in text:
+        return ()
+    text = _TIME.sub(lambda time: " " * len(time[0]), text).rstrip()
+    tokens = list(_TOKEN.finditer(text))
+    runs = [(t.start() + offset, t.end() + offset) for t in tokens if t[0][0] == "9"]
+    words = [word for t in tokens if t[0][0] != "9" and (word := folded(t[0])) not in _FILLERS]
+    if not 1 <= len(runs) <= 3 or len(words) > 4:
+        return ()
+    if not words:
+        return tuple(_numeric(text, runs))
+    if set(words) <= _QUARTER_WORDS | _HALF_WORDS | {"m", *_ROMAN}:
+        return tuple(_periodic(words, runs))
+    # The month is the last month name, as Spanish "mar" is also Tuesday.
+    position = next((i for i in reversed(range(len(words))) if len(words[i]) > 2 and _month(words[i])), None)
+    if not all(word in _foreign_names()[1] for i, word in enumerate(words) if i != position):
+        return ()
+    return tuple(_numeric(text, runs) if position is None else _named(_month(words[position]) or 0, runs))

@@ -1,0 +1,40 @@
+"""One series as it stands in a file, and what was noticed on the way."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from core.importing.choices import ImportChoices, SeriesKind
+from core.numerics.arrays import Array, Dates
+
+
+@dataclass(frozen=True, eq=False)
+class Finding:
+    """Something the user should know about the data. A `serious` one is repeated beside every result."""
+
+    kind: str
+    message: str
+    dates: Dates = field(default_factory=lambda: np.array([], dtype="datetime64[D]"))
+    serious: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """Values in date order, one to a date. `choices` has every guess filled in.
+
+    `blank_dates` are dated rows without a usable value. An undated series has consecutive days as stand-ins.
+    `kind`, `currency` and `unit` are what the file suggests; `kind` is None where it gives no hint.
+    """
+
+    name: str
+    dates: Dates
+    values: Array
+    liabilities: Array | None
+    blank_dates: Dates
+    dated: bool
+    in_percent: bool
+    kind: SeriesKind | None
+    currency: str | None
+    unit: float | None
+    choices: ImportChoices
+    findings: tuple[Finding, ...]

@@ -1,0 +1,181 @@
+"""Delimited text, and the HTML and XML tables that sites save with an .xls name."""
+
+import codecs
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from html.parser import HTMLParser
+from itertools import chain
+
+import numpy as np
+
+from core.errors import InputError
+from core.importing.grid import Grid, batches, block_of, stacked
+from core.importing.numbers import number_form
+from core.importing.shapes import shape_of
+from core.progress import checkpoint
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gb18030", "cp950", "cp949"]
+_SEPARATORS = ("\t", ";", "|", ",", " ")
+_SAMPLE_CHARACTERS = 60_000
+_CELLS_PER_BATCH = 20_000
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
+
+
+def _legacy_encoding(content: bytes) -> str:
+    """Western text has lone accented letters; other scripts have runs of high bytes, which a detector can judge."""
+    lines = b"\n".join(line for line in content[:400_000].splitlines() if not line.isascii())
+    if re.search(rb"[\x80-\xff]{3}|[\x80-\xff][\x40-\x7e][\x80-\xff][\x40-\xff][\x80-\xff]", lines):
+        import charset_normalizer
+
+        words = b" ".join(re.findall(rb"[\x40-\x7e ]*[\x80-\xff][\x40-\xff ]*", lines))
+        if match := charset_normalizer.from_bytes(words, cp_isolation=[*_OTHER_SCRIPTS, "cp1252", "cp1250"]).best():
+            return match.encoding
+    if re.search(rb"[a-z][\x87-\x89\x8d-\x90\x9f][a-z]|[A-Z][\x8a\x8e\x9f][a-z]|\d\xca\d{3}", lines):
+        return "mac_roman"
+    return "cp1252"
+
+
+def detect_encoding(content: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    head = content[:2000]
+    if head.count(0) > len(head) / 4:
+        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    decoder = codecs.getincrementaldecoder("utf-8")()
+    try:
+        for start in range(0, len(content), 2**22):
+            decoder.decode(content[start : start + 2**22])
+    except UnicodeDecodeError:
+        return _legacy_encoding(content)
+    return "utf-8"
+
+
+def _split(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
+    if separator == " ":
+        lines = (line.strip().replace("\t", " ") for line in lines)
+    reader, line = csv.reader(lines, delimiter=separator, skipinitialspace=True), 0
+    for row in reader:
+        # A stray quotation mark swallows the lines after it, and their observations with them.
+        if reader.line_num > line + 1 and re.search(rf"\n.*\d\"?{re.escape(separator)}\W*\d", "".join(row)):
+            raise csv.Error(f"on line {line + 1}")
+        line = reader.line_num
+        yield row
+
+
+def _split_at_gaps(lines: Iterable[str]) -> Iterator[list[str]]:
+    return (re.split(r"\s{2,}", line.strip()) for line in lines)
+
+
+def _score(rows: list[list[str]]) -> float:
+    """Lines that agree on a width above one, counted more where their cells are whole numbers and dates."""
+    widths = Counter(len(row) for row in rows if len(row) > 1)
+    if not widths:
+        return 0.0
+    width, agreeing = widths.most_common(1)[0]
+    cells = [cell.strip() for row in rows[-20:] if len(row) == width for cell in row[:12]]
+    broken = sum(bool(re.search(r'[;|\t]|^"|"$', cell)) for cell in cells) / max(len(cells), 1)
+    return (agreeing + 0.5 * (widths.total() - agreeing)) * (1 - broken) ** 2
+
+
+def _detect_separator(lines: list[str]) -> str:
+    filled = [line for line in lines if line.strip()]
+    scores = {}
+    for separator in _SEPARATORS[:-1]:
+        try:
+            scores[separator] = _score(list(_split(filled, separator)))
+        except csv.Error:
+            scores[separator] = _score([line.replace('"', "").split(separator) for line in filled])
+    body = [line.strip() for line in filled[len(filled) // 2 :]]
+    if scores[","] and all(number_form(shape_of(line)) for line in body) and "," not in filled[0]:
+        return "\t"  # one column of numbers with decimal commas
+    # A rarer separator that splits nearly every line is meant as one; commas also occur inside numbers.
+    best = next(separator for separator in scores if scores[separator] >= 0.8 * max(scores.values()))
+    spaced = sum(bool(re.match(r"\S*\d\S*\s+[^\s,]", line)) for line in body) > 0.8 * len(body)
+    if spaced and scores[best] < 0.3 * len(filled):
+        return " "
+    if spaced and best == "," and all(re.fullmatch(r"[\d./-]{6,10}(\s+[-+]?[\d.,]+%?)+", line) for line in body):
+        return " "
+    return best
+
+
+class _Tables(HTMLParser):
+    """Rows of an HTML table, or of an Excel 2003 XML sheet."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.rows: list[list[str]] = []
+        self._cell: int | None = None
+
+    def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
+        numbers = {name: min(int(value), 1000) for name, value in attrs if value and value.isdecimal()}
+        if tag in ("tr", "row"):
+            self.rows.append([])
+            self._cell = None
+        elif tag in ("td", "th", "cell") and self.rows:
+            row = self.rows[-1]
+            row += [""] * (numbers.get("ss:index", 0) - 1 - len(row))
+            self._cell = len(row)
+            row += [""] * max(numbers.get("colspan", 1) + numbers.get("ss:mergeacross", 0), 1)
+
+    def handle_endtag(self, tag: str) -> None:
+        if tag in ("td", "th", "cell"):
+            self._cell = None
+
+    def handle_data(self, data: str) -> None:
+        if self._cell is not None:
+            self.rows[-1][self._cell] += re.sub(r"[\r\n\t ]+", " ", data)
+
+
+def _markup_rows(stream: io.TextIOWrapper) -> list[list[str]]:
+    parser = _Tables()
+    while piece := stream.read(50_000):
+        checkpoint()
+        parser.feed(piece)
+    if not parser.rows:
+        raise InputError("This is a web page or XML file without a table. Download the history as CSV or Excel.")
+    return parser.rows
+
+
+def read_text(content: bytes, encoding: str | None = None, separator: str | None = None) -> Grid:
+    encoding = encoding or detect_encoding(content)
+    try:
+        stream = io.TextIOWrapper(io.BytesIO(content), "utf-8-sig" if encoding == "utf-8" else encoding, "replace")
+        sample = stream.readlines(_SAMPLE_CHARACTERS)
+    except (LookupError, UnicodeError):
+        raise InputError(f"The file cannot be read as '{encoding}'. Choose another, such as cp1252.", "encoding") from None
+    head = "".join(sample)[:_SAMPLE_CHARACTERS]
+    if not head.strip():
+        raise InputError("The file is empty. Download it again, or choose another.")
+    if len(_CONTROL.findall(head)) > len(head) / 200 or head.startswith("%PDF"):
+        raise InputError("This is not a table of text, nor a workbook. Save the history as CSV or XLSX, and open that.")
+    if re.match(r'\s*(\{\s*"|\[\s*[{\[])', head):
+        raise InputError("This is a JSON file, not a table. Save the history as CSV or XLSX, and open that.")
+    sample[0] = sample[0].lstrip("\ufeff")
+    rows: Iterable[list[str]]
+    if re.match(r"\s*<(!doctype|\?xml|html|table|head|meta|div|style|body)", sample[0] + head[:200], re.IGNORECASE):
+        stream.seek(0)
+        rows = _markup_rows(stream)
+    else:
+        if declared := re.match(r'"?sep=(.)"?\W*$', sample[0], re.IGNORECASE):
+            separator, sample[0] = separator or declared[1], "\n"
+        separator = separator or _detect_separator(sample[:400])
+        aligned = separator == " " and all(re.search(r"\S\s{2,}\S", line) for line in sample[-5:] if line.strip())
+        rows = _split_at_gaps(chain(sample, stream)) if aligned else _split(chain(sample, stream), separator)
+    width = max(line.count(separator or "<") for line in sample) + 1
+    try:
+        cells = stacked(map(block_of, batches(rows, max(1, _CELLS_PER_BATCH // width))))
+    except csv.Error as error:
+        where = f" {error}" if str(error).startswith("on line") else ""
+        raise InputError(f"A quotation mark{where} opens a cell that does not close. Remove it, or download the file again.") from None
+    return Grid(cells, np.broadcast_to(False, cells.shape), separator=separator, encoding=encoding)

@@ -1,0 +1,1 @@
+"""Assets implied by share prices, and the watchlist."""

@@ -1,0 +1,117 @@
+"""Many issuers ranked by the default probability that their share prices imply."""
+
+import datetime
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from core.market.listing import Known, Listing, Uncomputable, known_on, unit_warning
+from core.market.merton import asset_paths, implied
+from core.numerics.arrays import Array, Dates
+from core.progress import counted
+
+CAUTION = "These are model probabilities: they rank issuers better than they predict how often they default."
+_VALUES_AT_ONCE = 16_000
+
+
+@dataclass(frozen=True)
+class WatchedIssuer:
+    """One year, normal model, risk-neutral. `leverage` is the default point over the implied assets."""
+
+    name: str
+    asset_value: float
+    asset_volatility: float
+    distance_to_default: float
+    default_probability: float
+    log10_default_probability: float
+    leverage: float
+    market_value: float
+    liabilities: float
+    market_date: datetime.date
+    balance_sheet_date: datetime.date
+    returns: int
+
+
+@dataclass(frozen=True)
+class SkippedIssuer:
+    name: str
+    reason: str
+
+
+@dataclass(frozen=True)
+class WatchlistResult:
+    as_of: datetime.date
+    issuers: tuple[WatchedIssuer, ...]
+    skipped: tuple[SkippedIssuer, ...]
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Method:
+    rate: float
+    window: int
+    lag_days: int
+
+
+@dataclass(frozen=True, eq=False)
+class Assessment:
+    """An issuer on a date, with the asset returns behind it."""
+
+    issuer: WatchedIssuer
+    dates: Dates
+    returns: Array
+
+
+def _solve(names: list[str], known: list[Known], method: Method) -> list[Assessment | SkippedIssuer]:
+    length = max(len(k.dates) for k in known)
+    equity, debt = np.ones((2, len(known), length))
+    used = np.zeros((len(known), length - 1), dtype=bool)
+    for row, k in enumerate(known):  # short histories are padded in front with returns that do not count
+        equity[row, -len(k.dates) :], debt[row, -len(k.dates) :], used[row, -len(k.used) :] = k.equity, k.debt, k.used
+    paths = asset_paths(equity, debt, used, np.array([k.periods_per_year for k in known]), method.rate)
+    answers: list[Assessment | SkippedIssuer] = []
+    for row, (name, k) in enumerate(zip(names, known, strict=True)):
+        if not paths.converged[row]:
+            answers.append(SkippedIssuer(name, "Its asset volatility does not settle. Check its values and their units."))
+            continue
+        assets, owed = float(paths.assets[row, -1]), float(k.debt[-1])
+        issuer = WatchedIssuer(
+            name=name,
+            **vars(implied(assets, float(paths.volatility[row]), owed, method.rate)),
+            leverage=owed / assets,
+            market_value=float(k.equity[-1]),
+            liabilities=owed,
+            market_date=k.dates[-1].item(),
+            balance_sheet_date=k.balance_sheet_date.item(),
+            returns=int(k.used.sum()),
+        )
+        answers.append(Assessment(issuer, k.dates[1:][k.used], paths.returns[row][used[row]]))
+    return answers
+
+
+def assess(requests: Sequence[tuple[Listing, datetime.date]], method: Method) -> list[Assessment | SkippedIssuer]:
+    """Each listing on its date, from what was known then."""
+    answers: dict[int, Assessment | SkippedIssuer] = {}
+    step = max(1, _VALUES_AT_ONCE // method.window)
+    for start in counted(range(0, len(requests), step)):
+        known = {}
+        for position, (listing, day) in enumerate(requests[start : start + step], start):
+            try:
+                known[position] = known_on(listing, np.datetime64(day), method.window, method.lag_days)
+            except Uncomputable as reason:
+                answers[position] = SkippedIssuer(listing.name, str(reason))
+        if known:
+            names = [requests[position][0].name for position in known]
+            answers.update(zip(known, _solve(names, list(known.values()), method), strict=True))
+    return [answers[position] for position in range(len(requests))]
+
+
+def rank(listings: Sequence[Listing], as_of: datetime.date, method: Method) -> WatchlistResult:
+    answers = assess([(listing, as_of) for listing in listings], method)
+    issuers = sorted((a.issuer for a in answers if isinstance(a, Assessment)), key=lambda i: i.distance_to_default)
+    mismatches = list(filter(None, (unit_warning(i.name, i.market_value, i.liabilities) for i in issuers)))
+    if len(mismatches) > 3:
+        mismatches[3:] = [f"The units of {len(mismatches) - 3:,} more issuers look as doubtful."]
+    skipped = tuple(answer for answer in answers if isinstance(answer, SkippedIssuer))
+    return WatchlistResult(as_of, tuple(issuers), skipped, (*mismatches, CAUTION))

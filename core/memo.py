@@ -1,0 +1,50 @@
+"""Remember a pure function's latest results. Threads that ask for the same one share a single computation."""
+
+import threading
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
+from functools import wraps
+from typing import Any, ParamSpec, TypeVar
+
+from core.progress import checkpoint
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+
+def memo(size: int) -> Callable[[Callable[P, T]], Callable[P, T]]:
+    """Keep the last `size` results. Arguments must be hashable, and results must never be changed."""
+
+    def decorate(function: Callable[P, T]) -> Callable[P, T]:
+        results: OrderedDict[Hashable, Any] = OrderedDict()
+        under_way: dict[Hashable, threading.Event] = {}
+        lock = threading.Lock()
+
+        @wraps(function)
+        def remembered(*args: P.args, **kwargs: P.kwargs) -> T:
+            key, mine = (args, tuple(kwargs.items())), threading.Event()
+            while True:
+                with lock:
+                    if key in results:
+                        results.move_to_end(key)
+                        return results[key]
+                    running = under_way.setdefault(key, mine)
+                if running is mine:
+                    break
+                running.wait(0.02)
+                checkpoint()
+            try:
+                result = function(*args, **kwargs)
+                with lock:
+                    results[key] = result
+                    if len(results) > size:
+                        results.popitem(last=False)
+                return result
+            finally:
+                with lock:
+                    del under_way[key]
+                mine.set()
+
+        return remembered
+
+    return decorate

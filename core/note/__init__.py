@@ -1,0 +1,1 @@
+"""The k-th-to-default basket credit linked note."""

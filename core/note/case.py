@@ -1,0 +1,169 @@
+"""A k-th-to-default basket credit linked note."""
+
+from itertools import pairwise
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from core.cases import Case, Number, Rate, Whole, described
+from core.errors import InputError
+
+MAX_NAMES = 500
+MAX_PATHS = 100_000_000
+MAX_HAZARD = 100.0
+
+Hazard = Annotated[Number, described("Hazard", "The default intensity per year.", "%", ge=0, le=MAX_HAZARD)]
+Spread = Annotated[Number, described("CDS spread", "The running premium per year.", "bp", ge=0, le=5)]
+Recovery = Annotated[Number, described("Recovery", "The share of the notional recovered on default.", "%", ge=0, le=1)]
+Loading = Annotated[
+    Number,
+    described(
+        "Loading rho",
+        "How strongly a name follows the common factor. It is not a correlation: two names with loading 0.5 have a "
+        "pairwise correlation of 0.25.",
+        ge=-1,
+        le=1,
+    ),
+]
+Paths = Annotated[
+    Whole, described("Paths", "Four times as many paths halve the standard error.", ge=100, le=MAX_PATHS)
+]
+DegreesOfFreedom = Annotated[
+    Number,
+    described(
+        "Student-t degrees",
+        "Simulate with a Student-t copula, which makes joint defaults likelier: 4 is a severe stress. Leave it empty "
+        "for the Gaussian copula of the exact price.",
+        ge=1,
+        le=1000,
+    ),
+]
+
+
+class HazardPoint(Case):
+    """The hazard that holds from the previous point until `time`; the last one holds for ever."""
+
+    time: Annotated[Number, described("Time", "Years from today.", "years", gt=0, le=100)]
+    hazard: Hazard
+
+
+class CdsQuote(Case):
+    tenor: Annotated[Number, described("Tenor", "The swap's term.", "years", gt=0, le=100)]
+    spread: Spread
+
+
+class Credit(Case):
+    """A recovery and exactly one source of default probabilities."""
+
+    recovery: Recovery
+    hazard: Hazard | None = None
+    hazard_curve: Annotated[tuple[HazardPoint, ...], Field(min_length=1, max_length=600)] | None = None
+    cds_spread: Spread | None = None
+    cds_curve: Annotated[tuple[CdsQuote, ...], Field(min_length=1, max_length=40)] | None = None
+    one_year_default_probability: (
+        Annotated[Number, described("One-year probability", "Risk-neutral; sets a flat hazard.", "%", ge=0, lt=1)] | None
+    ) = None
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        sources = (self.hazard, self.hazard_curve, self.cds_spread, self.cds_curve, self.one_year_default_probability)
+        if sources.count(None) != len(sources) - 1:
+            raise InputError(
+                "Give exactly one of hazard, hazard_curve, cds_spread, cds_curve and one_year_default_probability.",
+                "hazard",
+            )
+        if self.hazard_curve and any(a.time >= b.time for a, b in pairwise(self.hazard_curve)):
+            raise InputError("The times must rise from each point to the next. Sort them.", "hazard_curve")
+        if self.cds_curve and any(a.tenor >= b.tenor for a, b in pairwise(self.cds_curve)):
+            raise InputError("The tenors must rise from each quote to the next, without repeats.", "cds_curve")
+        return self
+
+
+class Name(Credit):
+    """A reference entity. Its own `rho` overrides the note's."""
+
+    name: str = ""
+    rho: Loading | None = None
+
+
+class NoteIssuer(Credit):
+    name: str = ""
+
+
+K = Annotated[Whole, described("Trigger k", "The note ends at the k-th default in the basket.", ge=1, le=MAX_NAMES)]
+Maturity = Annotated[Number, described("Maturity", "Years until the note is repaid.", "years", ge=0.001, le=100)]
+Alpha = Annotated[
+    Number,
+    described(
+        "Alpha",
+        "The share of the common factor that has nothing to do with the issuer: at 1 the issuer is independent of "
+        "the basket, at 0 it is the common factor.",
+        ge=0,
+        le=1,
+    ),
+]
+CouponsPerYear = Annotated[
+    Whole,
+    described(
+        "Coupons",
+        "Dates are counted back from maturity; the first period is short if need be.",
+        choices={1: "Annual", 2: "Semi-annual", 4: "Quarterly", 12: "Monthly"},
+        ge=1,
+        le=12,
+    ),
+]
+IssuerMarketCorrelation = Annotated[
+    Number,
+    described(
+        "Issuer-market correlation",
+        "Between the issuer's factor and the market's. The paper sets it to 0.",
+        ge=-1,
+        le=1,
+    ),
+]
+ContractualCoupon = Annotated[
+    Number, described("Coupon of a held note", "Values a note that already pays this coupon a year.", "%", ge=0, le=10)
+]
+
+
+class NoteCase(Case):
+    """Rates, hazards, spreads and recoveries are decimals per year or per unit of notional."""
+
+    names: Annotated[tuple[Name, ...], Field(min_length=1, max_length=MAX_NAMES)]
+    issuer: NoteIssuer
+    k: K
+    maturity: Maturity
+    rate: Rate
+    rho: Loading
+    alpha: Alpha
+    coupons_per_year: CouponsPerYear = 1
+    issuer_market_correlation: IssuerMarketCorrelation = 0.0
+    contractual_coupon: ContractualCoupon | None = None
+
+    @model_validator(mode="after")
+    def _possible(self) -> Self:
+        if self.k > len(self.names):
+            raise InputError(f"Must be at most the number of names, {len(self.names)}. Lower k or add names.", "k")
+        if self._factor_variance() < 1e-12:
+            raise InputError(
+                "At -1 with alpha 0.5, the market and the issuer cancel and leave no common factor. Change either.",
+                "issuer_market_correlation",
+            )
+        return self
+
+    def _factor_variance(self) -> float:
+        return 1 + 2 * self.issuer_market_correlation * (self.alpha * (1 - self.alpha)) ** 0.5
+
+    @property
+    def issuer_loading(self) -> float:
+        """The correlation of the issuer with the common factor."""
+        covariance = self.alpha**0.5 * self.issuer_market_correlation + (1 - self.alpha) ** 0.5
+        return max(-1.0, min(1.0, covariance / self._factor_variance() ** 0.5))
+
+    @property
+    def loadings(self) -> list[float]:
+        return [self.rho if name.rho is None else name.rho for name in self.names]
+
+    @property
+    def labels(self) -> list[str]:
+        return [name.name or f"Name {position}" for position, name in enumerate(self.names, start=1)]

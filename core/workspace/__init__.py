@@ -1,0 +1,1 @@
+"""The saved document, and the results that follow from it."""

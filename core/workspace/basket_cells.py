@@ -1,0 +1,78 @@
+"""The basket table's cells: their text, what typing into them does, and what is wrong with them."""
+
+from core.cases import FieldSpec, Unit, field_spec
+from core.errors import InputError
+from core.note.case import Name
+from core.typed_text import editable_curve, editable_number, parse_curve, parse_number
+from core.workspace.model import CREDIT_SOURCES, BasketRow, Entry, Workspace
+
+COLUMNS = ("name", "source", "quote", "recovery", "rho")
+
+
+def entry(text: str, unit: Unit, comma_locale: bool = False) -> Entry:
+    """A number; None for a blank; or the text itself, if it is no number."""
+    try:
+        return parse_number(text, unit, comma_locale) if text.strip() else None
+    except InputError:
+        return text.strip()
+
+
+def entry_text(value: Entry, unit: Unit, comma_locale: bool = False) -> str:
+    return editable_number(value, unit, 12, comma_locale) if isinstance(value, float) else value or ""
+
+
+def _spec(row: BasketRow, column: str) -> FieldSpec:
+    if column != "quote":
+        return field_spec(Name, column)
+    return field_spec(Name, "cds_spread" if row.source in ("cds_curve", "bond") else row.source)
+
+
+def cell_text(row: BasketRow, column: str, workspace: Workspace, comma_locale: bool = False) -> str:
+    value = getattr(row, column)
+    if column == "source":
+        return CREDIT_SOURCES[row.source]
+    if isinstance(value, tuple):
+        return editable_curve(value)
+    if column == "quote" and row.source == "bond" and isinstance(value, float):
+        return next((issuer.name for issuer in workspace.issuers if issuer.key == value), "(removed)")
+    return entry_text(value, _spec(row, column).unit, comma_locale)
+
+
+def with_text(row: BasketRow, column: str, text: str, workspace: Workspace, comma_locale: bool = False) -> BasketRow:
+    if column == "name":
+        return row.but(name=text.strip())
+    if column == "source":
+        source = next((key for key, label in CREDIT_SOURCES.items() if text.strip().casefold() in (key, label.casefold())), None)
+        if source is None:
+            raise InputError(f"'{text}' is not a source of credit. Choose one of: {', '.join(CREDIT_SOURCES.values())}.")
+        # The quote is in the old source's unit, so it cannot carry over.
+        return row if source == row.source else row.but(source=source, quote=None)
+    if column == "quote" and row.source == "bond":
+        keys = (float(issuer.key) for issuer in workspace.issuers if issuer.name.casefold() == text.strip().casefold())
+        return row.but(quote=next(keys, text.strip() or None))
+    if column == "quote" and row.source == "cds_curve":
+        try:
+            return row.but(quote=parse_curve(text))
+        except InputError:
+            return row.but(quote=text.strip() or None)
+    return row.but(**{column: entry(text, _spec(row, column).unit, comma_locale)})
+
+
+def _problem(row: BasketRow, column: str, workspace: Workspace) -> str | None:
+    value, spec = getattr(row, column), _spec(row, column)
+    if column == "quote" and row.source == "bond":
+        known = any(issuer.key == value for issuer in workspace.issuers)
+        return None if known else "Choose one of the workspace's issuers."
+    if column == "quote" and row.source == "cds_curve":
+        return None if value and isinstance(value, tuple) else "Write the curve in basis points, like 1Y 50; 3Y 80; 5Y 110."
+    if value is None:
+        return None if column == "rho" else f"{spec.label} is missing. Type it."
+    if not isinstance(value, float):
+        return f"{spec.label}: '{value}' cannot be read as one number. Write it like 12.5."
+    problem = spec.range_problem(value)
+    return problem and f"{spec.label}: {problem[0].lower()}{problem[1:]}"
+
+
+def check_row(row: BasketRow, workspace: Workspace) -> dict[str, str]:
+    """The reason for each impossible cell that can be seen without computing."""
+    return {column: reason for column in COLUMNS[2:] if (reason := _problem(row, column, workspace))}

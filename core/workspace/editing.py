@@ -1,0 +1,64 @@
+"""Edits as pure functions from a workspace to a workspace."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from core.errors import InputError
+from core.workspace.model import MAX_ISSUERS, Issuer, Workspace
+
+# Field names from the workspace down. A path that starts with "issuer" means the current one.
+Path = tuple[str, ...]
+
+
+def value_at(workspace: Workspace, path: Path) -> Any:
+    value: Any = workspace
+    for step in path:
+        value = getattr(value, step)
+    return value
+
+
+def _replaced(case: Any, path: Path, value: Any) -> Any:
+    if len(path) == 1:
+        return case.but(**{path[0]: value})
+    return case.model_copy(update={path[0]: _replaced(getattr(case, path[0]), path[1:], value)})
+
+
+def with_value(workspace: Workspace, path: Path, value: Any) -> Workspace:
+    """Raises `InputError` if the value does not suit its field."""
+    if path[0] != "issuer":
+        return _replaced(workspace, path, value)
+    return with_issuers_changed(workspace, [_replaced(workspace.issuer, path[1:], value) if path[1:] else value])
+
+
+def with_issuers_changed(workspace: Workspace, changed: Sequence[Issuer]) -> Workspace:
+    by_key = {issuer.key: issuer for issuer in changed}
+    return workspace.model_copy(update={"issuers": tuple(by_key.get(i.key, i) for i in workspace.issuers)})
+
+
+def is_blank(issuer: Issuer) -> bool:
+    return issuer == Issuer(key=issuer.key)
+
+
+def with_issuers(workspace: Workspace, added: Sequence[Issuer], replacing: int | None = None) -> Workspace:
+    """Add issuers under new keys and distinct names, and show the first. They take the place of a blank one."""
+    kept = [issuer for issuer in workspace.issuers if not is_blank(issuer) and issuer.key != replacing]
+    if len(kept) + len(added) > MAX_ISSUERS:
+        raise InputError(f"A workspace holds at most {MAX_ISSUERS:,} issuers. Use the watchlist command for more.")
+    rows = (*workspace.note.names, workspace.note.issuer)
+    linked = [int(row.quote) for row in rows if row.source == "bond" and isinstance(row.quote, float)]
+    last_key = max([*(issuer.key for issuer in workspace.issuers), *linked])  # a dangling link must stay dangling
+    names, position = {issuer.name for issuer in kept}, len(kept)
+    for key, issuer in enumerate(added, start=last_key + 1):
+        name, copy = issuer.name, 1
+        while name in names:
+            copy += 1
+            name = f"{issuer.name[:190]} ({copy})"
+        names.add(name)
+        kept.append(issuer.model_copy(update={"key": key, "name": name}))
+    return workspace.model_copy(update={"issuers": tuple(kept), "current": position})
+
+
+def without_current_issuer(workspace: Workspace) -> Workspace:
+    removed = workspace.issuer
+    kept = tuple(issuer for issuer in workspace.issuers if issuer is not removed) or (Issuer(key=removed.key + 1),)
+    return workspace.model_copy(update={"issuers": kept, "current": min(workspace.current, len(kept) - 1)})

@@ -1,0 +1,115 @@
+"""An issuer's three models: fitted to its history, typed in, or implied by one date's equity."""
+
+from dataclasses import dataclass
+
+from core.distributions.horizon import over_periods
+from core.distributions.models import (
+    MODEL_NAMES,
+    GramCharlierModel,
+    Model,
+    ModelKind,
+    NormalModel,
+    VarianceGammaModel,
+)
+from core.errors import InputError, MissingInput
+from core.fitting.bootstrap import BootstrapResult, bootstrap_fit
+from core.fitting.fit import fit_returns
+from core.fitting.results import FitResult
+from core.history.history import History
+from core.market.merton import ImpliedAssets, assets_from_equity
+from core.memo import memo
+from core.workspace.histories import history_of
+from core.workspace.model import Issuer, TypedParameters, WatchInputs
+
+
+@dataclass(frozen=True)
+class ModelChoice:
+    """`origin` completes "The model is ..."; `observations` is the sample's length, if known."""
+
+    models: dict[ModelKind, Model]
+    kind: ModelKind
+    origin: str
+    observations: int | None
+    warnings: tuple[str, ...] = ()
+
+
+@memo(4)
+def fit_of(history: History) -> FitResult:
+    return fit_returns(*history.require_returns())
+
+
+@memo(6)
+def bootstrap_of(history: History, kind: ModelKind, replications: int, seed: int) -> BootstrapResult:
+    return bootstrap_fit(history.returns, fit_of(history).fits[kind].model, replications, seed)
+
+
+def single_date(issuer: Issuer, watch: WatchInputs) -> ImpliedAssets | None:
+    """For an issuer without a file, the assets implied by its typed equity, equity volatility and debt."""
+    given = {name: getattr(issuer.market, name) for name in ("equity", "equity_volatility", "debt")}
+    return None if issuer.source or None in given.values() else assets_from_equity({**given, "rate": watch.rate})
+
+
+def _typed_models(typed: TypedParameters, periods: float) -> dict[ModelKind, Model]:
+    """Where only Variance Gamma is typed, the other two take its moments."""
+    models: dict[ModelKind, Model] = {}
+    mean, sigma, skewness, kurtosis = typed.mean, typed.sigma, typed.skewness, typed.kurtosis
+    shape = {"location": typed.location, "sigma": typed.variance_gamma_sigma, "nu": typed.nu, "theta": typed.theta}
+    gamma = None if None in shape.values() else VarianceGammaModel.parse({"periods_per_year": periods, **shape})
+    if gamma and sigma is None:
+        moments = over_periods(gamma).moments()
+        mean, sigma, skewness, kurtosis = moments.mean, moments.sd, moments.skewness, moments.kurtosis
+    if sigma is not None:
+        models["normal"] = NormalModel(periods_per_year=periods, mean=mean or 0.0, sigma=sigma)
+        if skewness is not None and kurtosis is not None:
+            models["gram_charlier"] = GramCharlierModel(
+                periods_per_year=periods, mean=mean or 0.0, sigma=sigma, skewness=skewness, kurtosis=kurtosis
+            )
+    if gamma:
+        models["variance_gamma"] = gamma
+    return models
+
+
+def _typed(issuer: Issuer, watch: WatchInputs) -> ModelChoice:
+    typed = issuer.fit.typed
+    periods = typed.periods_per_year or (history_of(issuer, watch).periods_per_year if issuer.source else None)
+    if periods is None:
+        raise MissingInput("Type the periods per year of the parameters, in the Distribution fit tab.", "periods_per_year")
+    models = _typed_models(typed, periods)
+    if not models:
+        raise MissingInput("Type a sigma, or all four Variance Gamma parameters, in the Distribution fit tab.", "sigma")
+    origin = "typed in" + (", and the other two models share its moments" if typed.sigma is None else "")
+    return ModelChoice(models, list(models)[-1], origin, typed.observations)
+
+
+def _fitted(issuer: Issuer, watch: WatchInputs) -> ModelChoice:
+    history = history_of(issuer, watch)
+    result = fit_of(history)
+    models = {kind: fit.model for kind, fit in result.fits.items()}
+    kind, how = result.recommendation.kind, "fitted"
+    warnings = tuple(w for w in result.fits[issuer.fit.model or kind].warnings if "chi-square" not in w)
+    if issuer.fit.parameters == "moments":
+        models, how, warnings = {"normal": models["normal"], **result.moment_fits}, "matched by moments", ()
+    origin = f"{how} to {result.observations:,} {history.frequency if history.series.dated else 'undated'} returns"
+    warnings = (*history.warnings, *result.warnings, *warnings)
+    return ModelChoice(models, kind if kind in models else "normal", origin, result.observations, warnings)
+
+
+def models_of(issuer: Issuer, watch: WatchInputs) -> ModelChoice:
+    if issuer.fit.parameters == "typed":
+        choice = _typed(issuer, watch)
+    elif implied := single_date(issuer, watch):
+        sigma = implied.asset_volatility
+        model = NormalModel(periods_per_year=1, mean=watch.rate - sigma**2 / 2, sigma=sigma)
+        choice = ModelChoice({"normal": model}, "normal", "implied by one date's equity, growing at the rate", None)
+    elif issuer.source is None:
+        raise MissingInput("Open the issuer's history in the Data tab, or set Parameters to Typed in.")
+    else:
+        choice = _fitted(issuer, watch)
+    kind, models = issuer.fit.model or choice.kind, dict(choice.models)
+    if kind not in models:
+        remedy = {"typed": "Type all of them", "moments": "The kurtosis is not above 3: use maximum likelihood"}
+        how = remedy.get(issuer.fit.parameters, "Open a history")
+        raise InputError(f"There are no {MODEL_NAMES[kind]} parameters. {how}, or choose another model.", "model")
+    if "gram_charlier" in models:
+        models["gram_charlier"] = models["gram_charlier"].but(moment_scaling=issuer.fit.moment_scaling)
+    return ModelChoice(models, kind, choice.origin, choice.observations, choice.warnings)

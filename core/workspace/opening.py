@@ -1,0 +1,86 @@
+"""Files and pasted cells on their way into a workspace. A file that holds no history never gets there."""
+
+from pathlib import Path, PurePath
+
+from core.errors import Ambiguity, InputError
+from core.history.history import build_history
+from core.history.treatment import Treatment
+from core.importing.choices import RETURNS, ImportChoices
+from core.importing.layout import NoHistory
+from core.importing.reader import each_issuer, grid_of, read_series
+from core.importing.source import Source, read_source
+from core.workspace.histories import file_history
+from core.workspace.model import Issuer
+
+
+def _undated_returns(source: Source) -> bool:
+    """A bare column of small numbers of both signs."""
+    try:
+        values = read_series(source, ImportChoices(), returns=True).values
+    except InputError:
+        return False
+    return len(values) >= 8 and -5 < values.min() < 0 < values.max() < 5
+
+
+def new_issuer(source: Source) -> Issuer:
+    """An issuer for the file. Questions about it, and cells that an import choice may mend, wait in the Data tab."""
+    issuer = Issuer(name=" ".join(PurePath(source.name).stem.replace("_", " ").split())[:200] or "Issuer", source=source)
+    try:
+        grid_of(source, issuer.choices)
+    except InputError as error:
+        raise InputError(f"{source.name}: {error.reason}") from None
+    try:
+        return issuer.but(name=read_series(source, issuer.choices).name[:200])
+    except NoHistory as error:
+        if _undated_returns(source):
+            return issuer.but(treatment=Treatment(kind="log_returns"))
+        raise InputError(f"{source.name}: {error.reason}") from None
+    except InputError:
+        return issuer
+
+
+def answered(issuer: Issuer, option: str, value: str) -> Issuer:
+    """The issuer with one question about its file settled. An issuer picked from a table takes that name."""
+    changed = issuer.but(choices=issuer.choices.but(**{option: value}))
+    if option in ("issuer", "column") and issuer.source:
+        try:
+            return changed.but(name=read_series(issuer.source, changed.choices).name[:200])
+        except InputError:
+            return changed.but(name=value[:200]) if option == "issuer" else changed
+    return changed
+
+
+def all_issuers(issuer: Issuer, option: str) -> list[Issuer]:
+    """One issuer for each that the issuer's table lists, or for each of its columns."""
+    assert issuer.source is not None
+    found = each_issuer(issuer.source, issuer.choices.but(**{option: None}))
+    return [issuer.model_copy(update={"name": name[:200] or "Issuer", "choices": choices}) for name, choices in found.items()]
+
+
+def reloaded(issuer: Issuer, source: Source) -> Issuer:
+    """The issuer with a newer file, read as before: a column that was found by guess is looked for by its name."""
+    choices = issuer.choices
+    try:
+        before = file_history(issuer).series.choices
+        choices = choices.but(sheet=before.sheet, column=before.column)
+    except InputError:
+        pass
+    try:
+        build_history(read_series(source, choices, issuer.treatment.kind in RETURNS), issuer.treatment)
+    except Ambiguity:
+        pass
+    except InputError as error:
+        raise InputError(f"{source.name} cannot be read as before, so nothing was changed. {error.reason}") from None
+    return issuer.but(source=source, choices=choices)
+
+
+def reload_all(issuers: tuple[Issuer, ...], old: Source, path: Path) -> list[Issuer]:
+    """Every issuer that uses the old file, for its series or its balance sheets, with the file at `path`."""
+    source, changed = read_source(path), []
+    for issuer in issuers:
+        fresh = reloaded(issuer, source) if issuer.source == old else issuer
+        if issuer.market.source == old:
+            fresh = fresh.but(market=fresh.market.but(source=source))
+        if fresh is not issuer:
+            changed.append(fresh)
+    return changed

@@ -1,0 +1,1 @@
+"""One renderer of chart descriptions, for screen, image and PDF."""

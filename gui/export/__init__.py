@@ -1,0 +1,1 @@
+"""Reports, charts and tables on their way out of the window."""

@@ -1,0 +1,1 @@
+"""Fields, tables and result panes shared by the tabs."""
