@@ -25,6 +25,7 @@ from core.numerics.arrays import Array
 from core.progress import checkpoint
 
 SHORT_SAMPLE = 60
+NO_TEST = "There is no chi-square test"
 _DENSITY_BLOCK = 50_000
 
 
@@ -61,7 +62,7 @@ def _assess(ordered: Array, found: Estimate, fitted_parameters: int) -> ModelFit
     test, warnings = chi_square(ordered, law, fitted_parameters), found.warnings
     if test is None:
         needed = MIN_EXPECTED * (fitted_parameters + 2)
-        warnings += (f"There is no chi-square test for {MODEL_NAMES[found.model.kind]}: it needs {needed} returns.",)
+        warnings += (f"{NO_TEST} for {MODEL_NAMES[found.model.kind]}: it needs {needed} returns.",)
     return ModelFit(found.model, found.method, height, aic, bic, test, warnings)
 
 

@@ -51,7 +51,8 @@ def _only(table: Table, columns: list[Column]) -> Column:
 
 
 def _quoted(table: Table, rows: Indices, column: int) -> str:
-    shown = [f"{table.address(row, column)} ('{trimmed(table.cells[row, column])[:30]}')" for row in rows[:5]]
+    texts = {table.address(row, column): trimmed(table.cells[row, column])[:30] for row in rows[:5]}
+    shown = [f"{address} ('{text}')" if text else address for address, text in texts.items()]
     return listed(shown + [""] * (len(rows) - len(shown)), 5)
 
 

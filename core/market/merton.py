@@ -86,9 +86,10 @@ class AssetPaths:
 
 
 def _row_sd(returns: Array, used: Mask) -> Array:
+    """With divisor n, the likelihood estimate, as the iterative method is usually run."""
     count = used.sum(axis=1)
     centred = (returns - ((returns * used).sum(axis=1) / count)[:, None]) * used
-    return np.sqrt((centred * centred).sum(axis=1) / (count - 1))
+    return np.sqrt((centred * centred).sum(axis=1) / count)
 
 
 def asset_paths(equity: Array, debt: Array, used: Mask, periods_per_year: Array, rate: float) -> AssetPaths:

@@ -1,5 +1,7 @@
 """The basket table's cells: their text, what typing into them does, and what is wrong with them."""
 
+import re
+
 from core.cases import FieldSpec, Unit, field_spec
 from core.errors import InputError
 from core.note.case import Name
@@ -58,7 +60,7 @@ def with_text(row: BasketRow, column: str, text: str, workspace: Workspace, comm
     return row.but(**{column: entry(text, _spec(row, column).unit, comma_locale)})
 
 
-def _problem(row: BasketRow, column: str, workspace: Workspace) -> str | None:
+def cell_problem(row: BasketRow, column: str, workspace: Workspace) -> str | None:
     value, spec = getattr(row, column), _spec(row, column)
     if column == "quote" and row.source == "bond":
         known = any(issuer.key == value for issuer in workspace.issuers)
@@ -75,4 +77,11 @@ def _problem(row: BasketRow, column: str, workspace: Workspace) -> str | None:
 
 def check_row(row: BasketRow, workspace: Workspace) -> dict[str, str]:
     """The reason for each impossible cell that can be seen without computing."""
-    return {column: reason for column in COLUMNS[2:] if (reason := _problem(row, column, workspace))}
+    return {column: reason for column in COLUMNS[2:] if (reason := cell_problem(row, column, workspace))}
+
+
+def starts_with_header(text: str) -> bool:
+    """Whether pasted cells begin with a row of column names or tenors, rather than with a name and its quote."""
+    first, _, rest = text[:5000].lower().strip("\r\n").partition("\n")
+    heading = r"(name|ticker|issuer|entity|tenor|term|maturity)\b[^\t\d]*\t|.*\t(recovery|spread|\d+ ?[ym])\s*(\t|$)"
+    return bool(rest and re.match(heading, first))

@@ -166,6 +166,11 @@ def _warnings(issuer: Issuer, case: BondCase, inherited: Inherited) -> list[str]
             f"The face value of {money(case.face, inherited.currency)} is a placeholder. Enter the bond's own terms "
             "before you quote these figures."
         )
+    if case.default_rule == "shareholders" and case.other_liabilities > 3 * case.face and len(case.payments) > 2:
+        warnings.append(
+            "Under this default rule the other liabilities fall due only with the bond, so early default is rare. To "
+            "test the assets against all debts on every date, choose the rule 'Assets below debts'."
+        )
     own_model = issuer.fit.parameters == "typed" or issuer.bond.volatility
     if inherited.book and not own_model and (case.face + case.other_liabilities) > _BANK_LEVERAGE * case.assets:
         warnings.append(

@@ -3,11 +3,13 @@
 from collections.abc import Sequence
 from typing import Any
 
+from core.cases import FieldSpec, field_spec
 from core.errors import InputError
 from core.workspace.model import MAX_ISSUERS, Issuer, Workspace
 
 # Field names from the workspace down. A path that starts with "issuer" means the current one.
 Path = tuple[str, ...]
+_BLANK = Workspace.model_construct()
 
 
 def value_at(workspace: Workspace, path: Path) -> Any:
@@ -15,6 +17,11 @@ def value_at(workspace: Workspace, path: Path) -> Any:
     for step in path:
         value = getattr(value, step)
     return value
+
+
+def spec_at(path: Path) -> FieldSpec:
+    """The declaration of the field at `path`."""
+    return field_spec(type(value_at(_BLANK, path[:-1])), path[-1])
 
 
 def _replaced(case: Any, path: Path, value: Any) -> Any:
@@ -36,7 +43,7 @@ def with_issuers_changed(workspace: Workspace, changed: Sequence[Issuer]) -> Wor
 
 
 def is_blank(issuer: Issuer) -> bool:
-    return issuer == Issuer(key=issuer.key)
+    return issuer == Issuer.model_construct(key=issuer.key)
 
 
 def with_issuers(workspace: Workspace, added: Sequence[Issuer], replacing: int | None = None) -> Workspace:

@@ -1,6 +1,6 @@
 """An issuer's three models: fitted to its history, typed in, or implied by one date's equity."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 from core.distributions.horizon import over_periods
 from core.distributions.models import (
@@ -13,7 +13,7 @@ from core.distributions.models import (
 )
 from core.errors import InputError, MissingInput
 from core.fitting.bootstrap import BootstrapResult, bootstrap_fit
-from core.fitting.fit import fit_returns
+from core.fitting.fit import NO_TEST, fit_returns
 from core.fitting.results import FitResult
 from core.history.history import History
 from core.market.merton import ImpliedAssets, assets_from_equity
@@ -31,6 +31,12 @@ class ModelChoice:
     origin: str
     observations: int | None
     warnings: tuple[str, ...] = ()
+    remarks: dict[ModelKind, tuple[str, ...]] = field(default_factory=dict)
+
+    @property
+    def all_warnings(self) -> tuple[str, ...]:
+        """About the data, and about the chosen model's fit."""
+        return (*self.warnings, *self.remarks.get(self.kind, ()))
 
 
 @memo(4)
@@ -86,12 +92,12 @@ def _fitted(issuer: Issuer, watch: WatchInputs) -> ModelChoice:
     result = fit_of(history)
     models = {kind: fit.model for kind, fit in result.fits.items()}
     kind, how = result.recommendation.kind, "fitted"
-    warnings = tuple(w for w in result.fits[issuer.fit.model or kind].warnings if "chi-square" not in w)
+    remarks = {kind: tuple(w for w in fit.warnings if NO_TEST not in w) for kind, fit in result.fits.items()}
     if issuer.fit.parameters == "moments":
-        models, how, warnings = {"normal": models["normal"], **result.moment_fits}, "matched by moments", ()
+        models, how, remarks = {"normal": models["normal"], **result.moment_fits}, "matched by moments", {}
     origin = f"{how} to {result.observations:,} {history.frequency if history.series.dated else 'undated'} returns"
-    warnings = (*history.warnings, *result.warnings, *warnings)
-    return ModelChoice(models, kind if kind in models else "normal", origin, result.observations, warnings)
+    warnings = (*history.warnings, *result.warnings)
+    return ModelChoice(models, kind if kind in models else "normal", origin, result.observations, warnings, remarks)
 
 
 def models_of(issuer: Issuer, watch: WatchInputs) -> ModelChoice:
@@ -112,4 +118,4 @@ def models_of(issuer: Issuer, watch: WatchInputs) -> ModelChoice:
         raise InputError(f"There are no {MODEL_NAMES[kind]} parameters. {how}, or choose another model.", "model")
     if "gram_charlier" in models:
         models["gram_charlier"] = models["gram_charlier"].but(moment_scaling=issuer.fit.moment_scaling)
-    return ModelChoice(models, kind, choice.origin, choice.observations, choice.warnings)
+    return replace(choice, models=models, kind=kind)

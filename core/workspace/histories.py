@@ -64,7 +64,7 @@ def debt_form(issuer: Issuer) -> str | None:
     return next(found, "liabilities" if market.source else None)
 
 
-def balance_series(issuer: Issuer, role: headers.Role, second: bool = False) -> Series:
+def _balance_series(issuer: Issuer, role: headers.Role, second: bool = False) -> Series:
     """One line of the balance sheet: the issuer's own column of a wide table, or the column named for the role."""
     market, own = issuer.market, file_history(issuer).series
     source = market.source or issuer.source
@@ -87,28 +87,33 @@ def balance_series(issuer: Issuer, role: headers.Role, second: bool = False) -> 
     return read_series(source, choices.but(column=column))
 
 
+def balance_lines(issuer: Issuer) -> list[tuple[Series, float]]:
+    """The one or two series that make the default point, each with its unit."""
+    market, history, lines = issuer.market, file_history(issuer), []
+    for position, role in enumerate(_ROLES.get(debt_form(issuer) or "", ())):
+        try:
+            series = _balance_series(issuer, role, second=bool(position))
+        except InputError as error:
+            field = error.option if isinstance(error, Ambiguity) else next(iter(error.field), "sheet")
+            where = ("market", f"second_{field}") if position and field in ("sheet", "column") else ("market", "choices", field)
+            raise InputError(f"In the balance sheets: {error.reason}", *where) from None
+        shared_unit = history.unit if not market.source and history.kind == "market_value" else 1.0
+        lines.append((series, market.unit or series.unit or shared_unit))
+    return lines
+
+
 def debts_of(issuer: Issuer) -> Dated:
     """The default points in whole currency units, by balance-sheet date."""
-    market, form, history = issuer.market, debt_form(issuer), file_history(issuer)
+    form, own_dates = debt_form(issuer), file_history(issuer).series.dates
     if form is None:
         raise MissingInput("It has no liabilities yet. Give them in the Data tab, under Assets from market value.")
     if form == "typed":
-        if market.debt is None:
+        if issuer.market.debt is None:
             raise MissingInput("Type the default point.", "debt")
-        dates = np.append(history.series.dates[0] - np.arange(MAX_LAG_DAYS, 0, -1), history.series.dates)  # it holds on every date
-        return Dated(dates, np.full(len(dates), market.debt))
-    lines = []
-    for position, role in enumerate(_ROLES[form]):
-        try:
-            series = balance_series(issuer, role, second=bool(position))
-        except Ambiguity as doubt:
-            raise InputError(f"In the balance sheets: {doubt.question}", f"balance_{doubt.option}") from None
-        except InputError as error:
-            where = "second" if position else "balance"
-            raise InputError(f"In the balance sheets: {error.reason}", *(f"{where}_{f}" for f in error.field[:1])) from None
-        shared_unit = history.unit if not market.source and history.kind == "market_value" else 1.0
-        lines.append(Dated(series.dates, series.values * (market.unit or series.unit or shared_unit)))
-    return lines[0] if len(lines) == 1 else combined(*lines, -1 if form == "assets_less_equity" else 0.5)
+        dates = np.append(own_dates[0] - np.arange(MAX_LAG_DAYS, 0, -1), own_dates)  # it holds on every date
+        return Dated(dates, np.full(len(dates), issuer.market.debt))
+    first, *second = (Dated(series.dates, series.values * unit) for series, unit in balance_lines(issuer))
+    return combined(first, second[0], -1 if form == "assets_less_equity" else 0.5) if second else first
 
 
 def market_values(issuer: Issuer, dates: Dates, values: Array) -> Array:

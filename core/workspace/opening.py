@@ -22,13 +22,23 @@ def _undated_returns(source: Source) -> bool:
     return len(values) >= 8 and -5 < values.min() < 0 < values.max() < 5
 
 
+def _require_table(source: Source) -> Source:
+    try:
+        grid_of(source, ImportChoices())
+    except InputError as error:
+        raise InputError(f"{source.name}: {error.reason}") from None
+    return source
+
+
+def table_source(path: Path) -> Source:
+    """The file, if it holds a table at all."""
+    return _require_table(read_source(path))
+
+
 def new_issuer(source: Source) -> Issuer:
     """An issuer for the file. Questions about it, and cells that an import choice may mend, wait in the Data tab."""
     issuer = Issuer(name=" ".join(PurePath(source.name).stem.replace("_", " ").split())[:200] or "Issuer", source=source)
-    try:
-        grid_of(source, issuer.choices)
-    except InputError as error:
-        raise InputError(f"{source.name}: {error.reason}") from None
+    _require_table(source)
     try:
         return issuer.but(name=read_series(source, issuer.choices).name[:200])
     except NoHistory as error:

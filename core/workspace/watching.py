@@ -13,7 +13,7 @@ from core.workspace.histories import data_inputs, listing_of
 from core.workspace.model import BasketRow, Issuer, Workspace
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Watch:
     """`listings` are by issuer key."""
 

@@ -1,0 +1,62 @@
+"""Obligor for Python programs. What is named here keeps working in later releases; nothing else is promised.
+
+A case is a typed object or a plain dict. Bad input raises `InputError`, a `ValueError` that names the field and the
+remedy. Results are frozen; `to_json` turns one into plain data.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+from core.bond.case import BondCase, Payment
+from core.bond.results import BondResult, PaymentResult
+from core.bond.valuation import analyse_bond
+from core.distributions.models import GramCharlierModel, NormalModel, VarianceGammaModel
+from core.errors import InputError
+from core.fitting.fit import fit_returns
+from core.fitting.results import FitResult, ModelFit
+from core.market.case import EquityCase, WatchlistCase
+from core.market.files import build_watchlist
+from core.market.merton import ImpliedAssets, assets_from_equity
+from core.market.watchlist import WatchlistResult
+from core.note import simulation
+from core.note.case import Name, NoteCase, NoteIssuer
+from core.note.exact import price_note
+from core.note.results import NoteResult
+from core.results import to_json
+from core.version import __version__
+
+__all__ = [
+    "BondCase",
+    "BondResult",
+    "EquityCase",
+    "FitResult",
+    "GramCharlierModel",
+    "ImpliedAssets",
+    "InputError",
+    "ModelFit",
+    "Name",
+    "NormalModel",
+    "NoteCase",
+    "NoteIssuer",
+    "NoteResult",
+    "Payment",
+    "PaymentResult",
+    "VarianceGammaModel",
+    "WatchlistCase",
+    "WatchlistResult",
+    "__version__",
+    "analyse_bond",
+    "assets_from_equity",
+    "build_watchlist",
+    "fit_returns",
+    "price_note",
+    "simulate_note",
+    "to_json",
+]
+
+
+def simulate_note(
+    case: NoteCase | Mapping[str, Any], paths: int, seed: int = 1, degrees_of_freedom: float | None = None
+) -> NoteResult:
+    """Price a note by simulation, with its `standard_error`. `degrees_of_freedom` selects a Student-t copula."""
+    return simulation.simulate(case, paths, seed, degrees_of_freedom).result

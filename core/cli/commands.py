@@ -1,0 +1,126 @@
+"""The commands that compute. Each returns its JSON object, and a function that makes its readable form."""
+
+import json
+from argparse import Namespace
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from core.bond.case import BondCase
+from core.bond.valuation import analyse_bond
+from core.errors import InputError
+from core.fitting.fit import fit_returns
+from core.formatting import show
+from core.history.history import History, build_history
+from core.history.treatment import Treatment
+from core.importing.choices import RETURNS, SERIES_KINDS, ImportChoices
+from core.importing.reader import read_series
+from core.importing.source import read_bytes, read_source
+from core.market.files import build_watchlist
+from core.note.case import NoteCase
+from core.note.exact import price_note
+from core.note.simulation import simulate
+from core.report import bond as bond_tables
+from core.report import fit as fit_tables
+from core.report import note as note_tables
+from core.report import watchlist as watch_tables
+from core.report.describe import Table
+from core.results import to_json
+
+Output = tuple[dict[str, Any], Callable[[], list[Table | str]]]
+
+
+def _no_repeated_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    entries: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in entries:
+            raise InputError("This key is given twice. Remove one.", key)
+        entries[key] = value
+    return entries
+
+
+def _case(path: Path) -> dict[str, Any]:
+    content = read_bytes(path)
+    try:
+        try:
+            return json.loads(content, object_pairs_hook=_no_repeated_keys)
+        except UnicodeDecodeError:
+            return json.loads(content.decode("cp1252", "replace"), object_pairs_hook=_no_repeated_keys)
+    except json.JSONDecodeError as error:
+        raise InputError(f"{path.name} is not valid JSON: {error.msg} at line {error.lineno}, column {error.colno}. Correct it there.") from None
+    except InputError:
+        raise
+    except (RecursionError, ValueError):
+        raise InputError(f"{path.name} is not a case file. Give one JSON object with the case's keys.") from None
+
+
+def _history(arguments: Namespace) -> History:
+    given = vars(arguments)
+    choices = ImportChoices.parse({name: given.get(name) for name in ImportChoices.model_fields})
+    kind = arguments.kind or ("log_returns" if arguments.returns else None)
+    exclusions = [{"date": day, "reason": "asked for on the command line"} for day in arguments.exclude]
+    treatment = Treatment.parse({**{name: given.get(name) for name in Treatment.model_fields}, "kind": kind, "exclusions": exclusions})
+    return build_history(read_series(read_source(arguments.file), choices, kind in RETURNS), treatment)
+
+
+def inspect(arguments: Namespace) -> Output:
+    history = _history(arguments)
+    series = history.series
+    result = {
+        "observations": len(history.dates),
+        "first_date": str(history.dates[0]) if series.dated else None,
+        "last_date": str(history.dates[-1]) if series.dated else None,
+        "first_value": float(history.values[0]),
+        "last_value": float(history.values[-1]),
+        "frequency": history.frequency,
+        "sheet": series.choices.sheet,
+        "column": series.choices.column,
+        "issuer": series.choices.issuer,
+        "series": history.kind,
+        "returns": len(history.returns),
+        "warnings": [finding.message for finding in history.findings],
+    }
+    shown = {**result, "series": SERIES_KINDS[history.kind], "warnings": None}
+    rows = [(key.replace("_", " ").capitalize(), value) for key, value in shown.items() if value is not None]
+    return result, lambda: [Table.of_rows(arguments.file.name, ["Item", "Read as"], rows)]
+
+
+def fit(arguments: Namespace) -> Output:
+    history = _history(arguments)
+    result = fit_returns(*history.require_returns())
+    result = replace(result, warnings=(*(finding.message for finding in history.findings), *result.warnings))
+    test = result.jarque_bera
+    return to_json(result), lambda: [
+        f"{result.observations:,} returns, {result.periods_per_year:g} a year. Jarque-Bera {test.statistic:,.2f}, p-value {show(test.p_value, 'p_value')}.",
+        fit_tables.parameter_table({kind: fitted.model for kind, fitted in result.fits.items()}),
+        fit_tables.evidence_table(result.fits),
+        result.recommendation.reason,
+    ]
+
+
+def bond(arguments: Namespace) -> Output:
+    case = BondCase.parse(_case(arguments.case))
+    result = analyse_bond(case)
+
+    def tables() -> list[Table | str]:
+        summary = replace(bond_tables.results_table(case, {case.model.kind: result}, None), title="The bond")
+        return list(filter(None, [summary, bond_tables.payments_table(result), bond_tables.bivariate_table(case, result)]))
+
+    return to_json(result), tables
+
+
+def note(arguments: Namespace) -> Output:
+    case = NoteCase.parse(_case(arguments.case))
+    if arguments.simulate is None:
+        if arguments.degrees_of_freedom is not None:
+            raise InputError("The Student-t copula has no exact price. Add --simulate PATHS.", "degrees_of_freedom")
+        title, result = "Exact", price_note(case)
+    else:
+        title, result = "Simulation", simulate(case, arguments.simulate, arguments.seed, arguments.degrees_of_freedom).result
+    return to_json(result), lambda: [note_tables.results_table({title: result})]
+
+
+def watchlist(arguments: Namespace) -> Output:
+    result = build_watchlist(_case(arguments.case), arguments.case.parent)
+    return to_json(result), lambda: list(filter(None, [watch_tables.ranking_table(result), watch_tables.skipped_table(result)]))

@@ -1,0 +1,84 @@
+"""The command line's grammar. It imports nothing heavy, so that --help is quick."""
+
+import argparse
+from pathlib import Path
+from typing import NoReturn, get_args
+
+from core.errors import InputError
+from core.history.treatment import LowerFrequency
+from core.importing.choices import SERIES_KINDS, DateOrder, Decimal, Orientation
+from core.report.views import VIEWS
+from core.version import __version__
+from core.workspace.examples import EXAMPLES
+
+REPORT_SECTIONS = [view.key for view in VIEWS if view.in_report != "never"]
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}. See '{self.prog} --help'.")
+
+
+def _reading_options(command: argparse.ArgumentParser) -> None:
+    command.add_argument("file", type=Path, help="CSV, TSV, TXT, XLSX, XLS, XLSB or ODS")
+    command.add_argument("--sheet", help="the workbook's sheet")
+    command.add_argument("--column", help="a header, or a row label where dates run across")
+    command.add_argument("--issuer", help="whose rows to read, in a table of several issuers")
+    command.add_argument("--returns", action="store_true", help="the column holds log returns; dates are optional")
+    rare = command.add_argument_group("to overrule a guess, or settle an ambiguity")
+    rare.add_argument("--decimal", choices=get_args(Decimal), help="the decimal mark")
+    rare.add_argument("--date-order", choices=get_args(DateOrder))
+    rare.add_argument("--duplicates", choices=("first", "last"), help="which row counts when a date has different values")
+    rare.add_argument("--series", dest="kind", choices=list(SERIES_KINDS), help="what the values are")
+    rare.add_argument("--date-column", metavar="HEADER")
+    rare.add_argument("--issuer-column", metavar="HEADER")
+    rare.add_argument("--header-row", type=int, metavar="N", help="the last row above the data; 0 if there is none")
+    rare.add_argument("--orientation", choices=get_args(Orientation), help="which way the dates run")
+    rare.add_argument("--separator", metavar="CHARACTER", type=lambda text: {"tab": "\t", "\\t": "\t"}.get(text, text))
+    rare.add_argument("--encoding", help="such as utf-8 or cp1252")
+    part = command.add_argument_group("to use part of the history")
+    part.add_argument("--start", metavar="YYYY-MM-DD")
+    part.add_argument("--end", metavar="YYYY-MM-DD")
+    part.add_argument("--resample", choices=get_args(LowerFrequency))
+    part.add_argument("--exclude", action="append", default=[], metavar="YYYY-MM-DD", help="leave out the return to this date")
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="obligor",
+        description="Credit risk from an issuer's history. With no arguments, or with files to open, it opens the window.",
+    )
+    parser.add_argument("--version", action="version", version=f"Obligor {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True)
+
+    def command(name: str, purpose: str, json: bool = True) -> argparse.ArgumentParser:
+        added = commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
+        if json:
+            added.add_argument("--json", action="store_true", help="print one JSON object")
+        return added
+
+    _reading_options(command("inspect", "say how a history file is read"))
+    fit = command("fit", "fit Normal, Gram-Charlier and Variance Gamma to a history")
+    _reading_options(fit)
+    fit.add_argument("--periods-per-year", type=float, metavar="M", help="otherwise told from the dates")
+    command("bond", "default probabilities and values of a bond").add_argument("case", type=Path, metavar="CASE.json")
+    note = command("note", "the fair coupon of a basket credit linked note")
+    note.add_argument("case", type=Path, metavar="CASE.json")
+    note.add_argument("--simulate", type=int, metavar="PATHS", help="price by simulation instead of exactly")
+    note.add_argument("--seed", type=int, default=1, metavar="S")
+    note.add_argument("--degrees-of-freedom", type=float, metavar="NU", help="simulate with a Student-t copula")
+    command("watchlist", "rank issuers by the default probability that their share prices imply").add_argument(
+        "case", type=Path, metavar="CASE.json"
+    )
+    report = command("report", "write a PDF or Excel report, with no display", json=False)
+    subject = report.add_mutually_exclusive_group(required=True)
+    subject.add_argument("workspace", nargs="?", type=Path, metavar="WORKSPACE")
+    subject.add_argument("--example", choices=list(EXAMPLES))
+    report.add_argument("-o", "--output", required=True, type=Path, metavar="OUT.pdf|OUT.xlsx")
+    report.add_argument("--issuer", help="the workspace's issuer to report on")
+    report.add_argument("--sections", metavar="A,B", help=f"any of: {', '.join(REPORT_SECTIONS)}")
+    report.add_argument("--paper", choices=("A4", "Letter"))
+    report.add_argument("--author")
+    report.add_argument("--organisation")
+    command("self-test", "check this installation against reference values")
+    return parser

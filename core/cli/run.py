@@ -1,0 +1,90 @@
+"""Runs a command: exit 0 with its output, or 2 with one message."""
+
+import json
+import sys
+from argparse import Namespace
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from core.cli.parser import REPORT_SECTIONS, build_parser
+from core.errors import Ambiguity, InputError
+from core.files import write_bytes
+from core.formatting import listed
+
+if TYPE_CHECKING:
+    from core.report.assemble import Report
+
+# Drawing a PDF needs Qt, which `core` never imports, so the caller supplies it.
+PdfRenderer = Callable[["Report"], bytes]
+_FLAGS = {"kind": "series", "paths": "simulate", "exclusions": "exclude"}
+
+
+def _message(error: InputError, arguments: Namespace | None) -> str:
+    if isinstance(error, Ambiguity):
+        flag = "--" + error.option.replace("_", "-")
+        values = [f'"{a.value}"' if " " in a.value else a.value for a in error.answers]
+        if len(values) > 3:
+            return f"{error.question} Add {flag} with one of: {listed(values, 30)}."
+        return f"{error.question} Add " + " or ".join(f"{flag} {v} ({a.reading})" for v, a in zip(values, error.answers, strict=True)) + "."
+    name = _FLAGS.get(str(error.field[0]), str(error.field[0])) if error.field else ""
+    if arguments and name and (hasattr(arguments, name) or hasattr(arguments, str(error.field[0]))):
+        from_case = hasattr(arguments, "case") and name not in ("simulate", "seed", "degrees_of_freedom")
+        return str(error) if from_case or error.reason.startswith("Unknown key") else f"--{name.replace('_', '-')}: {error.reason}"
+    return str(error)
+
+
+def _report(arguments: Namespace, render_pdf: PdfRenderer) -> int:
+    from core.report.assemble import assemble
+    from core.report.workbook import report_workbook
+    from core.workspace.examples import example
+    from core.workspace.storage import load_workspace
+
+    render = {".pdf": render_pdf, ".xlsx": report_workbook}.get(arguments.output.suffix.lower())
+    if render is None:
+        raise InputError("The name must end in .pdf or .xlsx.", "output")
+    if not arguments.output.absolute().parent.is_dir():
+        raise InputError(f"The folder {arguments.output.parent} does not exist. Make it, or choose another.", "output")
+    workspace = example(arguments.example) if arguments.example else load_workspace(arguments.workspace)
+    options = {name: getattr(arguments, name) for name in ("paper", "author", "organisation") if getattr(arguments, name)}
+    if arguments.sections:
+        options["sections"] = [name.strip() for name in arguments.sections.split(",")]
+        if unknown := [name for name in options["sections"] if name not in REPORT_SECTIONS]:
+            raise InputError(f"There is no section '{unknown[0]}'. Choose among {', '.join(REPORT_SECTIONS)}.", "sections")
+    names = [issuer.name for issuer in workspace.issuers]
+    if arguments.issuer and arguments.issuer not in names:
+        raise InputError(f"The workspace has no issuer '{arguments.issuer}'. Choose among {listed(names, 30)}.", "issuer")
+    current = names.index(arguments.issuer) if arguments.issuer else workspace.current
+    report = assemble(workspace.but(current=current, report=workspace.report.but(**options)))
+    write_bytes(arguments.output, render(report))
+    print(f"Wrote {arguments.output}")
+    for warning in report.warnings:
+        print(f"Warning: {warning}")
+    return 0
+
+
+def _self_test(arguments: Namespace, render_pdf: PdfRenderer) -> int:
+    from core.selftest.checks import run_checks, summary
+
+    outcomes = run_checks(render_pdf)
+    failed = sum(not outcome.passed for outcome in outcomes)
+    print(json.dumps({"failed": failed, "checks": [vars(o) for o in outcomes], "warnings": []}) if arguments.json else summary(outcomes))
+    return 1 if failed else 0
+
+
+def _compute(arguments: Namespace) -> int:
+    from core.cli import commands, text
+
+    result, tables = getattr(commands, arguments.command)(arguments)
+    print(json.dumps(result, indent=2, allow_nan=False) if arguments.json else text.render(tables(), result["warnings"]))
+    return 0
+
+
+def run(argv: list[str], render_pdf: PdfRenderer) -> int:
+    arguments = None
+    try:
+        arguments = build_parser().parse_args(argv)
+        action = {"report": _report, "self-test": _self_test}.get(arguments.command)
+        return action(arguments, render_pdf) if action else _compute(arguments)
+    except InputError as error:
+        print(f"obligor: {_message(error, arguments)}", file=sys.stderr)
+        return 2

@@ -1,0 +1,31 @@
+"""Tables and paragraphs for a terminal."""
+
+import textwrap
+import unicodedata
+from collections.abc import Iterable
+
+from core.report.describe import Table
+
+_WIDTH = 110
+
+
+def _printable(text: str) -> str:
+    """Without control characters, by which a name in a file could steer the terminal."""
+    return "".join(" " if unicodedata.category(character) == "Cc" else character for character in text)
+
+
+def _table(table: Table) -> str:
+    columns = []
+    for column in table.columns:
+        heads = ["", *column.title.split("\n")][-max(c.title.count("\n") for c in table.columns) - 1 :]
+        cells = [_printable(text) for text in (*heads, *(column.cell(row).text for row in range(len(table))))]
+        width = max(map(len, cells))
+        cells.insert(len(heads), "-" * width)
+        columns.append([cell.ljust(width) if column.style == "text" else cell.rjust(width) for cell in cells])
+    lines = ["  ".join(cells).rstrip() for cells in zip(*columns, strict=True)]
+    return "\n".join([_printable(table.title), *filter(None, lines), *textwrap.wrap(_printable(table.note), _WIDTH)])
+
+
+def render(blocks: Iterable[Table | str], warnings: Iterable[str]) -> str:
+    every = [*blocks, *(f"Warning: {warning}" for warning in warnings)]
+    return "\n\n".join(textwrap.fill(_printable(block), _WIDTH) if isinstance(block, str) else _table(block) for block in every)

@@ -1,0 +1,75 @@
+"""A whole report from one snapshot of the workspace, so that it can never mix inputs with older results."""
+
+import datetime
+from dataclasses import dataclass
+
+from core.errors import InputError, MissingInput
+from core.progress import part
+from core.report.appendix import appendix
+from core.report.describe import Section
+from core.report.views import HEADLINES, TOPICS, USUAL_SECTIONS, VIEWS, Topic, View, inputs_of
+from core.workspace.model import ReportInputs, Workspace
+
+_ISSUER_TOPICS = {"data", "fit", "bond"}
+
+
+@dataclass(frozen=True)
+class Chapter:
+    """`headline` is the chapter's part of the first page."""
+
+    title: str
+    sections: tuple[Section, ...]
+    headline: Section | None = None
+
+
+@dataclass(frozen=True)
+class Report:
+    subject: str
+    date: datetime.date
+    options: ReportInputs
+    chapters: tuple[Chapter, ...]
+
+    @property
+    def headlines(self) -> list[Section]:
+        return [chapter.headline for chapter in self.chapters if chapter.headline]
+
+    @property
+    def warnings(self) -> list[str]:
+        """Each once; those of the later chapters, which bear most on the figures, first."""
+        return list(dict.fromkeys(warning for section in reversed(self.headlines) for warning in section.warnings))
+
+
+def _built(view: View, inputs: Workspace) -> Section | None:
+    """None for a part that has no inputs yet. A part with wrong inputs says so in its place."""
+    try:
+        return view.build(inputs)
+    except MissingInput:
+        return None
+    except InputError as error:
+        return Section(view.title, warnings=(f"{view.title} could not be computed. {error.reason}",))
+
+
+def assemble(workspace: Workspace, date: datetime.date | None = None) -> Report:
+    wanted = USUAL_SECTIONS if workspace.report.sections is None else workspace.report.sections
+    views = [view for view in VIEWS if view.key in wanted]
+    chapters, topics = [], list[Topic]()
+    for topic in dict.fromkeys(view.topic for view in views):
+        inputs = inputs_of(topic, workspace)
+        with part(*[views.index(next(view for view in views if view.topic == topic)) / len(views)] * 2):
+            headline = _built(HEADLINES[topic], inputs)
+        if headline is None:
+            continue
+        sections = []
+        for view in (view for view in views if view.topic == topic and headline.figures):
+            with part(views.index(view) / len(views), (views.index(view) + 1) / len(views)):
+                sections.append(_built(view, inputs))
+        chapters.append(Chapter(TOPICS[topic], tuple(filter(None, sections)), headline))
+        topics += [topic] if headline.figures else []
+    if not topics:
+        reasons = [warning for chapter in chapters if chapter.headline for warning in chapter.headline.warnings]
+        raise InputError(f"There is nothing to report. {reasons[0] if reasons else 'Open a history or an example first.'}")
+    if comments := workspace.issuer.comments.strip():
+        chapters.append(Chapter("Analyst's comments", (Section("", tuple(filter(str.strip, comments.splitlines()))),)))
+    chapters.append(Chapter("Appendix", (appendix(workspace, topics),)))
+    subject = workspace.issuer.name if _ISSUER_TOPICS & set(topics) else " and ".join(TOPICS[topic] for topic in topics)
+    return Report(subject, date or datetime.date.today(), workspace.report, tuple(chapters))

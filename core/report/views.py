@@ -1,0 +1,85 @@
+"""Every page of every tab, and what each depends on. Importing this loads no numerical library."""
+
+import importlib
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal
+
+from core.workspace.model import BondInputs, FitInputs, NoteInputs, ReportInputs, WatchInputs, Workspace
+
+if TYPE_CHECKING:
+    from core.report.describe import Section
+
+Topic = Literal["data", "fit", "bond", "note", "watchlist"]
+TOPICS: dict[Topic, str] = {
+    "data": "Data",
+    "fit": "Distribution fit",
+    "bond": "Bond default",
+    "note": "Basket note",
+    "watchlist": "Watchlist",
+}
+
+
+@dataclass(frozen=True)
+class View:
+    """`builder` names a function in `core.report`. An `on_request` view waits for its button, which has this text."""
+
+    key: str
+    topic: Topic
+    title: str
+    builder: str
+    on_request: str = ""
+    in_report: Literal["usual", "optional", "never"] = "usual"
+
+    def build(self, inputs: Workspace) -> "Section":
+        module, function = self.builder.split(".")
+        return getattr(importlib.import_module(f"core.report.{module}"), function)(inputs)
+
+
+HEADLINES = {topic: View(topic, topic, title, f"{topic}.headline") for topic, title in TOPICS.items()}
+VIEWS = (
+    View("history", "data", "History", "data.overview"),
+    View("implied", "data", "Implied assets", "data.alignment"),
+    View("observations", "data", "Observations", "data.observations", in_report="optional"),
+    View("file", "data", "File", "preview.preview", in_report="never"),
+    View("comparison", "fit", "Comparison", "fit.comparison"),
+    View("quantiles", "fit", "Q-Q plots", "fit.quantiles"),
+    View("tests", "fit", "Tests", "fit.tests"),
+    View("tails", "fit", "Tail risk", "fit.tail_risk"),
+    View("holdout", "fit", "Hold-out", "holdout.holdout"),
+    View("models", "bond", "Models", "bond.models"),
+    View("dates", "bond", "Payment dates", "bond.dates"),
+    View("what_if", "bond", "What-if", "bond_stress.scenarios"),
+    View("uncertainty", "bond", "Uncertainty", "bond_stress.uncertainty"),
+    View("cross_check", "bond", "Cross-check", "bond_stress.cross_check", "Run cross-check", "optional"),
+    View("price", "note", "Price", "note.price"),
+    View("simulation", "note", "Simulation", "note.simulation", "Run simulation", "optional"),
+    View("correlation", "note", "Correlation", "note_risk.correlation"),
+    View("risk", "note", "Risk", "note_risk.risk"),
+    View("ranking", "watchlist", "Ranking", "watchlist.ranking"),
+)
+USUAL_SECTIONS = tuple(view.key for view in VIEWS if view.in_report == "usual")
+_FIT, _BOND, _NOTE = FitInputs.model_construct(), BondInputs.model_construct(), NoteInputs.model_construct()
+_WATCH, _REPORT = WatchInputs.model_construct(), ReportInputs.model_construct()
+
+
+def inputs_of(topic: Topic, workspace: Workspace) -> Workspace:
+    """The workspace with all that the topic does not depend on reset.
+
+    Views are built from this alone, so a result is current exactly when this has not changed.
+    """
+    issuers, watch = (workspace.issuer,), workspace.watch
+    if topic == "watchlist":
+        issuers = workspace.issuers
+    else:
+        watch = _WATCH.model_copy(update={"rate": watch.rate, "lag_days": watch.lag_days})
+    if topic == "note":
+        linked = {row.quote for row in (*workspace.note.names, workspace.note.issuer) if row.source == "bond"}
+        issuers = tuple(issuer for issuer in workspace.issuers if issuer.key in linked)
+    reset: dict[str, object] = {"comments": ""}
+    if topic in ("data", "watchlist"):
+        reset["fit"] = _FIT
+    if topic not in ("bond", "note"):
+        reset["bond"] = _BOND
+    kept = tuple(issuer.model_copy(update=reset) for issuer in issuers)
+    note = workspace.note if topic == "note" else _NOTE
+    return workspace.model_copy(update={"issuers": kept, "current": 0, "watch": watch, "note": note, "report": _REPORT})

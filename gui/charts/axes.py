@@ -1,0 +1,133 @@
+"""Axes that label their ticks in the product's own number formats."""
+
+import datetime
+import html
+import math
+from typing import Any
+
+import pyqtgraph as pg
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPen
+
+from core.formatting import Chance, number, probability, scientific, show
+from core.report.describe import Axis
+from gui.theme import Theme
+
+_EPOCH = datetime.date(1970, 1, 1)
+_DAY_RANGE = ((datetime.date.min - _EPOCH).days, (datetime.date.max - _EPOCH).days)
+
+
+def chart_font(pixels: int, bold: bool = False) -> QFont:
+    """Sized in pixels and unhinted, so that it lays out alike on screen, in images and in PDF."""
+    font = QFont()
+    font.setPixelSize(pixels)
+    font.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
+    font.setWeight(QFont.Weight.DemiBold if bold else QFont.Weight.Normal)
+    return font
+
+
+def _day(value: float) -> datetime.date:
+    return _EPOCH + datetime.timedelta(min(max(round(value), _DAY_RANGE[0]), _DAY_RANGE[1]))
+
+
+def read_out(axis: Axis, value: float) -> str:
+    """A value on the axis, as the hover text gives it."""
+    if axis.categories:
+        return axis.categories[min(max(round(value), 0), len(axis.categories) - 1)]
+    if axis.style == "date":
+        return str(_day(value))
+    if axis.log10:
+        return probability(Chance(value)) if axis.style == "probability" else show(10 ** min(value, 300), axis.style)
+    return show(value, "rate" if axis.style == "percent" else axis.style)
+
+
+def _round_step(rough: float) -> float:
+    power = 10.0 ** math.floor(math.log10(rough))
+    return power * next(step for step in (1, 2, 5, 10) if step * power >= rough)
+
+
+def _date_ticks(low: float, high: float, most: int) -> list[tuple[float, str]]:
+    rough = (high - low) / most
+    if rough < 15:
+        step = next(days for days in (1, 2, 7, 14, 21) if days >= 1.35 * rough)
+        return [(day, str(_day(day))) for day in range(math.ceil(low), math.floor(high) + 1, step)]
+    months = next((m for m in (1, 2, 3, 6) if m * 30.4 >= rough), 12 * round(max(_round_step(rough / 365), 1)))
+    first, last = (12 * day.year + day.month - 1 for day in (_day(low), _day(high)))
+    starts = (datetime.date(m // 12, m % 12 + 1, 1) for m in range(first + months - first % months, last + 1, months))
+    return [((day - _EPOCH).days, str(day)[: 4 if months >= 12 else 7]) for day in starts]
+
+
+def _log_label(axis: Axis, power: float) -> str:
+    if axis.style == "probability":
+        return f"{100 * 10**power:.3g}%" if power >= -4 else scientific(power)
+    return f"{10**power:,.10g}" if -3 <= power <= 8 else scientific(power)
+
+
+def ticks(axis: Axis, low: float, high: float, most: int) -> list[tuple[float, str]]:
+    """About `most` round positions, with their labels."""
+    if axis.categories:
+        return list(enumerate(axis.categories))
+    if axis.style == "date":
+        return _date_ticks(low, high, most)
+    step = _round_step((high - low) / most)
+    if axis.log10 and step < 0.5:
+        values = [math.log10(m) + p for p in range(math.floor(low), math.ceil(high)) for m in ((1, 2, 5) if step > 0.1 else range(1, 10))]
+        return [(v, _log_label(axis, v)) for v in values if low <= v <= high] or [((low + high) / 2, read_out(axis, (low + high) / 2))]
+    step = max(step, 1) if axis.log10 or axis.style == "count" else step
+    values = [index * step for index in range(math.ceil(low / step), math.floor(high / step) + 1)]
+    if axis.log10:
+        return [(value, _log_label(axis, value)) for value in values]
+    scale, suffix = {"percent": (100, "%"), "bp": (1e4, " bp")}.get(axis.style, (1, ""))
+    decimals = max(0, -math.floor(math.log10(step * scale) + 1e-9))
+    plain = decimals <= 7 and step * scale < 1e12
+    return [(v, (f"{v * scale:,.{decimals}f}".replace("-", "−") if plain else number(v * scale, 3)) + suffix) for v in values]
+
+
+class ChartAxis(pg.AxisItem):
+    def __init__(self, side: str) -> None:
+        self.axis, self._labels = Axis(""), dict[float, str]()
+        super().__init__(side)
+        self.enableAutoSIPrefix(False)  # it would label 1e12 EUR "TEUR"
+        self.setStyle(tickFont=chart_font(11), tickLength=0, autoExpandTextSpace=False, hideOverlappingLabels=False, textFillLimits=[(0, 2)])
+
+    def describe(self, axis: Axis, theme: Theme, span: tuple[float, float]) -> None:
+        self.axis = axis
+        self.setPen(QPen(QColor(theme.field_line), 1) if self.orientation == "bottom" else QPen(Qt.PenStyle.NoPen))
+        self.setTextPen(QPen(QColor(theme.quiet)))
+        self.label.setFont(chart_font(11))
+        self.setLabel(html.escape(axis.label), color=theme.quiet)
+        title = 20 if axis.label else 2
+        if self.orientation == "left":
+            metrics = QFontMetricsF(chart_font(11))
+            self.setWidth(title + 14 + max((metrics.horizontalAdvance(text) for _, text in ticks(axis, *span, 8)), default=20))
+        else:
+            self.setHeight(title + (34 if len(axis.categories) and not axis.label else 18))
+
+    def positions(self, low: float, high: float, length: float) -> list[tuple[float, str]]:
+        return ticks(self.axis, low, high, max(2, round(length / (38 if self.orientation == "left" else 72))))
+
+    def tickValues(self, low: float, high: float, length: float) -> list[tuple[float, list[float]]]:
+        # The plot itself draws category names, which need wrapping.
+        wrapped = self.axis.categories and self.orientation == "bottom"
+        self._labels = {} if wrapped else dict(self.positions(low, high, length))
+        return [(1.0, list(self._labels))]
+
+    def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
+        return [self._labels[value] for value in values]
+
+    def paint(self, painter: QPainter, *_: Any) -> None:
+        # Not through pyqtgraph's cached picture, which scales with the device's resolution.
+        painter.setFont(chart_font(11))
+        if specs := self.generateDrawSpecs(painter):
+            self.drawPicture(painter, *specs)
+        if self.axis.categories and self.orientation == "bottom":
+            self._draw_categories(painter)
+
+    def _draw_categories(self, painter: QPainter) -> None:
+        low, high = self.range
+        width = self.width() / (high - low)
+        flags = Qt.AlignmentFlag.AlignHCenter | Qt.TextFlag.TextWordWrap
+        painter.setPen(self.textPen())
+        for position, name in enumerate(self.axis.categories):
+            words = (painter.fontMetrics().elidedText(word, Qt.TextElideMode.ElideRight, int(width)) for word in name.split())
+            painter.drawText(QRectF((position - 0.5 - low) * width, 4, width, 28), flags, " ".join(words))

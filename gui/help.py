@@ -1,0 +1,126 @@
+"""The manual, the About box and the self-test, all offline."""
+
+from collections.abc import Generator
+from typing import TYPE_CHECKING, Any
+
+from PySide6.QtCore import Qt, QTimer, QUrl, qVersion
+from PySide6.QtGui import QFontDatabase, QGuiApplication, QImage, QTextDocument
+from PySide6.QtWidgets import QApplication, QDialog, QPlainTextEdit, QTextBrowser, QWidget
+
+from core.errors import InputError
+from core.version import __version__
+from gui.places import RESOURCES, manual
+from gui.tasks import Task, call
+from gui.widgets.basics import button, column, label, row
+
+if TYPE_CHECKING:
+    from core.report.assemble import Report
+    from core.selftest.checks import Outcome
+
+_PICTURE_WIDTH = 820
+
+
+class _Browser(QTextBrowser):
+    def loadResource(self, kind: int, name: QUrl | str) -> Any:
+        found = super().loadResource(kind, name)
+        if kind != QTextDocument.ResourceType.ImageResource.value or not found:
+            return found
+        ratio = self.devicePixelRatio()
+        image = QImage.fromData(found).scaledToWidth(round(_PICTURE_WIDTH * ratio), Qt.TransformationMode.SmoothTransformation)
+        image.setDevicePixelRatio(ratio)
+        return image
+
+
+class Manual(QDialog):
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Obligor manual")
+        self.browser = _Browser()
+        self.browser.setAccessibleName("Manual")
+        self.browser.document().setDocumentMargin(20)
+        buttons = row(button("Contents", self._contents), button("Back", self.browser.backward), None, button("Close", self.close))
+        self.setLayout(column(self.browser, buttons, margins=(10, 10, 10, 10)))
+        self.resize(910, 660)
+
+    def _contents(self) -> None:
+        self.show_page("guide")
+
+    def show_page(self, name: str) -> None:
+        self.browser.setSource(QUrl.fromLocalFile(manual() / f"{name}.md"), QTextDocument.ResourceType.MarkdownResource)
+        self.show()
+        self.raise_()
+        self.browser.setFocus()
+
+
+class _TextDialog(QDialog):
+    def __init__(self, parent: QWidget, title: str, heading: QWidget) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self.text = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
+        self.text.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
+        self.text.setAccessibleName(title)
+        buttons = row(button("Copy", self._copy), None, button("Close", self.close))
+        self.setLayout(column(heading, self.text, buttons, margins=(14, 14, 14, 14)))
+        self.resize(800, 520)
+
+    def _copy(self) -> None:
+        QGuiApplication.clipboard().setText(self.text.toPlainText())
+
+
+class About(_TextDialog):
+    def __init__(self, parent: QWidget) -> None:
+        icon, heading = label(), QWidget()
+        icon.setPixmap(QApplication.windowIcon().pixmap(56, 56))
+        purpose = label(f"Credit risk from an issuer's history. It works offline. Built with Qt {qVersion()}, under the LGPL.", "quiet")
+        heading.setLayout(row(icon, column(label(f"Obligor {__version__}", "figure"), purpose, spacing=2), None, spacing=14))
+        super().__init__(parent, "About Obligor", heading)
+        self.text.setPlainText((RESOURCES / "NOTICES.txt").read_text(encoding="utf-8"))
+
+
+class SelfTest(_TextDialog):
+    """The numbers are checked on a worker; the PDF is then drawn here, a step at a time."""
+
+    def __init__(self, parent: QWidget) -> None:
+        self.verdict = label("", "strong")
+        super().__init__(parent, "Self-test", self.verdict)
+        self._outcomes: list[Outcome] = []
+        self._drawing: Generator[float, None, bytes] | None = None
+        self.task = Task(self)
+        self.task.finished.connect(self._checked)
+        self.task.failed.connect(self._failed)
+        self._timer = QTimer(self, interval=1)
+        self._timer.timeout.connect(self._draw)
+
+    def run(self) -> None:
+        self._timer.stop()
+        self.verdict.setText("Checking reference numbers, file readers and reports…")
+        self.text.clear()
+        self.task.start(call("core.selftest.checks:checks_without_qt"))
+        self.show()
+
+    def _failed(self, error: InputError) -> None:
+        self.verdict.setText(error.reason)
+
+    def _checked(self, result: "tuple[list[Outcome], Report]") -> None:
+        from gui.export.pdf import pdf_steps
+
+        self._outcomes, self._drawing = result[0], pdf_steps(result[1])
+        self._timer.start()
+
+    def _draw(self) -> None:
+        from core.selftest.checks import pdf_outcome, summary
+
+        self._timer.stop()
+        try:
+            next(self._drawing or iter(()))
+            self._timer.start()
+        except StopIteration as done:
+            outcomes = [*self._outcomes, pdf_outcome(done.value)]
+            passed = all(outcome.passed for outcome in outcomes)
+            self.verdict.setText("This installation passed every check." if passed else "Some checks failed. Do not rely on this installation.")
+            self.text.setPlainText(summary(outcomes))
+
+    def reject(self) -> None:
+        self.task.cancel()
+        self._timer.stop()
+        super().reject()

@@ -1,0 +1,176 @@
+"""Files and pasted cells on their way into the open workspace. All reading is done on a worker."""
+
+from collections import deque
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from PySide6.QtCore import QObject
+from PySide6.QtGui import QGuiApplication
+
+from core.errors import InputError
+from core.importing.choices import ImportChoices
+from core.importing.source import Source, read_source
+from core.progress import counted
+from core.workspace.editing import with_issuers, with_issuers_changed, with_value
+from core.workspace.model import BasketRow, Issuer
+from gui import dialogs
+from gui.tasks import Task, call
+
+if TYPE_CHECKING:
+    from gui.window import Window
+
+_OPENING = "core.workspace.opening"
+
+
+def _pasted(text: str) -> Source:
+    return Source.of("Pasted cells", text.encode("utf-8", "replace"))
+
+
+def _read_issuers(sources: list[Callable[[], Source]]) -> tuple[list[Issuer], list[str]]:
+    """One bad file does not stop the others."""
+    from core.workspace.opening import new_issuer
+
+    issuers, refusals = [], []
+    for source in counted(sources):
+        try:
+            issuers.append(new_issuer(source()))
+        except InputError as error:
+            refusals.append(error.reason)
+    return issuers, refusals
+
+
+def _read_basket(source: Callable[[], Source]) -> tuple[tuple[BasketRow, ...], str]:
+    from core.workspace.basket_files import read_basket
+
+    return read_basket(source())
+
+
+class Imports(QObject):
+    """Requests wait their turn, so that a second drop does not discard the first."""
+
+    def __init__(self, window: "Window") -> None:
+        super().__init__(window)
+        self.window, self.document = window, window.document
+        self._queue: deque[tuple[Callable[[], Any], Callable[[Any], None]]] = deque()
+        self.task = Task(self)
+        self.task.finished.connect(self._finished)
+        self.task.failed.connect(self._failed)
+        self.document.replaced.connect(self.cancel)
+
+    def cancel(self) -> None:
+        self._queue.clear()
+        self.task.cancel()
+
+    def _run(self, job: Callable[[], Any], then: Callable[[Any], None]) -> None:
+        self._queue.append((job, then))
+        if len(self._queue) == 1:
+            self.task.start(job)
+
+    def _advance(self) -> Callable[[Any], None]:
+        then = self._queue.popleft()[1]
+        if self._queue:
+            self.task.start(self._queue[0][0])
+        return then
+
+    def _finished(self, result: Any) -> None:
+        try:
+            self._advance()(result)
+        except InputError as error:
+            self.window.bar.say(error.reason, "error")
+
+    def _failed(self, error: InputError) -> None:
+        self._advance()
+        self.window.bar.say(error.reason, "error")
+
+    def choose_files(self) -> None:
+        self.add_files(dialogs.files_to_open(self.window, "Open a history", dialogs.TABLES, several=True))
+
+    def add_files(self, paths: list[Path]) -> None:
+        if paths:
+            self._run(partial(_read_issuers, [partial(read_source, path) for path in paths]), self._add)
+
+    def paste(self) -> None:
+        if (text := QGuiApplication.clipboard().text()).strip():
+            self._run(partial(_read_issuers, [partial(_pasted, text)]), self._add)
+        else:
+            self.window.bar.say("The clipboard has no cells. Copy the dates and values in a spreadsheet first.", "error")
+
+    def _add(self, read: tuple[list[Issuer], list[str]]) -> None:
+        issuers, refusals = read
+        self.window.bar.say("\n".join(refusals[:5]), "error")
+        if issuers:
+            self.document.flush()
+            self.document.apply(with_issuers(self.document.workspace, issuers), "import")
+            self.window.show_topic("data")
+
+    def _current(self, key: int) -> Issuer | None:
+        return next((issuer for issuer in self.document.workspace.issuers if issuer.key == key), None)
+
+    def _merge(self, label: str, fields: tuple[str, ...], changed: Issuer | list[Issuer]) -> None:
+        """Take only the named fields, so that what was typed meanwhile stays."""
+        merged = [
+            now.model_copy(update={name: getattr(issuer, name) for name in fields})
+            for issuer in (changed if isinstance(changed, list) else [changed])
+            if (now := self._current(issuer.key))
+        ]
+        self.document.apply(with_issuers_changed(self.document.workspace, merged), label)
+
+    def answer(self, option: str, value: str) -> None:
+        job = call(f"{_OPENING}:answered", self.document.workspace.issuer, option, value)
+        self._run(job, partial(self._merge, "answer", ("name", "choices")))
+
+    def take_all(self, option: str) -> None:
+        issuer = self.document.workspace.issuer
+        self._run(call(f"{_OPENING}:all_issuers", issuer, option), partial(self._add_all, issuer.key))
+
+    def _add_all(self, key: int, issuers: list[Issuer]) -> None:
+        if self._current(key):
+            self.document.apply(with_issuers(self.document.workspace, issuers, replacing=key), "import")
+            self.window.bar.say(f"Imported {len(issuers):,} issuers. Switch between them at the top right.", "success")
+
+    def reload(self) -> None:
+        source = self.document.workspace.issuer.source
+        if source and source.path:
+            self._reload(source, Path(source.path))
+
+    def replace(self) -> None:
+        source = self.document.workspace.issuer.source
+        for path in dialogs.files_to_open(self.window, "Replace the file", dialogs.TABLES) if source else ():
+            self._reload(source, path)
+
+    def _reload(self, source: Source | None, path: Path) -> None:
+        self.document.flush()
+        self._run(call(f"{_OPENING}:reload_all", self.document.workspace.issuers, source, path), self._reloaded)
+
+    def _reloaded(self, issuers: list[Issuer]) -> None:
+        same = all((now := self._current(issuer.key)) and now.source == issuer.source for issuer in issuers)
+        if not same:
+            self._merge("reload", ("source", "choices", "market"), issuers)
+        self.window.bar.say("The file has not changed." if same else "The file was read again, with the same choices.", "success")
+
+    def choose_balance_sheets(self) -> None:
+        for path in dialogs.files_to_open(self.window, "Open balance sheets", dialogs.TABLES):
+            self._run(call(f"{_OPENING}:table_source", path), partial(self._balance_sheets_read, self.document.workspace.issuer.key))
+
+    def _balance_sheets_read(self, key: int, source: Source) -> None:
+        if issuer := self._current(key):
+            market = issuer.market.but(source=source, choices=ImportChoices(), second_sheet=None, second_column=None, unit=None)
+            self._merge("choice of balance sheets", ("market",), issuer.but(market=market))
+
+    def choose_basket(self) -> None:
+        for path in dialogs.files_to_open(self.window, "Import a basket", dialogs.TABLES):
+            self.add_basket(path)
+
+    def add_basket(self, path: Path) -> None:
+        self._run(partial(_read_basket, partial(read_source, path)), self._basket_read)
+
+    def paste_basket(self, text: str) -> None:
+        self._run(partial(_read_basket, partial(_pasted, text)), self._basket_read)
+
+    def _basket_read(self, read: tuple[tuple[BasketRow, ...], str]) -> None:
+        rows, remark = read
+        replaced = " They replace the earlier basket; Undo brings it back." if self.document.workspace.note.names else ""
+        self.document.apply(with_value(self.document.workspace, ("note", "names"), rows), "import of a basket")
+        self.window.bar.say(f"Imported {len(rows):,} names. {remark}{replaced}", "success")

@@ -1,0 +1,134 @@
+"""Starts Qt: for the window, or without a display to draw a PDF."""
+
+import os
+import socket
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from core.errors import InputError
+from core.version import __version__
+
+if TYPE_CHECKING:
+    from PySide6.QtWidgets import QApplication
+
+    from core.report.assemble import Report
+    from gui.window import Window
+
+_NO_DISPLAY = (
+    "obligor: There is no display, so the window cannot open. The commands work without one: inspect, fit, bond, "
+    "note, watchlist, report and self-test. See 'obligor --help'."
+)
+_LIBRARIES = "sudo apt-get install libegl1 libgl1 libglib2.0-0 libxkbcommon0 libfontconfig1 libdbus-1-3 fonts-liberation"
+# Set by the benchmark and by packaging: close as soon as the window has been painted.
+_EXIT_WHEN_SHOWN = "OBLIGOR_EXIT_WHEN_SHOWN"
+
+
+def _has_display() -> bool:
+    """Qt aborts the process if it cannot connect, so this has to be known first."""
+    if sys.platform != "linux" or os.environ.get("WAYLAND_DISPLAY") or os.environ.get("QT_QPA_PLATFORM", "xcb") != "xcb":
+        return True
+    host, colon, screen = os.environ.get("DISPLAY", "").rpartition(":")
+    if host or not colon:
+        return bool(colon)
+    address = f"/tmp/.X11-unix/X{screen.split('.')[0]}"
+    for name in (address, "\0" + address):
+        with socket.socket(socket.AF_UNIX) as probe:
+            if probe.connect_ex(name) == 0:
+                return True
+    return False
+
+
+def application() -> "QApplication":
+    try:
+        from PySide6.QtGui import QIcon
+        from PySide6.QtWidgets import QApplication
+    except ImportError as error:
+        raise InputError(f"Qt could not be loaded ({error}). On Debian or Ubuntu, run: {_LIBRARIES}") from None
+    from gui.places import RESOURCES
+
+    running = QApplication.instance()
+    made = running if isinstance(running, QApplication) else QApplication(["obligor"])
+    if not made.property("prepared"):
+        made.setProperty("prepared", True)
+        made.setApplicationName("Obligor")
+        made.setApplicationVersion(__version__)
+        made.setDesktopFileName("obligor")
+        made.setStyle("Fusion")
+        font = made.font()
+        if sys.platform == "linux":  # its usual default, DejaVu Sans, is a fifth wider than other systems' fonts
+            font.setFamilies(["Noto Sans", "Liberation Sans", font.family()])
+        font.setPixelSize(13)
+        made.setFont(font)
+        made.setWindowIcon(QIcon(str(RESOURCES / "icons" / "obligor.svg")))
+    return made
+
+
+def render_pdf_headless(report: "Report") -> bytes:
+    if sys.platform == "linux":  # elsewhere there is always a desktop, and only it has the fonts
+        os.environ["QT_QPA_PLATFORM"] = "offscreen"
+    application()
+    from PySide6.QtGui import QFontDatabase
+
+    from gui.export.pdf import render_pdf
+
+    if not QFontDatabase.families():
+        raise InputError(f"This computer has no fonts to write a PDF with. On Debian or Ubuntu, run: {_LIBRARIES}")
+    return render_pdf(report)
+
+
+def open_window() -> "Window":
+    """The window, with the collector and the crash handler that it needs."""
+    made = application()
+    from gui.crashes import CrashHandler
+    from gui.menus import apply_theme
+    from gui.tasks import Collector
+    from gui.window import Window
+
+    # A busy worker must hand the interpreter back often: painting one chart takes it hundreds of times.
+    sys.setswitchinterval(0.0003)
+    apply_theme()
+    window = Window()
+    Collector(window)
+    crashes = CrashHandler(window)
+    crashes.crashed.connect(window.show_crash)
+    crashes.install()
+    if sys.platform == "darwin":  # the Finder sends documents as events, not as arguments
+        made.installEventFilter(window)
+    room = window.screen().availableGeometry()
+    if window.width() >= room.width() or window.height() >= room.height():
+        window.resize(room.size().boundedTo(window.size()))
+        window.showMaximized()
+    else:
+        window.show()
+    return window
+
+
+def launch(paths: list[Path]) -> int:
+    if not _has_display():
+        print(_NO_DISPLAY, file=sys.stderr)
+        return 2
+    try:
+        window = open_window()
+    except InputError as error:
+        print(f"obligor: {error}", file=sys.stderr)
+        return 2
+    from PySide6.QtCore import QTimer
+
+    from gui import tasks
+
+    def when_shown() -> None:
+        if os.environ.get(_EXIT_WHEN_SHOWN):
+            window.repaint()
+            print("shown", flush=True)
+            window.close()
+            return
+        tasks.Task(window).start(tasks.load_libraries)
+        window.session.offer_recovery()
+        window.open_paths(paths)
+
+    QTimer.singleShot(0, window, when_shown)
+    status = application().exec()
+    if not tasks.join_cancelled(timeout=3):
+        os._exit(status)  # a worker is stuck inside a library, and Python would wait for it or abort
+    return status

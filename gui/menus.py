@@ -1,0 +1,118 @@
+"""The menu bar and its shortcuts."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from PySide6.QtCore import QObject
+from PySide6.QtGui import QAction, QActionGroup, QGuiApplication, QKeySequence
+from PySide6.QtWidgets import QApplication, QMenu
+
+from core.workspace.examples import EXAMPLES
+from gui import theme
+from gui.places import recent_files, settings
+from gui.widgets.basics import literal
+
+if TYPE_CHECKING:
+    from gui.window import Window
+
+_Keys = QKeySequence.StandardKey
+_THEMES = {"system": "Follow the &system", "light": "&Light", "dark": "&Dark"}
+
+
+def _add(menu: QMenu, text: str, action: Callable[[], Any], *keys: _Keys | str) -> QAction:
+    added = menu.addAction(text, action)
+    sequences = [s for key in keys for s in (QKeySequence.keyBindings(key) if isinstance(key, _Keys) else [QKeySequence(key)])]
+    added.setShortcuts([s for position, s in enumerate(sequences) if s not in sequences[:position]])
+    return added
+
+
+def apply_theme() -> None:
+    application = QApplication.instance()
+    assert isinstance(application, QApplication)
+    theme.apply(application, str(settings().value("theme", "system")))
+
+
+class Menus(QObject):
+    def __init__(self, window: "Window") -> None:
+        super().__init__(window)
+        self.window = window
+        for build, title in ((self._file, "&File"), (self._edit, "&Edit"), (self._issuer, "&Issuer"), (self._view, "&View"), (self._help, "&Help")):
+            build(window.menuBar().addMenu(title))
+        window.document.history.indexChanged.connect(self._name_undo)
+        QGuiApplication.styleHints().colorSchemeChanged.connect(self._system_theme_changed)
+        self._name_undo()
+
+    def _file(self, menu: QMenu) -> None:
+        window, session = self.window, self.window.session
+        _add(menu, "&New", session.new, _Keys.New)
+        _add(menu, "&Open file or workspace…", window.choose_anything, _Keys.Open)
+        self.recent = menu.addMenu("Open &recent")
+        self.recent.aboutToShow.connect(self._list_recent)
+        examples = menu.addMenu("&Examples")
+        for name, (title, *_) in EXAMPLES.items():
+            _add(examples, title, partial(session.open_example, name))
+        menu.addSeparator()
+        _add(menu, "&Save", session.save, _Keys.Save)
+        _add(menu, "Save &as…", session.save_as, "Ctrl+Shift+S")
+        _add(menu, "Re&port…", window.show_report, "Ctrl+R", _Keys.Print)
+        menu.addSeparator()
+        _add(menu, "&Quit", window.close, "Ctrl+Q")
+
+    def _list_recent(self) -> None:
+        self.recent.clear()
+        for path in recent_files():
+            _add(self.recent, literal(str(path)), partial(self.window.session.open, path))
+        if self.recent.isEmpty():
+            self.recent.addAction("None yet").setEnabled(False)
+
+    def _edit(self, menu: QMenu) -> None:
+        self.undo = _add(menu, "", self.window.document.undo, _Keys.Undo)
+        self.redo = _add(menu, "", self.window.document.redo, _Keys.Redo, "Ctrl+Y")
+        menu.addSeparator()
+        _add(menu, "&Cancel the calculation", self.window.cancel_work, "Esc")
+
+    def _name_undo(self) -> None:
+        history = self.window.document.history
+        self.undo.setText(f"&Undo {history.undoText()}".strip())
+        self.redo.setText(f"&Redo {history.redoText()}".strip())
+        self.redo.setEnabled(history.canRedo())
+
+    def _issuer(self, menu: QMenu) -> None:
+        window, imports = self.window, self.window.imports
+        _add(menu, "Add from &files…", imports.choose_files, "Ctrl+I")
+        _add(menu, "Add from &pasted cells", imports.paste, "Ctrl+Shift+V")
+        _add(menu, "Add one to &type in", window.add_blank_issuer)
+        menu.addSeparator()
+        _add(menu, "Re&load its file", imports.reload, "F5")
+        _add(menu, "Re&name", window.rename_issuer)
+        _add(menu, "&Remove", window.remove_issuer)
+        menu.addSeparator()
+        _add(menu, "Ne&xt", partial(window.step_issuer, 1), "Ctrl+PgDown")
+        _add(menu, "Pre&vious", partial(window.step_issuer, -1), "Ctrl+PgUp")
+        self.issuer = menu
+
+    def _view(self, menu: QMenu) -> None:
+        titles = {"data": "&Data", "fit": "Distribution &fit", "bond": "&Bond default", "note": "BCL&N simulation", "watchlist": "&All issuers"}
+        for number, (topic, title) in enumerate(titles.items(), start=1):
+            _add(menu, title, partial(self.window.show_topic, topic), f"Ctrl+{number}")
+        _add(menu, "Ne&xt page of this tab", self.window.next_view, "Ctrl+Tab")
+        menu.addSeparator()
+        themes, group = menu.addMenu("&Theme"), QActionGroup(self)
+        for name, title in _THEMES.items():
+            action = group.addAction(_add(themes, title, partial(self.choose_theme, name)))
+            action.setCheckable(True)
+            action.setChecked(name == settings().value("theme", "system"))
+
+    def choose_theme(self, name: str) -> None:
+        settings().setValue("theme", name)
+        apply_theme()
+
+    def _system_theme_changed(self) -> None:
+        apply_theme()
+
+    def _help(self, menu: QMenu) -> None:
+        _add(menu, "&Guide to this tab", self.window.show_guide, "F1")
+        _add(menu, "&Manual", partial(self.window.show_manual, "guide"))
+        _add(menu, "Run the &self-test", self.window.run_self_test)
+        _add(menu, "&About Obligor", self.window.show_about)

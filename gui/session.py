@@ -1,0 +1,155 @@
+"""New, Open, Save and recovery. Nothing is discarded without a question, or before its save has succeeded."""
+
+import datetime
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from PySide6.QtCore import QObject
+
+from core.errors import InputError
+from core.workspace.examples import EXAMPLES, example
+from core.workspace.model import Workspace
+from core.workspace.storage import SUFFIX, load_workspace, save_workspace
+from gui import dialogs
+from gui.places import remember
+from gui.recovery import Orphan, Recovery
+from gui.tasks import Task
+
+if TYPE_CHECKING:
+    from gui.window import Window
+
+
+class Session(QObject):
+    def __init__(self, window: "Window") -> None:
+        super().__init__(window)
+        self.window, self.document = window, window.document
+        self.recovery = Recovery(self, self.document)
+        self.recovery.failed.connect(self._warn)
+        self.opening, self.saving = Task(self), Task(self)
+        self.opening.finished.connect(self._opened)
+        self.opening.failed.connect(self._not_opened)
+        self.saving.finished.connect(self._saved)
+        self.saving.failed.connect(self._not_saved)
+        self._arrive: Callable[[Workspace], None] = self._arrive_blank
+        self._agreed = self.document.workspace
+        self._being_saved: tuple[Workspace, Path] | None = None
+        self._after_save: Callable[[], Any] | None = None
+        self._offered: Orphan | None = None
+
+    def _warn(self, text: str) -> None:
+        self.window.bar.say(text, "warning")
+
+    def confirm(self, then: Callable[[], Any]) -> None:
+        """Go on at once if nothing would be lost; else after the user has saved, or chosen not to."""
+        self.document.flush()
+        if self.saving.busy:
+            self._after_save = partial(self.confirm, then)
+            return
+        question = f"Save the changes to {self.document.name}?"
+        answer = dialogs.ask(self.window, question, ("Save", "Don't save", "Cancel")) if self.document.modified else "Don't save"
+        if answer == "Save":
+            self._save(self.document.path, then)
+        elif answer == "Don't save":
+            then()
+
+    def new(self) -> None:
+        self.confirm(partial(self._arrive_blank, Workspace()))
+
+    def _arrive_blank(self, workspace: Workspace) -> None:
+        self.opening.cancel()
+        self.document.replace(workspace, None, "Untitled")
+        self.window.show_topic("data")
+
+    def choose_workspace(self) -> None:
+        for path in dialogs.files_to_open(self.window, "Open a workspace", dialogs.WORKSPACES):
+            self.open(path)
+
+    def open(self, path: Path) -> None:
+        self.confirm(partial(self._load, partial(load_workspace, path), partial(self._arrive_file, path.absolute())))
+
+    def _arrive_file(self, path: Path, workspace: Workspace) -> None:
+        self.document.replace(workspace, path, path.stem)
+        remember(path)
+        has_issuer = workspace.issuer.source or workspace.issuer.bond.assets
+        self.window.show_topic("note" if workspace.note.names and not has_issuer else "data" if workspace.issuer.source else "bond")
+
+    def open_example(self, name: str) -> None:
+        self.confirm(partial(self._load, partial(example, name), partial(self._arrive_example, name)))
+
+    def _arrive_example(self, name: str, workspace: Workspace) -> None:
+        self.document.replace(workspace, None, EXAMPLES[name][0])
+        self.window.show_topic(EXAMPLES[name][2])
+
+    def _load(self, job: Callable[[], Workspace], arrive: Callable[[Workspace], None]) -> None:
+        self._arrive, self._agreed = arrive, self.document.workspace
+        self.opening.start(job)
+
+    def _opened(self, workspace: Workspace) -> None:
+        self.document.flush()
+        if self.document.workspace is self._agreed and not self.saving.busy:
+            self._arrive(workspace)
+        else:  # edited while the file was being read
+            self.confirm(partial(self._arrive, workspace))
+
+    def _not_opened(self, error: InputError) -> None:
+        self.window.bar.say(error.reason, "error")
+
+    def save(self) -> None:
+        self._save(self.document.path)
+
+    def save_as(self) -> None:
+        self._save(None)
+
+    def _save(self, path: Path | None, then: Callable[[], Any] | None = None) -> None:
+        self.document.flush()
+        if self.saving.busy:
+            self._after_save = partial(self._save, path, then)
+            return
+        name = self.document.workspace.issuer.name if self.document.name == "Untitled" else self.document.name
+        if path := path or dialogs.file_to_save(self.window, "Save workspace", name, [SUFFIX]):
+            self._being_saved, self._after_save = (self.document.workspace, path), then and partial(self.confirm, then)
+            self.saving.start(partial(save_workspace, self.document.workspace, path))
+
+    def _saved(self) -> None:
+        if self._being_saved:
+            self.document.saved(*self._being_saved)
+            remember(self._being_saved[1])
+        if self.window.bar.property("role") == "error":
+            self.window.bar.hide()
+        then, self._being_saved, self._after_save = self._after_save, None, None
+        if then:
+            then()
+
+    def _not_saved(self, error: InputError) -> None:
+        path = self._being_saved[1] if self._being_saved else None
+        self._being_saved = self._after_save = None
+        retries = [("Try again", partial(self._save, path)), ("Save elsewhere…", partial(self._save, None))]
+        self.window.bar.say(f"{error.reason} Your work is still open.", "error", retries)
+
+    def offer_recovery(self) -> None:
+        self._offered = orphan = self.recovery.orphan()
+        if orphan:
+            when = datetime.datetime.fromtimestamp(orphan.path.stat().st_mtime)
+            what = orphan.origin.name if orphan.origin else "an untitled workspace"
+            actions = [("Recover it", partial(self._recover, orphan)), ("Discard it", partial(self._discard, orphan))]
+            self.window.recovery_bar.say(f"Obligor closed with unsaved work on {what}, kept at {when:%H:%M on %Y-%m-%d}.", "warning", actions)
+
+    def _recover(self, orphan: Orphan) -> None:
+        self.confirm(partial(self._load, partial(load_workspace, orphan.path), partial(self._arrive_recovered, orphan)))
+
+    def _arrive_recovered(self, orphan: Orphan, workspace: Workspace) -> None:
+        self.document.replace(workspace, orphan.origin, orphan.origin.stem if orphan.origin else "Recovered", modified=True)
+        self.recovery.adopt(orphan)
+        self.window.show_topic("data")
+        self.offer_recovery()
+
+    def _discard(self, orphan: Orphan) -> None:
+        orphan.discard()
+        self.offer_recovery()
+
+    def close(self) -> None:
+        self.recovery.close()
+        if self._offered:
+            self._offered.lock.unlock()

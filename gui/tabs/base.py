@@ -1,0 +1,134 @@
+"""What the four tabs share: inputs at the left, results at the right."""
+
+from functools import partial
+from typing import TYPE_CHECKING, Any, Protocol
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QScrollArea, QWidget
+
+from core.errors import MissingInput
+from core.report.views import Topic, inputs_of
+from core.workspace.editing import Path
+from core.workspace.model import Issuer, Workspace
+from gui.document import Document
+from gui.export.blocks import BlockExporter
+from gui.tasks import Task, call
+from gui.widgets.basics import button, row
+from gui.widgets.entry_table import EntryTable
+from gui.widgets.form import Form, Group
+from gui.widgets.messages import MessageBar
+from gui.widgets.result_pane import ResultPane
+
+if TYPE_CHECKING:
+    from core.report.hints import Hints
+    from gui.imports import Imports
+    from gui.session import Session
+
+
+class Shell(Protocol):
+    """What a tab may ask of the window."""
+
+    document: Document
+    exporter: BlockExporter
+    bar: MessageBar
+    session: "Session"
+    imports: "Imports"
+
+    def show_topic(self, topic: str) -> None: ...
+
+
+class Tab(QWidget):
+    """Subclasses add their fields in `build`."""
+
+    topic: Topic
+    purpose: str
+    example: str
+    panel_width = 372
+
+    def __init__(self, shell: Shell) -> None:
+        super().__init__()
+        self.shell, self.document = shell, shell.document
+        self.hints: Hints | None = None
+        self.tables: list[EntryTable] = []
+        self.form = Form(self.document)
+        self.panel = QScrollArea(widgetResizable=True)
+        self.panel.setObjectName("inputs")
+        self.panel.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.panel.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.panel.setFixedWidth(self.panel_width)
+        self.panel.setWidget(self.form)
+        layout = row(self.panel, spacing=0)
+        self.setLayout(layout)
+        self._hinted: Workspace | None = None
+        self.hint_task = Task(self)
+        self.hint_task.finished.connect(self._hints_ready)
+        self.pane = ResultPane(self.document, self.topic, shell.exporter, self.purpose)
+        self.build()
+        layout.addWidget(self.pane)
+        self.pane.offers.insertWidget(self.pane.offers.count() - 1, button("Open an example", self._open_example))
+        self.pane.error_changed.connect(self.show_error)
+        self.form.problem_changed.connect(self._problem_changed)
+        self.document.changed.connect(self.refresh)
+        self.document.replaced.connect(self._replaced)
+
+    def build(self) -> None:
+        raise NotImplementedError
+
+    @property
+    def issuer(self) -> Issuer:
+        return self.document.workspace.issuer
+
+    def automatic(self, *path: str) -> Any:
+        """What a blank field stands for."""
+        return self.hints.automatic.get(path) if self.hints else None
+
+    def effective(self, path: Path) -> Any:
+        return self.document.get(path) or self.automatic(*path)
+
+    def add_table(self, table: EntryTable) -> EntryTable:
+        table.entries.refused.connect(self.complain)
+        self.tables.append(table)
+        return table
+
+    def reveal(self, group: Group) -> None:
+        """Bring a view's settings into sight with it."""
+        group.unfold()
+        QTimer.singleShot(30, self, partial(self.panel.ensureWidgetVisible, group, 0, 0))
+
+    def complain(self, reason: str) -> None:
+        self.shell.bar.say(reason, "error")
+
+    def _open_example(self) -> None:
+        self.shell.session.open_example(self.example)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.refresh()
+
+    def _replaced(self) -> None:
+        self.hints = None
+        self.form.refresh(force=True)
+
+    def refresh(self) -> None:
+        self.form.refresh()
+        for table in self.tables:
+            table.entries.refresh()
+        inputs = inputs_of(self.topic, self.document.workspace)
+        if self.isVisible() and (inputs != self._hinted or (self.hints is None and not self.hint_task.busy)):
+            self._hinted = inputs
+            self.hint_task.start(call("core.report.hints:hints_for", self.topic, inputs))
+
+    def _hints_ready(self, hints: "Hints") -> None:
+        self.hints = hints
+        self.form.show_hints(hints)
+        self.show_error()
+
+    def show_error(self) -> None:
+        error = None if isinstance(self.pane.error, MissingInput) else self.pane.error
+        self.form.show_error(error)
+        for table in self.tables:
+            table.show_error(error)
+
+    def _problem_changed(self) -> None:
+        field = self.form.wrong_field()
+        self.pane.block(f"{field.title}: {field.problem} The results are for its last valid value." if field else "")

@@ -1,0 +1,51 @@
+"""The Distribution fit tab."""
+
+from core.errors import InputError
+from core.workspace.model import TypedParameters
+from gui.tabs.base import Tab
+from gui.tasks import Task, call
+from gui.widgets.basics import button, holding, row
+
+_FIT, _TYPED = ("issuer", "fit"), ("issuer", "fit", "typed")
+
+
+class FitTab(Tab):
+    topic = "fit"
+    purpose = "Which law do the returns follow?"
+    example = "tour"
+
+    def build(self) -> None:
+        model = self.form.group("Model", _FIT)
+        model.add("parameters")
+        model.add("model", blank="Recommended")
+        typed = self.form.group("Typed parameters, per period", _TYPED, when=self._typing)
+        typed.add("periods_per_year")
+        typed.add("observations", "Sample length", "optional")
+        copy = button("Start from the fitted values", self._copy_fitted, "link")
+        typed.add_wide(holding(row(copy, None)), lambda: self.issuer.source is not None)
+        moments = self.form.group("Normal and Gram-Charlier", _TYPED, when=self._typing)
+        for name in ("mean", "sigma", "skewness", "kurtosis"):
+            moments.add(name)
+        gamma = self.form.group("Variance Gamma", _TYPED, when=self._typing)
+        for name in ("location", "variance_gamma_sigma", "nu", "theta"):
+            gamma.add(name)
+        tests = self.form.group("Tests", _FIT)
+        for name in ("holdout_share", "replications", ".seed"):
+            tests.add(name)
+        self.form.group("Gram-Charlier over time", _FIT, folded=True).add("moment_scaling")
+        self._copying = Task(self)
+        self._copying.finished.connect(self._fitted_ready)
+        self._copying.failed.connect(self._copy_failed)
+        self.document.changed.connect(self._copying.cancel)
+
+    def _typing(self) -> bool:
+        return self.issuer.fit.parameters == "typed"
+
+    def _copy_fitted(self) -> None:
+        self._copying.start(call("core.report.hints:fitted_parameters", self.document.workspace))
+
+    def _fitted_ready(self, parameters: TypedParameters) -> None:
+        self.document.set(_TYPED, parameters, "copy of the fitted values")
+
+    def _copy_failed(self, error: InputError) -> None:
+        self.complain(error.reason)

@@ -1,0 +1,117 @@
+"""The BCLN simulation tab."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from PySide6.QtGui import QGuiApplication
+
+from core.note.case import MAX_NAMES
+from core.workspace import basket_cells
+from core.workspace.model import CREDIT_SOURCES, BasketRow
+from gui.tabs.base import Tab
+from gui.widgets.basics import button, column, comma_locale, holding, row
+from gui.widgets.entry_table import EntryModel, EntryTable
+
+
+class BasketEntries(EntryModel):
+    path: tuple[str, ...] = ("note", "names")
+    names: tuple[str, ...] = basket_cells.COLUMNS
+    headers: tuple[tuple[str, str, int], ...] = (
+        ("Name", "The reference entity.", 0),
+        ("Credit from", "A flat hazard, a five-year CDS spread, a CDS curve, a one-year probability, or an issuer's bond tab.", 84),
+        ("Quote", "In the unit shown to its left. A curve reads like 1Y 50; 3Y 80; 5Y 110, in basis points.", 88),
+        ("Rec. %", "The share of the notional recovered on default.", 52),
+        ("Rho", "The name's own loading, from -1 to 1. Empty means the note's.", 46),
+    )
+    most_rows = MAX_NAMES
+
+    def text(self, row: Any, name: str) -> str:
+        return basket_cells.cell_text(row, name, self.document.workspace, comma_locale())
+
+    def with_text(self, row: Any, name: str, text: str) -> Any:
+        return basket_cells.with_text(row, name, text, self.document.workspace, comma_locale())
+
+    def blank_row(self, position: int) -> Any:
+        """A new name is quoted the way that the one above it is."""
+        rows = self.stored()
+        return BasketRow(name=f"Name {position + 1}", source=rows[-1].source if rows else "hazard")
+
+    def problem(self, row: Any, name: str) -> str | None:
+        return basket_cells.cell_problem(row, name, self.document.workspace) if name in self.names[2:] else None
+
+    def options(self, row: Any, name: str) -> Sequence[str]:
+        if name == "source":
+            return list(CREDIT_SOURCES.values())
+        return [issuer.name for issuer in self.document.workspace.issuers] if name == "quote" and row.source == "bond" else ()
+
+    def names_for_paste(self, first: int, cells: list[list[str]]) -> Sequence[str]:
+        """Name, quote, recovery may be pasted without the column of sources."""
+        skips = first == 0 and len(cells[0]) > 1 and any(character.isdigit() for character in cells[0][1][:2]) and "year" not in cells[0][1]
+        return [name for name in self.names[first:] if not (skips and name == "source")]
+
+
+class IssuerEntry(BasketEntries):
+    path = ("note", "issuer")
+    names = basket_cells.COLUMNS[:4]
+    headers = (("Name", "Who issues the note.", 0), *BasketEntries.headers[1:3], ("Rec. %", BasketEntries.headers[3][1], 98))
+    most_rows = 1
+
+    def stored(self) -> tuple[Any, ...]:
+        return (self.document.get(self.path),)
+
+    def store(self, rows: Sequence[Any], label: str) -> None:
+        self.document.set(self.path, rows[0], label)
+
+
+class _BasketTable(EntryTable):
+    """Cells that begin with a header are a whole basket, and are read as a file would be."""
+
+    def __init__(self, tab: "NoteTab") -> None:
+        super().__init__(BasketEntries(tab.document), "Basket", 7)
+        self._import_text = tab.shell.imports.paste_basket
+
+    def paste(self) -> None:
+        text = QGuiApplication.clipboard().text()
+        if basket_cells.starts_with_header(text):
+            self._import_text(text)
+        else:
+            super().paste()
+
+
+class NoteTab(Tab):
+    topic = "note"
+    purpose = "What coupon is fair for a basket credit linked note?"
+    example = "basket-note"
+    panel_width = 430
+
+    def build(self) -> None:
+        self.basket = self.add_table(_BasketTable(self))
+        buttons = row(
+            button("Add name", self.basket.add_row),
+            button("Remove", self.basket.remove_rows),
+            button("Paste", self.basket.paste, help="Name, quote and recovery; or a whole table with its header"),
+            button("Import…", self.shell.imports.choose_basket, help="A file of CDS curves, hazards or spreads"),
+            None,
+            spacing=4,
+        )
+        self.form.group("Basket", ("note",)).add_wide(holding(column(self.basket, buttons, spacing=4)))
+        self.note_issuer = self.add_table(EntryTable(IssuerEntry(self.document), "The note's issuer", 1))
+        self.form.group("The note's issuer", ("note",)).add_wide(self.note_issuer)
+        terms = self.form.group("Terms", ("note",))
+        for name in ("k", "maturity", "coupons_per_year", "rate"):
+            terms.add(name)
+        terms.add("contractual_coupon", "Held note's coupon", "optional")
+        dependence = self.form.group("Dependence", ("note",))
+        dependence.add("rho")
+        dependence.add("alpha")
+        dependence.add("issuer_market_correlation", "Issuer with market")
+        self.simulation = self.form.group("Simulation", ("note",), folded=True)
+        self.simulation.add("paths")
+        self.simulation.add("degrees_of_freedom", blank="Gaussian")
+        self.simulation.add(".seed")
+        self.pane.offers.insertWidget(1, button("Import a basket…", self.shell.imports.choose_basket, "primary"))
+        self.pane.tabs.currentChanged.connect(self._view_changed)
+
+    def _view_changed(self) -> None:
+        if self.pane.view.key == "simulation":
+            self.reveal(self.simulation)

@@ -1,0 +1,56 @@
+"""The Bond default tab's view of all issuers."""
+
+from core.errors import InputError
+from core.workspace.model import BasketRow
+from gui.tabs.base import Tab
+from gui.tasks import Task, call
+from gui.widgets.basics import button, label
+
+_SELECTED = ("watch", "selected")
+
+
+class WatchlistTab(Tab):
+    topic = "watchlist"
+    purpose = "Whose share price shows trouble?"
+    example = "watchlist"
+    panel_width = 290
+
+    def build(self) -> None:
+        group = self.form.group("Watchlist", ("watch",))
+        group.add("as_of", blank="The latest date")
+        group.add("limit")
+        group.add("rate")
+        method = self.form.group("Method", ("watch",))
+        method.add("window")
+        method.add("lag_days")
+        method.add_wide(label("Select issuers in the table to plot them, or to send them to the note's basket.", "small", wrap=True))
+        self.send = button("Send selected to the basket", self._send, help="With their one-year probabilities and estimated loadings")
+        self.pane.tools.addWidget(self.send)
+        self.pane.keys_selected.connect(self._selected)
+        self.pane.page_completed.connect(self._show_selection)
+        self._sending = Task(self)
+        self._sending.finished.connect(self._rows_ready)
+        self._sending.failed.connect(self._send_failed)
+        self.document.changed.connect(self._sending.cancel)
+
+    def _selected(self, keys: list[int]) -> None:
+        self.document.set(_SELECTED, tuple(keys), "selection of issuers", typing=True)
+
+    def _show_selection(self) -> None:
+        for card in self.pane.page.tables if self.pane.page else ():
+            if card.view.table.keys is not None:
+                card.view.select_keys(self.document.get(_SELECTED))
+
+    def _send(self) -> None:
+        self._sending.start(call("core.workspace.watching:basket_rows", self.document.workspace))
+
+    def _rows_ready(self, rows: tuple[BasketRow, ...]) -> None:
+        """Names already in the basket are brought up to date; the others stay."""
+        sent = {row.name for row in rows}
+        kept = [row for row in self.document.workspace.note.names if row.name not in sent]
+        self.document.set(("note", "names"), (*kept, *rows), "sending to the basket")
+        self.shell.show_topic("note")
+        self.shell.bar.say(f"Sent {len(rows):,} to the basket, each with a recovery of 40%. Change that where it is wrong.", "success")
+
+    def _send_failed(self, error: InputError) -> None:
+        self.complain(error.reason)

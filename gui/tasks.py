@@ -1,0 +1,192 @@
+"""Work on other threads. A newer request supersedes an older one, whose result can then never arrive.
+
+A job must not hold a widget: Qt objects may only be destroyed on the window's thread.
+"""
+
+import gc
+import importlib
+import sys
+import threading
+import time
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+from PySide6.QtCore import QCoreApplication, QObject, Qt, QTimer, Signal
+
+from core.errors import InputError
+from core.progress import Cancelled, Monitor, checkpoint, monitored
+
+_PROGRESS_INTERVAL = 0.05
+_PARTIAL_INTERVAL = 0.35
+# Loaded once, on a worker, after the window shows. Threads that import side by side can meet half-loaded modules.
+_LIBRARIES = (
+    "core.report.hints",
+    "core.report.assemble",
+    "core.workspace.opening",
+    "pyqtgraph",
+    "gui.widgets.section_view",
+    "python_calamine",
+    "scipy.optimize",
+)
+_loading = threading.Lock()
+_threads: dict[threading.Thread, Monitor] = {}
+
+
+@cache
+def _import_libraries() -> None:
+    for name in _LIBRARIES:
+        importlib.import_module(name)
+
+
+def load_libraries() -> None:
+    while not _loading.acquire(timeout=0.02):
+        checkpoint()
+    try:
+        _import_libraries()
+    finally:
+        _loading.release()
+
+
+def call(name: str, *arguments: Any) -> Callable[[], Any]:
+    """A job that calls "module:function", which the window's thread then need not import."""
+    module, function = name.split(":")
+    return lambda: getattr(importlib.import_module(module), function)(*arguments)
+
+
+class _Courier(QObject):
+    """Carries messages from workers to the tasks that still want them."""
+
+    posted = Signal(object)
+
+    def __init__(self) -> None:
+        super().__init__(QCoreApplication.instance())
+        self.waiting: dict[threading.Event, Task] = {}
+        self.posted.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
+
+    def _deliver(self, message: tuple[threading.Event, str, Any]) -> None:
+        job, kind, value = message
+        if task := self.waiting.get(job):
+            task.receive(kind, value)
+
+
+_courier = cache(_Courier)
+
+
+def _work(job: Callable[[], Any], monitor: Monitor, post: Callable[[str, Any], None]) -> None:
+    try:
+        with monitored(monitor):
+            load_libraries()
+            checkpoint()
+            post("finished", job())
+    except Cancelled:
+        pass
+    except MemoryError:
+        post("failed", InputError("The computer ran out of memory. Close other programs, or use less data."))
+    except InputError as error:
+        error.__traceback__ = error.__context__ = None  # the frames would keep the job's data alive
+        post("failed", error)
+    except Exception as error:
+        post("crashed", error)
+    finally:
+        _threads.pop(threading.current_thread(), None)
+
+
+class Task(QObject):
+    """Runs one job at a time. `failed` carries an `InputError`; anything unexpected also reaches the crash handler."""
+
+    finished = Signal(object)
+    failed = Signal(object)
+    partial = Signal(object)
+    progressed = Signal(float)
+    busy_changed = Signal()
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self._monitor: Monitor | None = None
+
+    @property
+    def busy(self) -> bool:
+        return self._monitor is not None
+
+    def start(self, job: Callable[[], Any]) -> None:
+        self._release()
+        courier, due = _courier(), dict.fromkeys(("progressed", "partial"), time.monotonic() + 0.1)
+
+        def post(kind: str, value: Any) -> None:
+            if not stop.is_set():
+                courier.posted.emit((stop, kind, value))
+
+        def now_and_then(kind: str, interval: float, value: Callable[[], Any]) -> None:
+            if time.monotonic() >= due[kind]:
+                post(kind, value())
+                due[kind] = time.monotonic() + interval
+
+        stop = threading.Event()
+        self._monitor = monitor = Monitor(
+            lambda fraction: now_and_then("progressed", _PROGRESS_INTERVAL, lambda: fraction),
+            lambda build: now_and_then("partial", _PARTIAL_INTERVAL, build),
+            stop,
+        )
+        courier.waiting[stop] = self
+        thread = threading.Thread(target=_work, args=(job, monitor, post), name="obligor-worker", daemon=True)
+        _threads[thread] = monitor
+        thread.start()
+        self.busy_changed.emit()
+
+    def _release(self) -> None:
+        if self._monitor:
+            self._monitor.cancelled.set()
+            _courier().waiting.pop(self._monitor.cancelled, None)
+            self._monitor = None
+
+    def cancel(self) -> None:
+        if self.busy:
+            self._release()
+            self.busy_changed.emit()
+
+    def receive(self, kind: str, value: Any) -> None:
+        if kind in ("progressed", "partial"):
+            getattr(self, kind).emit(value)
+            return
+        self._release()
+        if kind == "crashed":
+            sys.excepthook(type(value), value, value.__traceback__)
+            kind, value = "failed", InputError("This could not be done because of an unexpected error.")
+        getattr(self, kind).emit(value)
+        self.busy_changed.emit()
+
+
+def running() -> int:
+    """Workers that have not ended, cancelled ones included."""
+    return len(_threads)
+
+
+def join_cancelled(timeout: float) -> bool:
+    """Wait for cancelled workers to end; False if one is stuck in a library call."""
+    deadline = time.monotonic() + timeout
+    cancelled = [thread for thread, monitor in _threads.copy().items() if monitor.cancelled.is_set()]
+    for thread in cancelled:
+        thread.join(max(deadline - time.monotonic(), 0))
+    return not any(thread.is_alive() for thread in cancelled)
+
+
+class Collector(QObject):
+    """Runs Python's cycle collector on the window's thread only; on a worker it would destroy Qt objects."""
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        gc.disable()
+        self._ticks, self._frozen = 0, False
+        timer = QTimer(self)
+        timer.timeout.connect(self._collect)
+        timer.start(500)
+
+    def _collect(self) -> None:
+        if not self._frozen:
+            # What the libraries made at import lives for ever; walking it would stall every full collection.
+            gc.freeze()
+            self._frozen = bool(_import_libraries.cache_info().currsize)
+            return
+        self._ticks += 1
+        gc.collect(2 if self._ticks % 20 == 0 else 1)

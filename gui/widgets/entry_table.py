@@ -1,0 +1,236 @@
+"""A table to type in and paste into. A wrong cell keeps its text, and is marked with the reason."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from PySide6.QtCore import QAbstractItemModel, QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
+from PySide6.QtGui import QColor, QGuiApplication, QKeyEvent, QKeySequence
+from PySide6.QtWidgets import QHeaderView, QStyledItemDelegate, QStyleOptionViewItem, QTableView, QWidget
+
+from core.clipboard_text import inert, join, split_cells
+from core.errors import InputError
+from core.workspace.editing import Path
+from gui import theme
+from gui.document import Document
+from gui.widgets.basics import Combo, comma_locale, tip
+
+Index = QModelIndex | QPersistentModelIndex
+_Role = Qt.ItemDataRole
+_ROW_HEIGHT = 24
+
+
+class EntryModel(QAbstractTableModel):
+    """Rows of the workspace at `path`. Subclasses say how a cell is read and written."""
+
+    refused = Signal(str)
+    path: Path
+    names: tuple[str, ...]
+    headers: tuple[tuple[str, str, int], ...]  # title, help, width (0 stretches)
+    most_rows: int
+
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self.document = document
+        self._rows: tuple[Any, ...] = ()
+        self._error: tuple[int, str, str] | None = None
+
+    def text(self, row: Any, name: str) -> str:
+        raise NotImplementedError
+
+    def with_text(self, row: Any, name: str, text: str) -> Any:
+        raise NotImplementedError
+
+    def blank_row(self, position: int) -> Any:
+        raise NotImplementedError
+
+    def problem(self, row: Any, name: str) -> str | None:
+        return None
+
+    def options(self, row: Any, name: str) -> Sequence[str]:
+        return ()
+
+    def names_for_paste(self, first: int, cells: list[list[str]]) -> Sequence[str]:
+        return self.names[first:]
+
+    def stored(self) -> tuple[Any, ...]:
+        return self.document.get(self.path)
+
+    def store(self, rows: Sequence[Any], label: str) -> None:
+        self.document.set(self.path, tuple(rows), label)
+
+    def refresh(self) -> None:
+        rows = self.stored()
+        if len(rows) != len(self._rows):
+            self.beginResetModel()
+            self._rows = rows
+            self.endResetModel()
+        elif rows:
+            self._rows = rows
+            self.dataChanged.emit(self.index(0, 0), self.index(len(rows) - 1, len(self.names) - 1))
+
+    def show_error(self, error: InputError | None) -> int | None:
+        """Mark the cell that the error names, and give its row."""
+        match error and error.field:
+            case (table, int(row), str(name)) if error and table == self.path[-1]:
+                self._error = (row, name, error.reason)
+            case _:
+                self._error = None
+        self.refresh()
+        return self._error[0] if self._error else None
+
+    def rowCount(self, parent: Index | None = None) -> int:
+        return len(self._rows)
+
+    def columnCount(self, parent: Index | None = None) -> int:
+        return len(self.names)
+
+    def flags(self, index: Index) -> Qt.ItemFlag:
+        return Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable | Qt.ItemFlag.ItemIsEditable
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = _Role.DisplayRole) -> Any:
+        if orientation == Qt.Orientation.Horizontal and role in (_Role.DisplayRole, _Role.ToolTipRole):
+            return self.headers[section][0] if role == _Role.DisplayRole else tip(self.headers[section][1])
+        return None
+
+    def data(self, index: Index, role: int = _Role.DisplayRole) -> Any:
+        row, name = self._rows[index.row()], self.names[index.column()]
+        if role in (_Role.DisplayRole, _Role.EditRole):
+            return self.text(row, name)
+        if role in (_Role.BackgroundRole, _Role.ToolTipRole):
+            traced = self._error[2] if self._error and self._error[:2] == (index.row(), name) else None
+            reason = self.problem(row, name) or traced
+            if role == _Role.ToolTipRole:
+                return tip(reason or self.text(row, name))
+            return QColor(theme.current().error) if reason else None
+        return None
+
+    def setData(self, index: Index, value: Any, role: int = _Role.EditRole) -> bool:
+        if value != self.data(index):  # an untouched cell keeps digits that it does not show
+            self.write(index.row(), [self.names[index.column()]], [[str(value)]], "change of a cell")
+        return True
+
+    def write(self, top: int, names: Sequence[str], cells: list[list[str]], label: str) -> None:
+        """Put texts into the named columns from row `top` down, adding rows as needed. It is all or nothing."""
+        rows = list(self.stored())
+        try:
+            if top + len(cells) > self.most_rows:
+                raise InputError(f"That makes {top + len(cells):,} rows, and at most {self.most_rows:,} are allowed.")
+            if any(cell.strip() for line in cells for cell in line[len(names) :]):
+                raise InputError("The pasted cells are wider than the table. Select its first column, or copy fewer columns.")
+            rows += [self.blank_row(position) for position in range(len(rows), top + len(cells))]
+            for position, line in enumerate(cells, start=top):
+                for name, text in zip(names, line, strict=False):
+                    rows[position] = self.with_text(rows[position], name, text)
+            self.store(rows, label)
+        except InputError as error:
+            self.refused.emit(error.reason)
+
+
+class _Delegate(QStyledItemDelegate):
+    def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
+        model = index.model()
+        assert isinstance(model, EntryModel)
+        options = model.options(model.stored()[index.row()], model.names[index.column()])
+        if not options:
+            return super().createEditor(parent, option, index)
+        combo = Combo(parent)
+        combo.addItems(list(options))
+        combo.activated.connect(self._picked)
+        return combo
+
+    def _picked(self) -> None:
+        self.commitData.emit(self.sender())
+        self.closeEditor.emit(self.sender())
+
+    def setModelData(self, editor: QWidget, model: QAbstractItemModel, index: Index) -> None:
+        if isinstance(editor, Combo):
+            model.setData(index, editor.currentText())
+        else:
+            super().setModelData(editor, model, index)
+
+
+class EntryTable(QTableView):
+    """Ctrl+V pastes from a spreadsheet, Ctrl+C copies, and Delete clears cells."""
+
+    def __init__(self, entries: EntryModel, name: str, most_visible: int) -> None:
+        super().__init__()
+        self.entries, self._most_visible = entries, most_visible
+        entries.setParent(self)
+        self.setModel(entries)
+        self.setObjectName("entries")
+        self.setAccessibleName(name)
+        self.setItemDelegate(_Delegate(self))
+        self.setTabKeyNavigation(False)
+        self.setWordWrap(False)
+        self.setEditTriggers(self.editTriggers() | QTableView.EditTrigger.SelectedClicked)
+        self.verticalHeader().hide()
+        self.verticalHeader().setDefaultSectionSize(_ROW_HEIGHT)
+        header = self.horizontalHeader()
+        header.setHighlightSections(False)
+        header.setMinimumSectionSize(30)
+        for section, (_, _, width) in enumerate(entries.headers):
+            header.setSectionResizeMode(section, QHeaderView.ResizeMode.Interactive if width else QHeaderView.ResizeMode.Stretch)
+            header.resizeSection(section, width or 60)
+        entries.modelReset.connect(self._fit)
+        entries.document.flushing.connect(self._commit_editor)
+        self._fit()
+
+    def _fit(self) -> None:
+        rows = min(max(self.entries.rowCount(), min(3, self._most_visible)), self._most_visible)
+        self.setFixedHeight(rows * _ROW_HEIGHT + self.horizontalHeader().sizeHint().height() + 2)
+
+    def _commit_editor(self) -> None:
+        if self.state() == QTableView.State.EditingState and (editor := self.indexWidget(self.currentIndex())):
+            self.commitData(editor)
+            self.closeEditor(editor, QStyledItemDelegate.EndEditHint.NoHint)
+
+    def show_error(self, error: InputError | None) -> None:
+        row = self.entries.show_error(error)
+        if row is not None and not self.hasFocus():
+            self.scrollTo(self.entries.index(row, 0))
+
+    def add_row(self) -> None:
+        count = self.entries.rowCount()
+        self.entries.write(count, (), [[]], "new row")
+        self.setCurrentIndex(self.entries.index(self.entries.rowCount() - 1, 0))
+        self.setFocus()
+
+    def remove_rows(self) -> None:
+        rows = self.entries.stored()
+        chosen = {index.row() for index in self.selectedIndexes()} or {len(rows) - 1}
+        self.entries.store([row for position, row in enumerate(rows) if position not in chosen], "removal of rows")
+
+    def paste(self) -> None:
+        cells = split_cells(QGuiApplication.clipboard().text())
+        if not cells:
+            self.entries.refused.emit("The clipboard has no cells. Copy some in a spreadsheet first.")
+            return
+        chosen = self.selectedIndexes()
+        top = min((index.row() for index in chosen), default=self.entries.rowCount() % self.entries.most_rows)
+        left = min((index.column() for index in chosen), default=0)
+        self.entries.write(top, self.entries.names_for_paste(left, cells), cells, "paste")
+
+    def copy(self) -> None:
+        rows, columns = (sorted({pick(index) for index in self.selectedIndexes()}) for pick in (QModelIndex.row, QModelIndex.column))
+
+        def copied(row: int, column: int) -> str:
+            text, value = self.entries.data(self.entries.index(row, column)), getattr(self.entries.stored()[row], self.entries.names[column])
+            numeric = isinstance(value, float) and not self.entries.options(self.entries.stored()[row], self.entries.names[column])
+            return text.replace(",", "").replace(".", "," if comma_locale() else ".") if numeric else inert(text)
+
+        QGuiApplication.clipboard().setText(join(([copied(row, column) for column in columns] for row in rows), "\t"))
+
+    def _clear(self) -> None:
+        rows = list(self.entries.stored())
+        for index in self.selectedIndexes():
+            if (name := self.entries.names[index.column()]) != "source":
+                rows[index.row()] = self.entries.with_text(rows[index.row()], name, "")
+        self.entries.store(rows, "clearing of cells")
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        keys = QKeySequence.StandardKey
+        for key, action in ((keys.Paste, self.paste), (keys.Copy, self.copy), (keys.Delete, self._clear)):
+            if event.matches(key):
+                action()
+                return
+        super().keyPressEvent(event)

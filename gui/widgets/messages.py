@@ -1,0 +1,125 @@
+"""Messages in place, instead of dialogs."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QFrame, QPushButton, QWidget
+
+from core.errors import Ambiguity
+from gui.widgets.basics import Combo, button, column, label, restyle, row, show_text
+
+Action = tuple[str, Callable[[], Any]]
+_MOST_BUTTONS = 3
+_LONGEST = 1200
+
+
+class MessageBar(QFrame):
+    """One message with up to three actions. `role` is info, success, warning or error."""
+
+    def __init__(self, closable: bool = False) -> None:
+        super().__init__()
+        self.text = label(wrap=True)
+        self.buttons = [button("", self._pressed) for _ in range(_MOST_BUTTONS)]
+        self._actions: Sequence[Action] = ()
+        self._closable = closable
+        layout = row(self.text, *self.buttons, margins=(12, 7, 8, 7))
+        layout.setStretch(0, 1)
+        if closable:
+            layout.addWidget(button("Dismiss", self.hide, "link"))
+        self.setLayout(layout)
+        self.hide()
+
+    def say(self, text: str, role: str = "info", actions: Sequence[Action] = ()) -> None:
+        restyle(self, "role", role)
+        self.text.setText(text if len(text) <= _LONGEST else text[:_LONGEST] + "…")
+        self._actions = actions
+        for position, each in enumerate(self.buttons):
+            each.setText(actions[position][0] if position < len(actions) else "")
+            each.setVisible(position < len(actions))
+        self.setVisible(bool(text))
+
+    def _pressed(self) -> None:
+        action = next(action for each, (_, action) in zip(self.buttons, self._actions, strict=False) if each is self.sender())
+        if self._closable:
+            self.hide()
+        action()
+
+
+class Warnings(QFrame):
+    """The first warning, and the rest on request, so that they leave room for the charts."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setProperty("role", "warning")
+        self.text, self.more = label(wrap=True), button("", self._toggle, "link")
+        self.warnings: Sequence[str] = ()
+        self._expanded = False
+        layout = row(self.text, column(self.more, None), margins=(12, 6, 8, 6))
+        layout.setStretch(0, 1)
+        self.setLayout(layout)
+        self.hide()
+
+    def _toggle(self) -> None:
+        self._expanded = not self._expanded
+        self.show_warnings(self.warnings)
+
+    def show_warnings(self, warnings: Sequence[str]) -> None:
+        self.warnings = list(dict.fromkeys(warnings))
+        shown = self.warnings[: 7 if self._expanded else 1]
+        hidden = len(self.warnings) - len(shown)
+        lines = [f"•  {warning}" for warning in shown] if len(shown) > 1 else shown
+        self.text.setText("\n".join([*lines, *[f"…and {hidden} more, under Findings in the Data tab."] * bool(hidden and self._expanded)]))
+        self.more.setText("Fewer" if self._expanded else f"{hidden} more")
+        self.more.setVisible(len(self.warnings) > 1)
+        self.setVisible(bool(warnings))
+
+
+class QuestionBar(QFrame):
+    """Asks what a file cannot settle, with every reading shown."""
+
+    answered = Signal(str, str)
+    all_wanted = Signal(str)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setProperty("role", "info")
+        self.question, self.combo = label(role="strong", wrap=True), Combo()
+        self.combo.setAccessibleName("Answer")
+        self.combo.setMinimumWidth(320)
+        self.choices = [button("", self._chosen) for _ in range(_MOST_BUTTONS)]
+        self.use, self.every = button("Use this one", self._chosen, "primary"), button("", self._every)
+        self._doubt: Ambiguity | None = None
+        answers = row(*self.choices, self.combo, self.use, self.every, None)
+        self.setLayout(column(self.question, answers, margins=(12, 10, 12, 10)))
+        self.hide()
+
+    def ask(self, doubt: Ambiguity | None) -> None:
+        self._doubt = doubt
+        self.setVisible(doubt is not None)
+        if doubt is None:
+            return
+        show_text(self.question, doubt.question)
+        named = doubt.option in ("sheet", "column", "issuer")
+        texts = [f"{a.value}  ({a.reading})" if named else f"{a.reading}  ({a.value})" for a in doubt.answers]
+        as_buttons = not named and len(texts) <= _MOST_BUTTONS
+        for position, each in enumerate(self.choices):
+            each.setVisible(as_buttons and position < len(texts))
+            each.setText(texts[position].replace("&", "&&") if position < len(texts) else "")
+        self.combo.clear()
+        self.combo.addItems(texts)
+        listing: tuple[QWidget, ...] = (self.combo, self.use)
+        for widget in listing:
+            widget.setVisible(not as_buttons)
+        self.every.setText(f"Import all {len(texts):,} as issuers")
+        self.every.setVisible(doubt.option in ("column", "issuer"))
+
+    def _chosen(self) -> None:
+        pressed = self.sender()
+        if self._doubt and isinstance(pressed, QPushButton):
+            position = self.combo.currentIndex() if pressed is self.use else self.choices.index(pressed)
+            self.answered.emit(self._doubt.option, self._doubt.answers[position].value)
+
+    def _every(self) -> None:
+        if self._doubt:
+            self.all_wanted.emit(self._doubt.option)

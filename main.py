@@ -1,0 +1,46 @@
+"""Starts the window or a command."""
+
+import contextlib
+import io
+import os
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from core.report.assemble import Report
+
+_COMMANDS = ("inspect", "fit", "bond", "note", "watchlist", "report", "self-test")
+
+
+def _render_pdf(report: "Report") -> bytes:
+    from gui.launch import render_pdf_headless
+
+    return render_pdf_headless(report)
+
+
+def main() -> int:
+    # The matrices here are small: more BLAS threads only cost start-up time and fight the workers.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a legacy Windows console has no minus sign or superscripts
+            stream.reconfigure(encoding="utf-8", errors="replace")
+    arguments = sys.argv[1:]
+    if not arguments or (arguments[0] not in _COMMANDS and not arguments[0].startswith("-") and Path(arguments[0]).suffix):
+        from gui.launch import launch
+
+        return launch([Path(argument) for argument in arguments])
+    from core.cli.run import run
+
+    try:
+        return run(arguments, _render_pdf)
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:  # the reader, such as `head`, has had enough
+        with contextlib.suppress(OSError):
+            sys.stdout.close()
+        return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
