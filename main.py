@@ -26,7 +26,9 @@ def main() -> int:
         if isinstance(stream, io.TextIOWrapper):  # a legacy Windows console has no minus sign or superscripts
             stream.reconfigure(encoding="utf-8", errors="replace")
     arguments = sys.argv[1:]
-    if not arguments or (arguments[0] not in _COMMANDS and not arguments[0].startswith("-") and Path(arguments[0]).suffix):
+    if not arguments or (
+        arguments[0] not in _COMMANDS and not arguments[0].startswith("-") and Path(arguments[0]).suffix
+    ):
         from gui.launch import launch
 
         return launch([Path(argument) for argument in arguments])

@@ -38,7 +38,9 @@ def described(
 
 Rate = Annotated[
     Number,
-    described("Risk-free rate", "Per year, continuously compounded, in the currency of the amounts.", "%", ge=-0.2, le=1),
+    described(
+        "Risk-free rate", "Per year, continuously compounded, in the currency of the amounts.", "%", ge=-0.2, le=1
+    ),
 ]
 Seed = Annotated[Whole, described("Seed", "The same seed gives the same random draws on every run.", ge=0, lt=2**63)]
 

@@ -35,7 +35,9 @@ def join(rows: Iterable[Sequence[str]], separator: str) -> str:
 def split_cells(text: str) -> list[list[str]]:
     """Cells copied from a spreadsheet. The apostrophe that `inert` adds is taken off again."""
     try:
-        lines = list(itertools.islice(csv.reader(io.StringIO(text[:_MOST_CHARACTERS], newline=""), delimiter="\t"), _MOST_LINES))
+        lines = list(
+            itertools.islice(csv.reader(io.StringIO(text[:_MOST_CHARACTERS], newline=""), delimiter="\t"), _MOST_LINES)
+        )
     except csv.Error:
         return []
     rows = [row for row in lines if any(map(str.strip, row))]

@@ -26,7 +26,9 @@ class _Browser(QTextBrowser):
         if kind != QTextDocument.ResourceType.ImageResource.value or not found:
             return found
         ratio = self.devicePixelRatio()
-        image = QImage.fromData(found).scaledToWidth(round(_PICTURE_WIDTH * ratio), Qt.TransformationMode.SmoothTransformation)
+        image = QImage.fromData(found).scaledToWidth(
+            round(_PICTURE_WIDTH * ratio), Qt.TransformationMode.SmoothTransformation
+        )
         image.setDevicePixelRatio(ratio)
         return image
 
@@ -38,7 +40,9 @@ class Manual(QDialog):
         self.browser = _Browser()
         self.browser.setAccessibleName("Manual")
         self.browser.document().setDocumentMargin(20)
-        buttons = row(button("Contents", self._contents), button("Back", self.browser.backward), None, button("Close", self.close))
+        buttons = row(
+            button("Contents", self._contents), button("Back", self.browser.backward), None, button("Close", self.close)
+        )
         self.setLayout(column(self.browser, buttons, margins=(10, 10, 10, 10)))
         self.resize(910, 660)
 
@@ -71,8 +75,13 @@ class About(_TextDialog):
     def __init__(self, parent: QWidget) -> None:
         icon, heading = label(), QWidget()
         icon.setPixmap(QApplication.windowIcon().pixmap(56, 56))
-        purpose = label(f"Credit risk from an issuer's history. It works offline. Built with Qt {qVersion()}, under the LGPL.", "quiet")
-        heading.setLayout(row(icon, column(label(f"Obligor {__version__}", "figure"), purpose, spacing=2), None, spacing=14))
+        purpose = label(
+            f"Credit risk from an issuer's history. It works offline. Built with Qt {qVersion()}, under the LGPL.",
+            "quiet",
+        )
+        heading.setLayout(
+            row(icon, column(label(f"Obligor {__version__}", "figure"), purpose, spacing=2), None, spacing=14)
+        )
         super().__init__(parent, "About Obligor", heading)
         self.text.setPlainText((RESOURCES / "NOTICES.txt").read_text(encoding="utf-8"))
 
@@ -117,7 +126,11 @@ class SelfTest(_TextDialog):
         except StopIteration as done:
             outcomes = [*self._outcomes, pdf_outcome(done.value)]
             passed = all(outcome.passed for outcome in outcomes)
-            self.verdict.setText("This installation passed every check." if passed else "Some checks failed. Do not rely on this installation.")
+            self.verdict.setText(
+                "This installation passed every check."
+                if passed
+                else "Some checks failed. Do not rely on this installation."
+            )
             self.text.setPlainText(summary(outcomes))
 
     def reject(self) -> None:

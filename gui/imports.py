@@ -95,7 +95,9 @@ class Imports(QObject):
         if (text := QGuiApplication.clipboard().text()).strip():
             self._run(partial(_read_issuers, [partial(_pasted, text)]), self._add)
         else:
-            self.window.bar.say("The clipboard has no cells. Copy the dates and values in a spreadsheet first.", "error")
+            self.window.bar.say(
+                "The clipboard has no cells. Copy the dates and values in a spreadsheet first.", "error"
+            )
 
     def _add(self, read: tuple[list[Issuer], list[str]]) -> None:
         issuers, refusals = read
@@ -148,15 +150,22 @@ class Imports(QObject):
         same = all((now := self._current(issuer.key)) and now.source == issuer.source for issuer in issuers)
         if not same:
             self._merge("reload", ("source", "choices", "market"), issuers)
-        self.window.bar.say("The file has not changed." if same else "The file was read again, with the same choices.", "success")
+        self.window.bar.say(
+            "The file has not changed." if same else "The file was read again, with the same choices.", "success"
+        )
 
     def choose_balance_sheets(self) -> None:
         for path in dialogs.files_to_open(self.window, "Open balance sheets", dialogs.TABLES):
-            self._run(call(f"{_OPENING}:table_source", path), partial(self._balance_sheets_read, self.document.workspace.issuer.key))
+            self._run(
+                call(f"{_OPENING}:table_source", path),
+                partial(self._balance_sheets_read, self.document.workspace.issuer.key),
+            )
 
     def _balance_sheets_read(self, key: int, source: Source) -> None:
         if issuer := self._current(key):
-            market = issuer.market.but(source=source, choices=ImportChoices(), second_sheet=None, second_column=None, unit=None)
+            market = issuer.market.but(
+                source=source, choices=ImportChoices(), second_sheet=None, second_column=None, unit=None
+            )
             self._merge("choice of balance sheets", ("market",), issuer.but(market=market))
 
     def choose_basket(self) -> None:
@@ -171,6 +180,8 @@ class Imports(QObject):
 
     def _basket_read(self, read: tuple[tuple[BasketRow, ...], str]) -> None:
         rows, remark = read
-        replaced = " They replace the earlier basket; Undo brings it back." if self.document.workspace.note.names else ""
+        replaced = (
+            " They replace the earlier basket; Undo brings it back." if self.document.workspace.note.names else ""
+        )
         self.document.apply(with_value(self.document.workspace, ("note", "names"), rows), "import of a basket")
         self.window.bar.say(f"Imported {len(rows):,} names. {remark}{replaced}", "success")

@@ -19,14 +19,20 @@ _NO_DISPLAY = (
     "obligor: There is no display, so the window cannot open. The commands work without one: inspect, fit, bond, "
     "note, watchlist, report and self-test. See 'obligor --help'."
 )
-_LIBRARIES = "sudo apt-get install libegl1 libgl1 libglib2.0-0 libxkbcommon0 libfontconfig1 libdbus-1-3 fonts-liberation"
+_LIBRARIES = (
+    "sudo apt-get install libegl1 libgl1 libglib2.0-0 libxkbcommon0 libfontconfig1 libdbus-1-3 fonts-liberation"
+)
 # Set by the benchmark and by packaging: close as soon as the window has been painted.
 _EXIT_WHEN_SHOWN = "OBLIGOR_EXIT_WHEN_SHOWN"
 
 
 def _has_display() -> bool:
     """Qt aborts the process if it cannot connect, so this has to be known first."""
-    if sys.platform != "linux" or os.environ.get("WAYLAND_DISPLAY") or os.environ.get("QT_QPA_PLATFORM", "xcb") != "xcb":
+    if (
+        sys.platform != "linux"
+        or os.environ.get("WAYLAND_DISPLAY")
+        or os.environ.get("QT_QPA_PLATFORM", "xcb") != "xcb"
+    ):
         return True
     host, colon, screen = os.environ.get("DISPLAY", "").rpartition(":")
     if host or not colon:

@@ -22,7 +22,9 @@ _THEMES = {"system": "Follow the &system", "light": "&Light", "dark": "&Dark"}
 
 def _add(menu: QMenu, text: str, action: Callable[[], Any], *keys: _Keys | str) -> QAction:
     added = menu.addAction(text, action)
-    sequences = [s for key in keys for s in (QKeySequence.keyBindings(key) if isinstance(key, _Keys) else [QKeySequence(key)])]
+    sequences = [
+        s for key in keys for s in (QKeySequence.keyBindings(key) if isinstance(key, _Keys) else [QKeySequence(key)])
+    ]
     added.setShortcuts([s for position, s in enumerate(sequences) if s not in sequences[:position]])
     return added
 
@@ -37,11 +39,19 @@ class Menus(QObject):
     def __init__(self, window: "Window") -> None:
         super().__init__(window)
         self.window = window
-        for build, title in ((self._file, "&File"), (self._edit, "&Edit"), (self._issuer, "&Issuer"), (self._view, "&View"), (self._help, "&Help")):
+        for build, title in (
+            (self._file, "&File"),
+            (self._edit, "&Edit"),
+            (self._issuer, "&Issuer"),
+            (self._view, "&View"),
+            (self._help, "&Help"),
+        ):
             build(window.menuBar().addMenu(title))
-        window.document.history.indexChanged.connect(self._name_undo)
+        window.document.history.undoTextChanged.connect(self._name_undo)
+        window.document.history.redoTextChanged.connect(self._name_redo)
         QGuiApplication.styleHints().colorSchemeChanged.connect(self._system_theme_changed)
-        self._name_undo()
+        self._name_undo("")
+        self._name_redo("")
 
     def _file(self, menu: QMenu) -> None:
         window, session = self.window, self.window.session
@@ -72,11 +82,12 @@ class Menus(QObject):
         menu.addSeparator()
         _add(menu, "&Cancel the calculation", self.window.cancel_work, "Esc")
 
-    def _name_undo(self) -> None:
-        history = self.window.document.history
-        self.undo.setText(f"&Undo {history.undoText()}".strip())
-        self.redo.setText(f"&Redo {history.redoText()}".strip())
-        self.redo.setEnabled(history.canRedo())
+    def _name_undo(self, edit: str) -> None:
+        self.undo.setText(f"&Undo {edit}".strip())  # never disabled: what is still being typed can be undone too
+
+    def _name_redo(self, edit: str) -> None:
+        self.redo.setText(f"&Redo {edit}".strip())
+        self.redo.setEnabled(bool(edit))
 
     def _issuer(self, menu: QMenu) -> None:
         window, imports = self.window, self.window.imports
@@ -93,7 +104,13 @@ class Menus(QObject):
         self.issuer = menu
 
     def _view(self, menu: QMenu) -> None:
-        titles = {"data": "&Data", "fit": "Distribution &fit", "bond": "&Bond default", "note": "BCL&N simulation", "watchlist": "&All issuers"}
+        titles = {
+            "data": "&Data",
+            "fit": "Distribution &fit",
+            "bond": "&Bond default",
+            "note": "BCL&N simulation",
+            "watchlist": "&All issuers",
+        }
         for number, (topic, title) in enumerate(titles.items(), start=1):
             _add(menu, title, partial(self.window.show_topic, topic), f"Ctrl+{number}")
         _add(menu, "Ne&xt page of this tab", self.window.next_view, "Ctrl+Tab")

@@ -48,7 +48,11 @@ class Session(QObject):
             self._after_save = partial(self.confirm, then)
             return
         question = f"Save the changes to {self.document.name}?"
-        answer = dialogs.ask(self.window, question, ("Save", "Don't save", "Cancel")) if self.document.modified else "Don't save"
+        answer = (
+            dialogs.ask(self.window, question, ("Save", "Don't save", "Cancel"))
+            if self.document.modified
+            else "Don't save"
+        )
         if answer == "Save":
             self._save(self.document.path, then)
         elif answer == "Don't save":
@@ -73,7 +77,9 @@ class Session(QObject):
         self.document.replace(workspace, path, path.stem)
         remember(path)
         has_issuer = workspace.issuer.source or workspace.issuer.bond.assets
-        self.window.show_topic("note" if workspace.note.names and not has_issuer else "data" if workspace.issuer.source else "bond")
+        self.window.show_topic(
+            "note" if workspace.note.names and not has_issuer else "data" if workspace.issuer.source else "bond"
+        )
 
     def open_example(self, name: str) -> None:
         self.confirm(partial(self._load, partial(example, name), partial(self._arrive_example, name)))
@@ -134,13 +140,17 @@ class Session(QObject):
             when = datetime.datetime.fromtimestamp(orphan.path.stat().st_mtime)
             what = orphan.origin.name if orphan.origin else "an untitled workspace"
             actions = [("Recover it", partial(self._recover, orphan)), ("Discard it", partial(self._discard, orphan))]
-            self.window.recovery_bar.say(f"Obligor closed with unsaved work on {what}, kept at {when:%H:%M on %Y-%m-%d}.", "warning", actions)
+            self.window.recovery_bar.say(
+                f"Obligor closed with unsaved work on {what}, kept at {when:%H:%M on %Y-%m-%d}.", "warning", actions
+            )
 
     def _recover(self, orphan: Orphan) -> None:
         self.confirm(partial(self._load, partial(load_workspace, orphan.path), partial(self._arrive_recovered, orphan)))
 
     def _arrive_recovered(self, orphan: Orphan, workspace: Workspace) -> None:
-        self.document.replace(workspace, orphan.origin, orphan.origin.stem if orphan.origin else "Recovered", modified=True)
+        self.document.replace(
+            workspace, orphan.origin, orphan.origin.stem if orphan.origin else "Recovered", modified=True
+        )
         self.recovery.adopt(orphan)
         self.window.show_topic("data")
         self.offer_recovery()

@@ -59,7 +59,10 @@ class Window(QMainWindow):
     def _build(self) -> None:
         self.tab_bar, self.scope = QTabBar(drawBase=False, expanding=False), QTabBar(drawBase=False, expanding=False)
         self.tab_bar.setObjectName("main")
-        for bar, name, titles in ((self.tab_bar, "Tabs", _TABS.values()), (self.scope, "Scope", ("This issuer", "All issuers"))):
+        for bar, name, titles in (
+            (self.tab_bar, "Tabs", _TABS.values()),
+            (self.scope, "Scope", ("This issuer", "All issuers")),
+        ):
             bar.setAccessibleName(name)
             bar.setUsesScrollButtons(False)
             for title in titles:
@@ -73,7 +76,17 @@ class Window(QMainWindow):
         self.issuers.setMaximumWidth(290)
         self.issuers.activated.connect(self.document.select)
         self.report = button("Report…", self.show_report, "primary", "Write a PDF or an Excel workbook (Ctrl+R)")
-        top = row(self.tab_bar, None, self.activity, self.stop, self.scope, self.issuer_label, self.issuers, self.report, margins=(4, 0, 12, 1))
+        top = row(
+            self.tab_bar,
+            None,
+            self.activity,
+            self.stop,
+            self.scope,
+            self.issuer_label,
+            self.issuers,
+            self.report,
+            margins=(4, 0, 12, 1),
+        )
         top.setStretchFactor(self.issuers, 2)
         self.start, self.pages = StartPage(self), QStackedWidget()
         self.start.typing_wanted.connect(self.add_blank_issuer)
@@ -96,7 +109,10 @@ class Window(QMainWindow):
     def show_topic(self, topic: str) -> None:
         self.document.flush()
         self.topic = topic
-        for bar, index in ((self.tab_bar, list(_TABS).index("bond" if topic == "watchlist" else topic)), (self.scope, int(topic == "watchlist"))):
+        for bar, index in (
+            (self.tab_bar, list(_TABS).index("bond" if topic == "watchlist" else topic)),
+            (self.scope, int(topic == "watchlist")),
+        ):
             bar.blockSignals(True)
             bar.setCurrentIndex(index)
             bar.blockSignals(False)
@@ -107,8 +123,7 @@ class Window(QMainWindow):
         self.show_topic(_BOND_SCOPES[self.scope.currentIndex()] if topic == "bond" else topic)
 
     def next_view(self) -> None:
-        views = self.tab(self.topic).pane.tabs
-        views.setCurrentIndex((views.currentIndex() + 1) % views.count())
+        self.tab(self.topic).pane.next_view()
 
     def _replaced(self) -> None:
         self._started = False
@@ -123,7 +138,10 @@ class Window(QMainWindow):
         self.issuers.setCurrentIndex(min(workspace.current, len(names) - 1))
         blank = len(names) == 1 and is_blank(workspace.issuer)
         self._started |= not blank and workspace.issuer.source is None
-        self.pages.setCurrentWidget(self.start if self.topic == "data" and blank and not self._started else self.tab(self.topic))
+        page = self.start if self.topic == "data" and blank and not self._started else self.tab(self.topic)
+        if page is not self.pages.currentWidget():
+            self.tab_bar.setFocus()  # or the new page would hand the focus to whatever comes first in it
+            self.pages.setCurrentWidget(page)
         self.scope.setVisible(self.topic in _BOND_SCOPES)
         choosers: tuple[QWidget, ...] = (self.issuers, self.issuer_label)
         for widget in choosers:
@@ -162,7 +180,9 @@ class Window(QMainWindow):
         paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
         as_basket = self.topic == "note" and len(paths) == 1 and paths[0].suffix.lower() != SUFFIX
         # Later, so that a question does not hold up the program that the files came from.
-        QTimer.singleShot(0, self, partial(self.imports.add_basket, paths[0]) if as_basket else partial(self.open_paths, paths))
+        QTimer.singleShot(
+            0, self, partial(self.imports.add_basket, paths[0]) if as_basket else partial(self.open_paths, paths)
+        )
         event.acceptProposedAction()
 
     def add_blank_issuer(self) -> None:
@@ -256,3 +276,4 @@ class Window(QMainWindow):
             for task in self.findChildren(tasks.Task):
                 task.cancel()
             self.session.close()
+            self.document.history.blockSignals(True)  # it announces its own destruction to menus that are gone

@@ -32,7 +32,9 @@ def bivariate_approximation(case: BondCase, result: BondResult) -> BivariateAppr
     low, high = (math.log(p.threshold / case.assets) if p.threshold else -math.inf for p in result.payments)
     drift, variance = whole.up - whole.down, 2 * whole.up * whole.down  # per unit of gamma time
     half_width = math.sqrt((share * drift) ** 2 + 2 * share * variance) / 2
-    early = replace(whole, peak=whole.peak * share, up=half_width + share * drift / 2, down=half_width - share * drift / 2)
+    early = replace(
+        whole, peak=whole.peak * share, up=half_width + share * drift / 2, down=half_width - share * drift / 2
+    )
     first = float(early.log_cdf(low))
     second = float(whole.log_cdf(high)) if low == -math.inf else _second_date(whole, share, low, high)
     return BivariateApproximation(*(value / math.log(10) for value in (first, second, np.logaddexp(first, second))))

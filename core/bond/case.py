@@ -38,7 +38,8 @@ DefaultRule = Annotated[
     ),
 ]
 DefaultCost = Annotated[
-    Number, described("Default cost", "The share of the assets lost to costs and forced sales on default.", "%", ge=0, le=1)
+    Number,
+    described("Default cost", "The share of the assets lost to costs and forced sales on default.", "%", ge=0, le=1),
 ]
 
 

@@ -33,7 +33,7 @@ def probability_interval(case: BondCase, observations: int, refits: int = 199, s
         return ProbabilityInterval(usable, len(draws) - len(usable), refits)
 
     for replication in range(refits):
-        model = refit(case.model, observations, seed, replication)[1]
+        model = refit(case.model, observations, seed, replication)
         if isinstance(case.model, GramCharlierModel):
             model = model.but(moment_scaling=case.model.moment_scaling)
         draws.append(lifetime(case.but(model=model)))

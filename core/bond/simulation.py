@@ -48,7 +48,9 @@ def _outcomes(case: BondCase, result: BondResult, size: int, generator: np.rando
         failed = alive & (assets < payment.threshold)
         alive &= ~failed
         shared = assets[failed] * (1 - case.default_cost)
-        bond[failed] += discount * _recovery(case, shared, case.face + payment.coupon, case.other_liabilities / discount)
+        bond[failed] += discount * _recovery(
+            case, shared, case.face + payment.coupon, case.other_liabilities / discount
+        )
         given_up[failed] += discount * assets[failed]
         bond += alive * (discount * payment.coupon)
         given_up += alive * (discount * payment.coupon)

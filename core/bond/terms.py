@@ -19,7 +19,7 @@ _LEVERAGE_RANGE = (1e-30, 1e12)
 
 
 class Terms:
-    """`claims[i]` is what the bond is owed at date i; `other` is the other liabilities, whose present value is fixed."""
+    """`claims[i]` is what the bond is owed at date i; `other` is the other liabilities, the same on each."""
 
     def __init__(self, case: BondCase) -> None:
         self.case = case

@@ -48,7 +48,9 @@ def solve(case: BondCase) -> Solution:
     """Thresholds and risk-neutral defaults. A law too sharp for the grid doubles it until the answer settles."""
     terms, nodes, coarser = Terms(case), _NODES, None
     with np.errstate(divide="ignore"):
-        strikes = np.log([[strike for _, strike in terms.recovery_pieces(i) if strike] for i in range(len(terms.times))])
+        strikes = np.log(
+            [[strike for _, strike in terms.recovery_pieces(i) if strike] for i in range(len(terms.times))]
+        )
     while True:
         levels, resolved = log_thresholds(terms, nodes)
         all_levels = np.column_stack([levels, np.minimum(strikes, levels[:, None])])
@@ -124,7 +126,9 @@ def _per_date(passage: Passage) -> list[tuple[Any, ...]]:
     """For each date, the five probability fields of `PaymentResult`, in their order."""
     marginal, cumulative = np.exp(passage.log_default), np.exp(passage.log_cumulative)
     alive = np.append(1.0, passage.survival[:-1])
-    conditional = [min(p / s, 1.0) if s > 1e-8 else None for p, s in zip(marginal.tolist(), alive.tolist(), strict=True)]
+    conditional = [
+        min(p / s, 1.0) if s > 1e-8 else None for p, s in zip(marginal.tolist(), alive.tolist(), strict=True)
+    ]
     logs = [[_log10(value) for value in column] for column in (passage.log_default, passage.log_cumulative)]
     return list(zip(marginal.tolist(), logs[0], conditional, cumulative.tolist(), logs[1], strict=True))
 

@@ -48,7 +48,10 @@ def _case(path: Path) -> dict[str, Any]:
         except UnicodeDecodeError:
             return json.loads(content.decode("cp1252", "replace"), object_pairs_hook=_no_repeated_keys)
     except json.JSONDecodeError as error:
-        raise InputError(f"{path.name} is not valid JSON: {error.msg} at line {error.lineno}, column {error.colno}. Correct it there.") from None
+        raise InputError(
+            f"{path.name} is not valid JSON: {error.msg} at line {error.lineno}, column {error.colno}. "
+            "Correct it there."
+        ) from None
     except InputError:
         raise
     except (RecursionError, ValueError):
@@ -60,7 +63,9 @@ def _history(arguments: Namespace) -> History:
     choices = ImportChoices.parse({name: given.get(name) for name in ImportChoices.model_fields})
     kind = arguments.kind or ("log_returns" if arguments.returns else None)
     exclusions = [{"date": day, "reason": "asked for on the command line"} for day in arguments.exclude]
-    treatment = Treatment.parse({**{name: given.get(name) for name in Treatment.model_fields}, "kind": kind, "exclusions": exclusions})
+    treatment = Treatment.parse(
+        {**{name: given.get(name) for name in Treatment.model_fields}, "kind": kind, "exclusions": exclusions}
+    )
     return build_history(read_series(read_source(arguments.file), choices, kind in RETURNS), treatment)
 
 
@@ -92,7 +97,8 @@ def fit(arguments: Namespace) -> Output:
     result = replace(result, warnings=(*(finding.message for finding in history.findings), *result.warnings))
     test = result.jarque_bera
     return to_json(result), lambda: [
-        f"{result.observations:,} returns, {result.periods_per_year:g} a year. Jarque-Bera {test.statistic:,.2f}, p-value {show(test.p_value, 'p_value')}.",
+        f"{result.observations:,} returns, {result.periods_per_year:g} a year. Jarque-Bera "
+        f"{test.statistic:,.2f}, p-value {show(test.p_value, 'p_value')}.",
         fit_tables.parameter_table({kind: fitted.model for kind, fitted in result.fits.items()}),
         fit_tables.evidence_table(result.fits),
         result.recommendation.reason,
@@ -105,7 +111,9 @@ def bond(arguments: Namespace) -> Output:
 
     def tables() -> list[Table | str]:
         summary = replace(bond_tables.results_table(case, {case.model.kind: result}, None), title="The bond")
-        return list(filter(None, [summary, bond_tables.payments_table(result), bond_tables.bivariate_table(case, result)]))
+        return list(
+            filter(None, [summary, bond_tables.payments_table(result), bond_tables.bivariate_table(case, result)])
+        )
 
     return to_json(result), tables
 
@@ -117,10 +125,15 @@ def note(arguments: Namespace) -> Output:
             raise InputError("The Student-t copula has no exact price. Add --simulate PATHS.", "degrees_of_freedom")
         title, result = "Exact", price_note(case)
     else:
-        title, result = "Simulation", simulate(case, arguments.simulate, arguments.seed, arguments.degrees_of_freedom).result
+        title, result = (
+            "Simulation",
+            simulate(case, arguments.simulate, arguments.seed, arguments.degrees_of_freedom).result,
+        )
     return to_json(result), lambda: [note_tables.results_table({title: result})]
 
 
 def watchlist(arguments: Namespace) -> Output:
     result = build_watchlist(_case(arguments.case), arguments.case.parent)
-    return to_json(result), lambda: list(filter(None, [watch_tables.ranking_table(result), watch_tables.skipped_table(result)]))
+    return to_json(result), lambda: list(
+        filter(None, [watch_tables.ranking_table(result), watch_tables.skipped_table(result)])
+    )

@@ -28,7 +28,9 @@ def _reading_options(command: argparse.ArgumentParser) -> None:
     rare = command.add_argument_group("to overrule a guess, or settle an ambiguity")
     rare.add_argument("--decimal", choices=get_args(Decimal), help="the decimal mark")
     rare.add_argument("--date-order", choices=get_args(DateOrder))
-    rare.add_argument("--duplicates", choices=("first", "last"), help="which row counts when a date has different values")
+    rare.add_argument(
+        "--duplicates", choices=("first", "last"), help="which row counts when a date has different values"
+    )
     rare.add_argument("--series", dest="kind", choices=list(SERIES_KINDS), help="what the values are")
     rare.add_argument("--date-column", metavar="HEADER")
     rare.add_argument("--issuer-column", metavar="HEADER")
@@ -40,13 +42,17 @@ def _reading_options(command: argparse.ArgumentParser) -> None:
     part.add_argument("--start", metavar="YYYY-MM-DD")
     part.add_argument("--end", metavar="YYYY-MM-DD")
     part.add_argument("--resample", choices=get_args(LowerFrequency))
-    part.add_argument("--exclude", action="append", default=[], metavar="YYYY-MM-DD", help="leave out the return to this date")
+    part.add_argument(
+        "--exclude", action="append", default=[], metavar="YYYY-MM-DD", help="leave out the return to this date"
+    )
 
 
 def build_parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="obligor",
-        description="Credit risk from an issuer's history. With no arguments, or with files to open, it opens the window.",
+        description=(
+            "Credit risk from an issuer's history. With no arguments, or with files to open, it opens the window."
+        ),
     )
     parser.add_argument("--version", action="version", version=f"Obligor {__version__}")
     commands = parser.add_subparsers(dest="command", required=True)

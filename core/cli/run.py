@@ -25,11 +25,19 @@ def _message(error: InputError, arguments: Namespace | None) -> str:
         values = [f'"{a.value}"' if " " in a.value else a.value for a in error.answers]
         if len(values) > 3:
             return f"{error.question} Add {flag} with one of: {listed(values, 30)}."
-        return f"{error.question} Add " + " or ".join(f"{flag} {v} ({a.reading})" for v, a in zip(values, error.answers, strict=True)) + "."
+        return (
+            f"{error.question} Add "
+            + " or ".join(f"{flag} {v} ({a.reading})" for v, a in zip(values, error.answers, strict=True))
+            + "."
+        )
     name = _FLAGS.get(str(error.field[0]), str(error.field[0])) if error.field else ""
     if arguments and name and (hasattr(arguments, name) or hasattr(arguments, str(error.field[0]))):
         from_case = hasattr(arguments, "case") and name not in ("simulate", "seed", "degrees_of_freedom")
-        return str(error) if from_case or error.reason.startswith("Unknown key") else f"--{name.replace('_', '-')}: {error.reason}"
+        return (
+            str(error)
+            if from_case or error.reason.startswith("Unknown key")
+            else f"--{name.replace('_', '-')}: {error.reason}"
+        )
     return str(error)
 
 
@@ -45,14 +53,20 @@ def _report(arguments: Namespace, render_pdf: PdfRenderer) -> int:
     if not arguments.output.absolute().parent.is_dir():
         raise InputError(f"The folder {arguments.output.parent} does not exist. Make it, or choose another.", "output")
     workspace = example(arguments.example) if arguments.example else load_workspace(arguments.workspace)
-    options = {name: getattr(arguments, name) for name in ("paper", "author", "organisation") if getattr(arguments, name)}
+    options = {
+        name: getattr(arguments, name) for name in ("paper", "author", "organisation") if getattr(arguments, name)
+    }
     if arguments.sections:
         options["sections"] = [name.strip() for name in arguments.sections.split(",")]
         if unknown := [name for name in options["sections"] if name not in REPORT_SECTIONS]:
-            raise InputError(f"There is no section '{unknown[0]}'. Choose among {', '.join(REPORT_SECTIONS)}.", "sections")
+            raise InputError(
+                f"There is no section '{unknown[0]}'. Choose among {', '.join(REPORT_SECTIONS)}.", "sections"
+            )
     names = [issuer.name for issuer in workspace.issuers]
     if arguments.issuer and arguments.issuer not in names:
-        raise InputError(f"The workspace has no issuer '{arguments.issuer}'. Choose among {listed(names, 30)}.", "issuer")
+        raise InputError(
+            f"The workspace has no issuer '{arguments.issuer}'. Choose among {listed(names, 30)}.", "issuer"
+        )
     current = names.index(arguments.issuer) if arguments.issuer else workspace.current
     report = assemble(workspace.but(current=current, report=workspace.report.but(**options)))
     write_bytes(arguments.output, render(report))
@@ -67,7 +81,11 @@ def _self_test(arguments: Namespace, render_pdf: PdfRenderer) -> int:
 
     outcomes = run_checks(render_pdf)
     failed = sum(not outcome.passed for outcome in outcomes)
-    print(json.dumps({"failed": failed, "checks": [vars(o) for o in outcomes], "warnings": []}) if arguments.json else summary(outcomes))
+    print(
+        json.dumps({"failed": failed, "checks": [vars(o) for o in outcomes], "warnings": []})
+        if arguments.json
+        else summary(outcomes)
+    )
     return 1 if failed else 0
 
 
@@ -75,7 +93,9 @@ def _compute(arguments: Namespace) -> int:
     from core.cli import commands, text
 
     result, tables = getattr(commands, arguments.command)(arguments)
-    print(json.dumps(result, indent=2, allow_nan=False) if arguments.json else text.render(tables(), result["warnings"]))
+    print(
+        json.dumps(result, indent=2, allow_nan=False) if arguments.json else text.render(tables(), result["warnings"])
+    )
     return 0
 
 

@@ -28,4 +28,6 @@ def _table(table: Table) -> str:
 
 def render(blocks: Iterable[Table | str], warnings: Iterable[str]) -> str:
     every = [*blocks, *(f"Warning: {warning}" for warning in warnings)]
-    return "\n\n".join(textwrap.fill(_printable(block), _WIDTH) if isinstance(block, str) else _table(block) for block in every)
+    return "\n\n".join(
+        textwrap.fill(_printable(block), _WIDTH) if isinstance(block, str) else _table(block) for block in every
+    )

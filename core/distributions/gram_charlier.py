@@ -66,7 +66,7 @@ class HermiteSeries(Distribution):
 
     def characteristic(self, frequency: Array) -> Complex:
         u = frequency * self.scale
-        return np.exp(1j * frequency * self.centre - u * u / 2) * polyval(1j * u, self.terms)
+        return np.exp(1j * frequency * self.centre - u * u / 2) * np.asarray(polyval(1j * u, self.terms), complex)
 
     def log_moment_generating(self, power: Array) -> Array:
         v = power * self.scale

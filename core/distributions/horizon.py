@@ -8,6 +8,7 @@ from core.distributions.gram_charlier import HermiteSeries, gram_charlier, neare
 from core.distributions.models import GramCharlierModel, Model, VarianceGammaModel
 from core.distributions.variance_gamma import VarianceGamma
 from core.errors import InputError
+from core.formatting import number
 
 
 def _scaled_moments(model: GramCharlierModel, periods: float) -> tuple[float, float]:
@@ -53,8 +54,8 @@ def adjustment_warnings(model: Model, intervals: Iterable[float]) -> list[str]:
         valid_skewness, valid_excess = nearest_valid(skewness, excess)
         if abs(valid_skewness - skewness) + abs(valid_excess - excess) > 1e-6:
             return [
-                f"Over {years:.3g} years, skewness {skewness:.4g} and kurtosis {3 + excess:.5g} would make the "
+                f"Over {years:.3g} years, skewness {number(skewness)} and kurtosis {number(3 + excess)} would make the "
                 f"Gram-Charlier density negative in places, so the nearest valid pair was used: skewness "
-                f"{valid_skewness:.4g} and kurtosis {3 + valid_excess:.5g}."
+                f"{number(valid_skewness)} and kurtosis {number(3 + valid_excess)}."
             ]
     return []

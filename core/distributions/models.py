@@ -22,13 +22,11 @@ Sigma = Annotated[Number, described("Sigma", "The standard deviation of the log 
 Skewness = Annotated[Number, described("Skewness", "Negative when large falls outweigh large rises.")]
 Kurtosis = Annotated[Number, described("Kurtosis", "3 for a normal law; more means heavier tails.", ge=1)]
 Location = Annotated[
-        Number, described("Location", "The peak's position per period. The mean is location + theta.", "%")
-    ]
+    Number, described("Location", "The peak's position per period. The mean is location + theta.", "%")
+]
 VarianceGammaSigma = Annotated[Number, described("Sigma", "The volatility per period of the Brownian part.", "%", gt=0)]
 Nu = Annotated[Number, described("Nu", "The weight of the tails: near 0 is the normal law.", gt=0, le=1_000_000)]
-Theta = Annotated[
-        Number, described("Theta", "The skew per period: negative when large falls outweigh rises.", "%")
-    ]
+Theta = Annotated[Number, described("Theta", "The skew per period: negative when large falls outweigh rises.", "%")]
 MomentScaling = Annotated[
     Literal["independent", "none"],
     described(

@@ -124,7 +124,9 @@ class VarianceGamma(Distribution):
         up, down, shape = self.up, self.down, self.shape
         variance = self._sd**2
         skewness = 2 * shape * (up**3 - down**3) / variance**1.5
-        return Moments(self.peak + shape * (up - down), variance, skewness, 3 + 6 * shape * (up**4 + down**4) / variance**2)
+        return Moments(
+            self.peak + shape * (up - down), variance, skewness, 3 + 6 * shape * (up**4 + down**4) / variance**2
+        )
 
     def sample(self, size: int, generator: np.random.Generator) -> Array:
         clock = generator.standard_gamma(self.shape, size)

@@ -1,6 +1,7 @@
 """Parametric bootstrap: intervals for the parameters, and p-values that allow for their having been fitted."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -38,10 +39,14 @@ class BootstrapResult:
     parameters: dict[str, ParameterInterval]
 
 
-def refit(model: Model, size: int, seed: int, replication: int) -> tuple[Array, Model]:
-    """A sorted sample drawn from the model, and the model fitted to it afresh."""
-    sample = np.sort(over_periods(model).sample(size, np.random.default_rng([seed, replication])))
-    return sample, estimate(model.kind, sample, model.periods_per_year).model
+def _resample(model: Model, size: int, seed: int, replication: int) -> Array:
+    return np.sort(over_periods(model).sample(size, np.random.default_rng([seed, replication])))
+
+
+@lru_cache(maxsize=1000)
+def refit(model: Model, size: int, seed: int, replication: int) -> Model:
+    """The model fitted afresh to a sample drawn from it. The tests and the bond's interval share these."""
+    return estimate(model.kind, _resample(model, size, seed, replication), model.periods_per_year).model
 
 
 def bootstrap_fit(returns: ArrayLike, model: Model, replications: int = 199, seed: int = 1) -> BootstrapResult:
@@ -49,7 +54,8 @@ def bootstrap_fit(returns: ArrayLike, model: Model, replications: int = 199, see
     ordered, names = np.sort(fittable(returns)), PARAMETERS[model.kind]
     statistics, values = [], []
     for replication in counted(range(replications)):
-        sample, refitted = refit(model, len(ordered), seed, replication)
+        draw = (model, len(ordered), seed, replication)
+        sample, refitted = _resample(*draw), refit(*draw)
         statistics.append(distances(sample, over_periods(refitted)))
         values.append([getattr(refitted, name) for name in names])
     observed = distances(ordered, over_periods(model))

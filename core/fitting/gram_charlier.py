@@ -68,7 +68,7 @@ def by_likelihood(ordered: Array, statistics: Statistics, periods_per_year: floa
         warnings.append("No valid Gram-Charlier correction improves on the normal law here, so the fit equals it.")
     elif (abs(best[3]) >= _UPPER[3] and best[2] > 0.25) or best[2] >= _UPPER[2]:
         warnings.append(
-            "The fit lies on the edge of the region where the Gram-Charlier series is a density: the data asks for "
+            "The Gram-Charlier fit lies on the edge of the region where its series is a density: the data asks for "
             "a shape that this model cannot take."
         )
     skewness, excess = region_boundary(best[2])

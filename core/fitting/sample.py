@@ -74,7 +74,9 @@ def fittable(returns: ArrayLike) -> Array:
             "The prices look stale: choose dates on which the share traded, or another series."
         )
     if not 1e-50 < np.abs(values).max() < 1e50:
-        raise InputError("These values are too large or too small to be log returns. Give returns as decimals: 5% is 0.05.")
+        raise InputError(
+            "These values are too large or too small to be log returns. Give returns as decimals: 5% is 0.05."
+        )
     return values
 
 

@@ -24,6 +24,7 @@ _SMOOTH_NUS = (0.02, 0.08, 0.2, 0.4, 0.65, 0.9)
 _CUSP_NUS = (1.1, 1.4, 1.7)
 _LEANS = np.array([-0.99, -0.93, -0.8, -0.6, -0.4, -0.25, -0.12, 0, 0.12, 0.25, 0.4, 0.6, 0.8, 0.93, 0.99])
 _CANDIDATES = 64
+_LATTICE_POINTS = 200
 
 
 @dataclass(frozen=True, order=True)
@@ -59,10 +60,10 @@ def _sigmas(locations: Array, nu: float, sd: float) -> Array:
     return np.sqrt(np.maximum(sd**2 - locations**2 * nu, sd**2 * (1 - _MAX_LEAN**2)))
 
 
-def _best(likelihood: Likelihood, locations: Array, nu: float, sd: float, coarse: bool = False) -> list[_Point]:
+def _best(likelihood: Likelihood, locations: Array, nu: float, sd: float) -> list[_Point]:
     """The locations as points, highest first."""
     sigmas = _sigmas(locations, nu, sd)
-    heights = likelihood.scan(locations, nu, sigmas, condense(likelihood.returns, 160) if coarse else None)
+    heights = likelihood.at(locations, np.full(len(locations), nu), sigmas)
     return [_Point(heights[i], locations[i], nu, sigmas[i]) for i in np.argsort(-heights)[:3]]
 
 
@@ -123,7 +124,7 @@ def _climb_cusps(likelihood: Likelihood, start: _Point, max_nu: float) -> _Point
     for attempt in range(4):
         if _at_limit(summit, _MAX_PLAIN_NU) and not likelihood.window:
             break
-        candidate = _best_observation(likelihood, summit, widely=attempt == 0)
+        candidate = _best_observation(likelihood, summit, widely=attempt == 0 and not likelihood.window)
         if candidate.location == summit.location:
             break
         climbed = _climb_at_location(likelihood, candidate, max_nu)
@@ -140,14 +141,18 @@ def _at_limit(point: _Point, nu: float) -> bool:
 def _search(likelihood: Likelihood, statistics: Statistics) -> _Point:
     """The highest summit of the plain likelihood, or a point on the slope to its pole."""
     observations = _spread_out(likelihood.returns, _CANDIDATES)
-    cusps = sorted((p for nu in _CUSP_NUS for p in _best(likelihood, observations, nu, 1.0, True)), reverse=True)
-    starts = [_best(likelihood, -_LEANS / math.sqrt(nu), nu, 1.0, True)[0] for nu in _SMOOTH_NUS]
+    points, weights = condense(likelihood.returns, _LATTICE_POINTS)
+    coarse = Likelihood(points, weights=weights)
+    cusps = sorted((p for nu in _CUSP_NUS for p in _best(coarse, observations, nu, 1.0)), reverse=True)
+    starts = [_best(coarse, -_LEANS / math.sqrt(nu), nu, 1.0)[0] for nu in _SMOOTH_NUS]
     moment_nu = statistics.kurtosis / 3 - 1
     if _MIN_NU < moment_nu < 1:
         lean = np.clip([statistics.skewness / (3 * math.sqrt(moment_nu))], -0.99, 0.99)
-        starts += _best(likelihood, -lean / math.sqrt(moment_nu), moment_nu, 1.0, True)
-    smooth = max(_exactly(likelihood, start) for start in sorted(starts)[-4:])
-    cusps = sorted((_exactly(likelihood, start) for start in cusps[:4]), reverse=True)
+        starts += _best(coarse, -lean / math.sqrt(moment_nu), moment_nu, 1.0)
+    if len(points) < len(likelihood.returns):
+        starts = [_exactly(likelihood, start) for start in sorted(starts)[-4:]]
+        cusps = sorted((_exactly(likelihood, start) for start in cusps[:4]), reverse=True)
+    smooth = max(starts)
     # A start can gain about this much by climbing, so one that trails by more cannot win.
     margin = 1.5 + 0.004 * len(likelihood.returns)
     summits = []

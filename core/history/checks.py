@@ -25,7 +25,9 @@ def stale_runs(dates: Dates, values: Array, daily: bool) -> list[Finding]:
         f"The value stands still in {plural(int(stale.sum()), 'run')}, the longest for {length:,} observations from "
         f"{dates[start]} to {dates[start + length - 1]}. Stale values understate the volatility."
     )
-    return [Finding("Stale values", message, dates[np.repeat(stale, lengths)], lengths[stale].sum() > 0.05 * len(values))]
+    return [
+        Finding("Stale values", message, dates[np.repeat(stale, lengths)], lengths[stale].sum() > 0.05 * len(values))
+    ]
 
 
 def _cause(log_return: float, kind: SeriesKind) -> str:

@@ -5,7 +5,14 @@ import numpy as np
 from core.history.treatment import Frequency, LowerFrequency
 from core.numerics.arrays import Dates, Indices, Mask
 
-PERIODS_PER_YEAR: dict[Frequency, float] = {"daily": 252, "weekly": 52, "monthly": 12, "quarterly": 4, "semiannual": 2, "annual": 1}
+PERIODS_PER_YEAR: dict[Frequency, float] = {
+    "daily": 252,
+    "weekly": 52,
+    "monthly": 12,
+    "quarterly": 4,
+    "semiannual": 2,
+    "annual": 1,
+}
 _STEP_DAYS: dict[Frequency, tuple[int, int]] = {
     "daily": (1, 4),
     "weekly": (5, 9),

@@ -1,5 +1,6 @@
 """From a series in a file to the observations and log returns that the models use."""
 
+import datetime
 from dataclasses import dataclass
 
 import numpy as np
@@ -27,7 +28,7 @@ ASSUMED_PERIODS_PER_YEAR = 12.0
 class Balance:
     """The latest observation in whole currency units, with the liabilities of the same date."""
 
-    date: np.datetime64
+    date: datetime.date
     value: float
     liabilities: float | None
 
@@ -84,7 +85,9 @@ def _positive(series: Series, findings: list[Finding]) -> Indices:
     trailing &= not series.values[trailing].any()
     if trailing.any():
         message = f"After {series.dates[kept[-1]]} the file holds only zeros, as after a delisting."
-        findings.append(Finding("Zeros", f"{message} Those {trailing.sum():,} are not observations.", series.dates[trailing], True))
+        findings.append(
+            Finding("Zeros", f"{message} Those {trailing.sum():,} are not observations.", series.dates[trailing], True)
+        )
     if len(others := series.dates[(series.values <= 0) & ~trailing]):
         message = f"Left out {plural(len(others), 'value')} of zero or less, which no level can be: {_days(others)}."
         findings.append(Finding("Zero or negative", message, others, serious=True))
@@ -97,7 +100,9 @@ def _days(dates: Dates) -> str:
 
 def _in_range(series: Series, kept: Indices, treatment: Treatment, findings: list[Finding]) -> Indices:
     dates = series.dates[kept]
-    inside = (dates >= np.datetime64(treatment.start or dates[0])) & (dates <= np.datetime64(treatment.end or dates[-1]))
+    inside = (dates >= np.datetime64(treatment.start or dates[0])) & (
+        dates <= np.datetime64(treatment.end or dates[-1])
+    )
     if not inside.any():
         reason = f"No observation lies in this range. The history runs from {dates[0]} to {dates[-1]}."
         raise InputError(reason, "start" if treatment.start else "end")
@@ -128,7 +133,8 @@ def _given_returns(series: Series, kind: SeriesKind, kept: Indices) -> Array:
         return values
     if values.min() <= -1:
         raise InputError(
-            f"The return of {values.min():g} loses everything or more. Write returns as decimals, or with a % sign.", "kind"
+            f"The return of {values.min():g} loses everything or more. Write returns as decimals, or with a % sign.",
+            "kind",
         )
     return np.log1p(values)
 
@@ -159,12 +165,18 @@ def build_history(series: Series, treatment: Treatment) -> History:
         kept = _in_range(series, kept, treatment, findings)
     unit = treatment.unit or series.unit or 1.0
     debts = np.nan if series.liabilities is None else series.liabilities[kept[-1]]
-    latest = Balance(series.dates[kept[-1]], float(series.values[kept[-1]]) * unit, float(debts) * unit if debts >= 0 else None)
+    latest = Balance(
+        series.dates[kept[-1]].item(),
+        float(series.values[kept[-1]]) * unit,
+        float(debts) * unit if debts >= 0 else None,
+    )
 
     dates, values, frequency = series.dates[kept], series.values[kept], frequency_of(series.dates[kept])
     if kind in RETURNS:
         values = _given_returns(series, kind, kept)
-    blank_dates = np.union1d(series.blank_dates, series.dates[series.values <= 0]) if kind in LEVELS else series.blank_dates
+    blank_dates = (
+        np.union1d(series.blank_dates, series.dates[series.values <= 0]) if kind in LEVELS else series.blank_dates
+    )
     if treatment.resample and series.dated:
         if kind in RETURNS:
             raise InputError("Returns cannot be resampled. Import the levels instead.", "resample")
@@ -186,13 +198,23 @@ def build_history(series: Series, treatment: Treatment) -> History:
         if periods:
             gaps[1:] = not_one_period(dates, blank_dates, frequency, periods)
     if gaps.any():
-        message = f"Left out {plural(int(gaps.sum()), 'return')} across a gap or a part of a period, ending {_days(dates[gaps])}."
+        message = (
+            f"Left out {plural(int(gaps.sum()), 'return')} across a gap or a part of a period, ending "
+            f"{_days(dates[gaps])}."
+        )
         findings.append(Finding("Gaps", message, dates[gaps], serious=frequency != "daily" or gaps.mean() > 0.05))
     used = ~np.isnan(steps) & ~gaps & _without_exclusions(dates, treatment, findings)
     if kind in LEVELS:
-        findings += checks.stale_runs(dates, values, frequency == "daily") + checks.jumps(dates[used], steps[used], kind)
+        findings += checks.stale_runs(dates, values, frequency == "daily") + checks.jumps(
+            dates[used], steps[used], kind
+        )
     if len(dates) < FEW_OBSERVATIONS:
-        message = f"Only {plural(len(dates), 'observation')}: too few for a reliable fit. Use a longer history if there is one."
+        message = (
+            f"Only {plural(len(dates), 'observation')}: too few for a reliable fit. Use a longer history if "
+            "there is one."
+        )
         findings.append(Finding("Few observations", message, serious=True))
     currency = (series.currency or "") if treatment.currency is None else treatment.currency
-    return History(series, kind, currency, unit, dates, values, steps, used, gaps, frequency, periods, latest, tuple(findings))
+    return History(
+        series, kind, currency, unit, dates, values, steps, used, gaps, frequency, periods, latest, tuple(findings)
+    )

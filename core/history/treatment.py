@@ -24,19 +24,29 @@ class Treatment(Case):
     """A field left at None follows the file."""
 
     kind: (
-        Annotated[SeriesKind, described("Series", "What the values are. Only total assets flow to the bond tab.", choices=SERIES_KINDS)]
+        Annotated[
+            SeriesKind,
+            described("Series", "What the values are. Only total assets flow to the bond tab.", choices=SERIES_KINDS),
+        ]
         | None
     ) = None
-    currency: Annotated[str, described("Currency", "Shown beside amounts; nothing is converted.", max_length=12)] | None = None
+    currency: (
+        Annotated[str, described("Currency", "Shown beside amounts; nothing is converted.", max_length=12)] | None
+    ) = None
     unit: AmountUnit | None = None
     start: Annotated[datetime.date, described("From", "Leave out everything before this day.")] | None = None
     end: Annotated[datetime.date, described("To", "Leave out everything after this day.")] | None = None
     resample: (
-        Annotated[LowerFrequency, described("Resample", "Keep the last observation of each longer period.", choices=_RESAMPLING)]
+        Annotated[
+            LowerFrequency,
+            described("Resample", "Keep the last observation of each longer period.", choices=_RESAMPLING),
+        ]
         | None
     ) = None
     periods_per_year: (
-        Annotated[Number, described("Periods per year", "Converts parameters per period to years.", ge=0.01, le=1_000_000)]
+        Annotated[
+            Number, described("Periods per year", "Converts parameters per period to years.", ge=0.01, le=1_000_000)
+        ]
         | None
     ) = None
     exclusions: tuple[Exclusion, ...] = ()

@@ -90,7 +90,10 @@ class ImportChoices(Case):
         | None
     ) = None
     separator: (
-        Annotated[str, described("Separator", "What separates the cells of a line.", "", _SEPARATORS, min_length=1, max_length=1)]
+        Annotated[
+            str,
+            described("Separator", "What separates the cells of a line.", "", _SEPARATORS, min_length=1, max_length=1),
+        ]
         | None
     ) = None
     encoding: Annotated[str, described("Encoding", "The text file's character set.", choices=_ENCODINGS)] | None = None

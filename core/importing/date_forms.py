@@ -7,16 +7,16 @@ from functools import cache, lru_cache
 
 from core.importing.shapes import unwrapped
 
-_LANGUAGES = ("en", "id", "de", "de_AT", "fr", "es", "pt", "it", "nl", "ms", "sv", "da", "pl", "tr", "ru")
+LANGUAGES = ("en", "id", "de", "de_AT", "fr", "es", "pt", "it", "nl", "ms", "sv", "da", "pl", "tr", "ru")
 _ENGLISH = "january february march april may june july august september october november december"
 _SPELLINGS = {"sept": 9, "mrz": 3, "maerz": 3, "agt": 8, "ags": 8, "agust": 8, "nop": 11, "nopember": 11, "peb": 2}
-_FILLERS = {"de", "del", "of", "st", "nd", "rd", "th", "er", "o", "e", "fy", "cy", "as", "at", "per", "end", "年", "月", "日"}
-_FILLERS |= {"년", "월", "일", "г", "mon", "tue", "wed", "thu", "fri", "sat", "sun"}
-_QUARTER_WORDS = {"q", "qtr", "quarter", "quartal", "t", "tw", "triwulan", "kuartal", "trim", "trimestre", "k", "fq", "cq"}
-_HALF_WORDS = {"h", "s", "hj", "sem", "semester", "semestre"}
+_FILLER = re.compile("del?|of|st|nd|rd|th|er?|o|[fc]y|as|at|per|end|[年月日년월일г]|mon|tue|wed|thu|fri|sat|sun")
+_QUARTER = re.compile("[fc]?q|qtr|quarter|quartal|tw?|triwulan|k|kuartal|trim|trimestre")
+_HALF = re.compile("hj?|s|sem|semester|semestre")
 _ROMAN = {"i": 1, "ii": 2, "iii": 3, "iv": 4}
 _TIME = re.compile(
-    r"(?:[T ,_]+|(?<=9999):)9{1,2}:99(?::99(?:[.,]9+)?)?\s*(?:[AaPp]\.?\s?[Mm]\.?)?\s*(?:Z|[A-Z]{2,5})?\s*(?:[-+]99(?::?99)?)?"
+    r"(?:[T ,_]+|(?<=9999):)9{1,2}:99(?::99(?:[.,]9+)?)?\s*(?:[AaPp]\.?\s?[Mm]\.?)?\s*"
+    r"(?:Z|[A-Z]{2,5})?\s*(?:[-+]99(?::?99)?)?"
     r"(?=$| 9999$)|T999999Z?$"
 )
 _TOKEN = re.compile(r"9+|[^\W\d_]+")
@@ -53,13 +53,15 @@ def _foreign_names() -> tuple[dict[str, int], frozenset[str]]:
 
     months: dict[str, int] = dict(_SPELLINGS)
     weekdays: set[str] = set()
-    for language in _LANGUAGES:
+    for language in LANGUAGES:
         locale = Locale.parse(language)
         for context in ("format", "stand-alone"):
             for width in ("wide", "abbreviated"):
                 for number, name in locale.months[context][width].items():
                     months.setdefault(folded(name).strip("."), number)
-                weekdays.update(w for name in locale.days[context][width].values() for w in _TOKEN.findall(folded(name)))
+                weekdays.update(
+                    w for name in locale.days[context][width].values() for w in _TOKEN.findall(folded(name))
+                )
     for name, number in list(months.items()):
         if len({n for other, n in months.items() if other[:3] == name[:3]}) == 1:
             months.setdefault(name[:3], number)
@@ -109,9 +111,16 @@ def _numeric(text: str, runs: list[Span]) -> list[DateForm]:
         return [DateForm(first, second, third)] if lengths[2] <= 2 else []
     if lengths[0] > 2 or lengths[2] == 3 or lengths[2] > 4:
         return []
-    forms = [DateForm(first, second, third, order="year-first")] if lengths[0] == 2 and lengths[2] <= 2 else []
+    forms = (
+        [DateForm(first, second, third, order="year-first")]
+        if lengths[0] == 2 and lengths[2] <= 2 and "." not in text
+        else []
+    )
     if lengths[2] > 1:
-        forms += [DateForm(third, second, first, order="day-first"), DateForm(third, first, second, order="month-first")]
+        forms += [
+            DateForm(third, second, first, order="day-first"),
+            DateForm(third, first, second, order="month-first"),
+        ]
     return forms
 
 
@@ -126,7 +135,7 @@ def _named(month: int, runs: list[Span]) -> list[DateForm]:
 
 def _periodic(words: list[str], runs: list[Span]) -> list[DateForm]:
     """Q4 2005, 2005Q4, 4Q05, Triwulan IV 2005, H1 2020, 2020M03."""
-    period = 3 if set(words) & _QUARTER_WORDS else 6 if set(words) & _HALF_WORDS else 1
+    period = 3 if any(map(_QUARTER.fullmatch, words)) else 6 if any(map(_HALF.fullmatch, words)) else 1
     romans = [_ROMAN[word] for word in words if word in _ROMAN]
     if len(words) - len(romans) > 1:
         return []
@@ -148,13 +157,13 @@ def date_forms(shape: str) -> tuple[DateForm, ...]:
     text = _TIME.sub(lambda time: " " * len(time[0]), text).rstrip()
     tokens = list(_TOKEN.finditer(text))
     runs = [(t.start() + offset, t.end() + offset) for t in tokens if t[0][0] == "9"]
-    words = [word for t in tokens if t[0][0] != "9" and (word := folded(t[0])) not in _FILLERS]
+    words = [word for t in tokens if t[0][0] != "9" and not _FILLER.fullmatch(word := folded(t[0]))]
     if not 1 <= len(runs) <= 3 or len(words) > 4:
         return ()
-    if not words:
-        return tuple(_numeric(text, runs))
-    if set(words) <= _QUARTER_WORDS | _HALF_WORDS | {"m", *_ROMAN}:
-        return tuple(_periodic(words, runs))
+    if not words:  # a letter among the digits is a slip, such as O for 0
+        return () if re.search("9[A-Za-z]|[-/.][A-Za-z]", text) else tuple(_numeric(text, runs))
+    if all(_QUARTER.fullmatch(word) or _HALF.fullmatch(word) or word in ("m", *_ROMAN) for word in words):
+        return () if re.search("9[.,]9", text) else tuple(_periodic(words, runs))  # 1.15M is an amount
     # The month is the last month name, as Spanish "mar" is also Tuesday.
     position = next((i for i in reversed(range(len(words))) if len(words[i]) > 2 and _month(words[i])), None)
     if not all(word in _foreign_names()[1] for i, word in enumerate(words) if i != position):

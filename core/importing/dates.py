@@ -54,7 +54,9 @@ def _apply(form: DateForm, digits: Indices, bare: bool) -> Dates:
         return np.where((year >= _SERIAL_RANGE[0]) & (year <= _SERIAL_RANGE[1]), _SERIAL_ZERO + year, _NO_DATE)
     if form.year[1] - form.year[0] == 2:
         year = year + np.where(year < _CENTURY_PIVOT, 2000, 1900)
-    month = (np.full(len(year), form.month) if isinstance(form.month, int) else _number(digits, form.month)) * max(form.period, 1)
+    month = (np.full(len(year), form.month) if isinstance(form.month, int) else _number(digits, form.month)) * max(
+        form.period, 1
+    )
     first_year, last_year = _BARE_YEARS if bare or form.period else (1, 9999)
     valid = (month >= 1) & (month <= 12) & (year >= first_year) & (year <= last_year)
     this_month = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")

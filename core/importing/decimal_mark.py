@@ -18,7 +18,8 @@ _NEIGHBOURS = 60
 def neighbours_evidence(layout: Layout) -> Evidence:
     grid = layout.grid
     block = np.ix_(
-        sample_rows(layout.first_row, len(grid.cells), 300), [c.index for c in layout.columns if c.numeric][:_NEIGHBOURS]
+        sample_rows(layout.first_row, len(grid.cells), 300),
+        np.array([c.index for c in layout.columns if c.numeric][:_NEIGHBOURS]),
     )
     return evidence(Shapes.of(grid.cells[block].ravel()), grid.typed[block].ravel())
 
@@ -28,7 +29,7 @@ def _by_continuity(shapes: Shapes, typed: Mask) -> Decimal | None:
     leaps = []
     for mark in _MARKS:
         values = read_numbers(shapes, typed, mark)[0]
-        leaps.append(np.count_nonzero(np.abs(np.diff(np.log(values[values > 0]))) > np.log(200)))
+        leaps.append(int(np.count_nonzero(np.abs(np.diff(np.log(values[values > 0]))) > np.log(200))))
     return _MARKS[leaps.index(0)] if leaps.count(0) == 1 else None
 
 
@@ -54,7 +55,10 @@ def decide(
         raise Ambiguity(
             "The column mixes decimal points and decimal commas. Which is right? The other cells will be left out.",
             "decimal",
-            (Answer("point", f"{own.point:,} cells like 1,234.5"), Answer("comma", f"{own.comma:,} cells like 1.234,5")),
+            (
+                Answer("point", f"{own.point:,} cells like 1,234.5"),
+                Answer("comma", f"{own.comma:,} cells like 1.234,5"),
+            ),
         )
     if own.verdict or own.doubtful is None:
         return own.verdict or "point", None
@@ -64,6 +68,8 @@ def decide(
     readings = [f"{read_numbers(shapes, typed, mark)[0][own.doubtful]:.12g}" for mark in _MARKS]
     if not neighbours.comma and (habit := _habit(layout, shapes, date_order)):
         message = f"'{text}' was read as {readings[0]}, not {readings[1]}, because {habit}."
-        return "point", Finding("Decimal mark", f"{message} If that is wrong, set the decimal mark to comma.", serious=True)
+        return "point", Finding(
+            "Decimal mark", f"{message} If that is wrong, set the decimal mark to comma.", serious=True
+        )
     question = f"The file does not show its decimal mark. What number is '{text}'?"
     raise Ambiguity(question, "decimal", tuple(map(Answer, _MARKS, readings)))

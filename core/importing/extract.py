@@ -44,7 +44,10 @@ def _only(table: Table, columns: list[Column]) -> Column:
     if len(columns) == 1:
         return columns[0]
     rows = np.flatnonzero(~np.isnat(table.date_column.dates))[:50]
-    examples = (next((trimmed(c) for c in table.cells[rows, column.index] if cell_kind(c) == "number"), "") for column in columns)
+    examples = (
+        next((trimmed(c) for c in table.cells[rows, column.index] if cell_kind(c) == "number"), "")
+        for column in columns
+    )
     answers = tuple(Answer(column.name, example) for column, example in zip(columns, examples, strict=True))
     noun = "rows" if table.layout.grid.flipped else "columns"
     raise Ambiguity(f"{len(columns):,} {noun} could hold the history. Which one?", "column", answers)
@@ -61,9 +64,13 @@ def _until_next_table(table: Table, column: Column, numbers: Numbers, findings: 
     dated = ~np.isnat(table.date_column.dates)
     for row in np.flatnonzero(numbers.unreadable & ~dated)[:1000].tolist():
         text = trimmed(table.cells[row, column.index])
-        after_break = not any(map(trimmed, table.cells[row - 1])) or headers.date_rank(table.cells[row, table.layout.date_column])
+        after_break = not any(map(trimmed, table.cells[row - 1])) or headers.date_rank(
+            table.cells[row, table.layout.date_column or 0]
+        )
         if text not in column.labels and after_break and dated[row:].any() and dated[:row].any():
-            message = f"Another table seems to start at {table.address(row, column.index)} ('{text[:30]}'), and was not read."
+            message = (
+                f"Another table seems to start at {table.address(row, column.index)} ('{text[:30]}'), and was not read."
+            )
             findings.append(Finding("Second table", f"{message} To read it, make that the header row.", serious=True))
             return np.arange(row)
     return np.arange(len(dated))
@@ -77,13 +84,17 @@ def _usable(table: Table, column: Column, numbers: Numbers, rows: Indices, findi
     if len(undated):
         cells = _quoted(table, undated, table.layout.date_column or 0)
         if len(undated) > 3 + len(usable) / 4:
-            raise InputError(f"{plural(len(undated), 'row')} have no readable date: {cells}. Correct them, or the date order.")
+            raise InputError(
+                f"{plural(len(undated), 'row')} have no readable date: {cells}. Correct them, or the date order."
+            )
         message = f"Left out {plural(len(undated), 'row')} with a number but no readable date: {cells}."
         findings.append(Finding("No date", message, serious=True))
     if len(unreadable):
         cells = _quoted(table, unreadable, column.index)
         if len(unreadable) > 3 + len(usable) / 4 or not len(usable):
-            raise InputError(f"{plural(len(unreadable), 'cell')} are not numbers: {cells}. Correct them, or the decimal mark.")
+            raise InputError(
+                f"{plural(len(unreadable), 'cell')} are not numbers: {cells}. Correct them, or the decimal mark."
+            )
         message = f"Left out {plural(len(unreadable), 'cell')} that could not be read as a number: {cells}."
         findings.append(Finding("Not a number", message, dates[unreadable], serious=True))
     if not len(usable):
@@ -101,7 +112,10 @@ def _check_overflow(table: Table, rows: Indices) -> None:
     last = max((column.index for column in layout.columns if column.labels), default=None)
     if layout.grid.separator != "," or layout.grid.flipped or last is None or last + 1 >= table.cells.shape[1]:
         return
-    spilled = next((row for row in rows[table.cells[rows, last + 1] != ""] if cell_kind(table.cells[row, last + 1]) == "number"), None)
+    spilled = next(
+        (row for row in rows[table.cells[rows, last + 1] != ""] if cell_kind(table.cells[row, last + 1]) == "number"),
+        None,
+    )
     if spilled is not None:
         raise InputError(
             f"Line {layout.first_row + spilled + 1} has more numbers than the header has names, as when 1,234.5 is "
@@ -110,7 +124,9 @@ def _check_overflow(table: Table, rows: Indices) -> None:
         )
 
 
-def _one_per_date(table: Table, column: Column, values: Array, rows: Indices, keep: str | None, findings: list[Finding]) -> Indices:
+def _one_per_date(
+    table: Table, column: Column, values: Array, rows: Indices, keep: str | None, findings: list[Finding]
+) -> Indices:
     """The rows in date order. Equal repeats merge; for different ones, `keep` says which row of the file counts."""
     dates = table.date_column.dates
     rows = rows[np.argsort(dates[rows], kind="stable")]
@@ -121,7 +137,9 @@ def _one_per_date(table: Table, column: Column, values: Array, rows: Indices, ke
     clashing = np.unique(dates[rows[clashes]])
     if len(clashes) and keep is None:
         ends = rows[dates[rows] == clashing[0]][[0, -1]]
-        answers = tuple(Answer(which, _quoted(table, ends[[i]], column.index)) for i, which in enumerate(("first", "last")))
+        answers = tuple(
+            Answer(which, _quoted(table, ends[[i]], column.index)) for i, which in enumerate(("first", "last"))
+        )
         more = f", and so have {plural(len(clashing) - 1, 'other date')}" if len(clashing) > 1 else ""
         raise Ambiguity(f"{clashing[0]} has different values{more}. Which row counts?", "duplicates", answers)
     if len(clashes):
@@ -147,7 +165,9 @@ def _companion(table: Table, column: Column, choices: ImportChoices, role: heade
 
 
 def _kinds_named(labels: tuple[str, ...]) -> list[SeriesKind]:
-    return list(dict.fromkeys(kind for role, kind in _KINDS.items() if any(headers.match(text, role) for text in labels)))
+    return list(
+        dict.fromkeys(kind for role, kind in _KINDS.items() if any(headers.match(text, role) for text in labels))
+    )
 
 
 def _kind(table: Table, column: Column, numbers: Numbers, values: Array, file_name: str) -> SeriesKind | None:
@@ -193,7 +213,9 @@ def extract(table: Table, choices: ImportChoices, file_name: str, returns: bool 
     kind = _kind(table, column, numbers, values, stem)
     debts = _companion(table, column, choices, "liabilities", guess=kind in ("assets", "market_value"))
     equity = None if debts else _companion(table, column, choices, "equity", guess=kind == "assets")
-    liabilities = table.numbers(debts).values[kept] if debts else values - table.numbers(equity).values[kept] if equity else None
+    liabilities = (
+        table.numbers(debts).values[kept] if debts else values - table.numbers(equity).values[kept] if equity else None
+    )
     hints = (" ".join(column.labels), layout.title, stem)
     currencies = [*(form.currency for form in numbers.forms), *map(headers.currency_in, hints)]
     units = [*map(headers.unit_in, hints), _VENDOR_UNITS.get(column.name)]

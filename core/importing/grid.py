@@ -1,9 +1,9 @@
 """A sheet as a rectangle of text."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, islice
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -68,6 +68,10 @@ def block_of(rows: Sequence[Sequence[object]]) -> Cells:
     if len(widths) > 1:
         rows = [[*row, *[""] * (width - len(row))] for row in rows]
     return np.fromiter(chain.from_iterable(rows), dtype=object, count=len(rows) * width).reshape(len(rows), width)
+
+
+def each_cell(function: Callable[[Any], Any], cells: Cells) -> Cells:
+    return np.asarray(np.frompyfunc(function, 1, 1)(cells))
 
 
 def stacked(blocks: Iterable[Cells]) -> Cells:

@@ -8,7 +8,16 @@ from core.importing.date_forms import folded
 from core.importing.numbers import CURRENCY_CODES
 
 Role = Literal[
-    "assets", "market_value", "adjusted_close", "close", "liabilities", "equity", "log_returns", "returns", "short_term", "long_term"
+    "assets",
+    "market_value",
+    "adjusted_close",
+    "close",
+    "liabilities",
+    "equity",
+    "log_returns",
+    "returns",
+    "short_term",
+    "long_term",
 ]
 DEFAULT_ROLES: tuple[Role, ...] = ("assets", "market_value", "adjusted_close", "close")
 
@@ -46,12 +55,16 @@ _DATE = re.compile(
     r"quartal|kuartal|triwulan|trimestre|f?year|tahun|jahr|annee|ano|stichtag|as of|repdte|caldt|dt)\b|日付|日期"
 )
 _LATER_DATE = re.compile(r"fil(ed|ing)|publi|updat|announc|accept|download|export|releas|start|begin|matur|\brdq\b")
-_FOREIGN = re.compile(r"\b(tanggal|tgl|datum|fecha|data|periode|periodo|stichtag|jahr|monat|tahun|bulan|aset|kurs|harga)\b")
+_FOREIGN = re.compile(
+    r"\b(tanggal|tgl|datum|fecha|data|periode|periodo|stichtag|jahr|monat|tahun|bulan|aset|kurs|harga)\b"
+)
 _ISSUER_NAME = re.compile(
     r"\b(name|conm|comnam|company|issuer|bank|firm|entity|institution|emiten|nama|unternehmen|empresa|societe|"
     r"ticker|tic|symbol|security)\b"
 )
-_IDENTIFIER = re.compile(r"\b(id|no|nr|num|row|index|unnamed|cert|gvkey|permno|permco|n?cusip|isin|cik|code|kode|rssd\w*)\b")
+_IDENTIFIER = re.compile(
+    r"\b(id|no|nr|num|row|index|unnamed|cert|gvkey|permno|permco|n?cusip|isin|cik|code|kode|rssd\w*)\b"
+)
 _UNITS = {
     1e3: r"thousands?|000s?|ribu(an)?|tsd|tausend|milliers|teur|keur|kusd",
     1e6: r"millions?|mn|mm|mln|mio|juta(an)?|millionen|millones|milhoes|meur|musd|(usd|eur|idr|gbp) m",

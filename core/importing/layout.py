@@ -11,7 +11,7 @@ from core.errors import InputError
 from core.importing import headers
 from core.importing.choices import ImportChoices
 from core.importing.dates import irregularity, read_dates
-from core.importing.grid import Grid, column_letters
+from core.importing.grid import Grid, column_letters, each_cell
 from core.importing.numbers import number_form
 from core.importing.shapes import Shapes, is_missing, shape_of, trimmed
 from core.numerics.arrays import Cells, Indices
@@ -105,7 +105,10 @@ def _date_columns(grid: Grid, wanted: str | None) -> dict[int, tuple[int, int, i
     for column in range(width) if wanted else sorted({*range(min(width, _DATE_CANDIDATES)), width - 1}):
         checkpoint()
         cells = grid.cells[rows, column]
-        if wanted and wanted.casefold() not in {*(trimmed(c).casefold() for c in cells[:40]), _unnamed(grid, column).casefold()}:
+        if wanted and wanted.casefold() not in {
+            *(trimmed(c).casefold() for c in cells[:40]),
+            _unnamed(grid, column).casefold(),
+        }:
             continue
         if score := _date_score(cells, forced=bool(wanted)):
             scores[column] = score
@@ -119,7 +122,7 @@ def _unnamed(grid: Grid, index: int) -> str:
 def _first_data_row(grid: Grid, date_column: int | None) -> int:
     """The first row with a date (or a number) that is not just a title above the header."""
     top = grid.cells[: 5 * _TOP_ROWS, :200]
-    kinds = np.frompyfunc(cell_kind, 1, 1)(top[:_TOP_ROWS])
+    kinds = each_cell(cell_kind, top[:_TOP_ROWS])
     numbers = kinds == "number"
     if date_column is None:
         data = np.flatnonzero(numbers.any(axis=1))
@@ -134,6 +137,20 @@ def _first_data_row(grid: Grid, date_column: int | None) -> int:
         headed_already = ((kinds[:first] == "text") & numeric).any() and numbers[data[:above]][:, numeric].any()
         if 0 < above <= 3 and len(data) > 2 * above and not headed_already and not numbers[row, numeric].any():
             first = int(data[above])
+    # A first row whose date is mistyped is still data, to be reported rather than taken for a header.
+    labelled = ((kinds == "text") & numeric).any(axis=1)
+    while (
+        date_column is not None
+        and 0 < first < len(kinds)
+        and numbers[first - 1, numeric].any()
+        and not labelled[first - 1]
+    ):
+        cell = grid.cells[first - 1, date_column]
+        if headers.date_rank(cell) or not (
+            "9" in shape_of(cell) or (first > 1 and labelled[first - 2] and ":" not in cell)
+        ):
+            break
+        first -= 1
     return first
 
 
@@ -171,10 +188,10 @@ def _labels(grid: Grid, rows: list[int], numeric: list[int], first_row: int) -> 
 
 def _names(grid: Grid, labels: list[tuple[str, ...]]) -> list[str]:
     names = [label[0] if label else _unnamed(grid, index) for index, label in enumerate(labels)]
-    for fuller in (lambda i: " · ".join(labels[i]), lambda i: f"{names[i]} ({_unnamed(grid, i).lower()})"):
-        counts = Counter(names)
-        names = [fuller(index) if counts[name] > 1 else name for index, name in enumerate(names)]
-    return names
+    counts = Counter(names)
+    names = [" · ".join(label) if counts[name] > 1 else name for name, label in zip(names, labels, strict=True)]
+    counts = Counter(names)
+    return [f"{name} ({_unnamed(grid, i).lower()})" if counts[name] > 1 else name for i, name in enumerate(names)]
 
 
 def _date_parts(columns: list[Column], date_cells: Cells) -> tuple[int, ...]:

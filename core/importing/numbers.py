@@ -11,13 +11,12 @@ from core.importing.shapes import Shapes, is_missing, unwrapped
 from core.numerics.arrays import Array, Mask
 
 _SYMBOLS = {"$": "USD", "€": "EUR", "£": "GBP", "¥": "JPY", "₹": "INR", "₩": "KRW", "₽": "RUB", "₺": "TRY", "Rp": "IDR"}
-CURRENCY_CODES = frozenset(
-    "AED ARS AUD BRL CAD CHF CLP CNY COP CZK DKK EGP EUR GBP HKD HUF IDR ILS INR JPY KRW MXN MYR NGN NOK NZD PEN PHP "
-    "PLN QAR RON RUB SAR SEK SGD THB TRY TWD UAH USD VND ZAR".split()  # noqa: SIM905
+_CODES = (
+    "AED|ARS|AUD|BRL|CAD|CHF|CLP|CNY|COP|CZK|DKK|EGP|EUR|GBP|HKD|HUF|IDR|ILS|INR|JPY|KRW|MXN|MYR|NGN|NOK|NZD|PEN|PHP|"
+    "PLN|QAR|RON|RUB|SAR|SEK|SGD|THB|TRY|TWD|UAH|USD|VND|ZAR"
 )
-_CURRENCY = (
-    rf"(?:[A-Z]{{0,3}}[$¢£¤¥₠-₿฿￥]|{'|'.join(sorted(CURRENCY_CODES))}|R[ps]\.?|RM|RMB|R|S?Fr\.?|kr\.?|zł|Kč|Ft|TL|円|元|원)"
-)
+CURRENCY_CODES = frozenset(_CODES.split("|"))
+_CURRENCY = rf"(?:[A-Z]{{0,3}}[$¢£¤¥₠-₿฿￥]|{_CODES}|R[ps]\.?|RM|RMB|R|S?Fr\.?|kr\.?|zł|Kč|Ft|TL|円|元|원)"
 _POWERS = {
     **dict.fromkeys(["k", "rb", "ribu", "tsd", "thousand"], 3),
     **dict.fromkeys(["m", "mm", "mn", "mio", "mln", "jt", "juta", "million"], 6),
@@ -117,7 +116,9 @@ def _convert(texts: list[str], form: NumberForm, decimal: Decimal) -> Array:
     if form.start or form.end < len(texts[0]):
         texts = [text[form.start : form.end] for text in texts]
     if re.search(f"[,{_GROUPERS}]" if decimal == "point" else f"[.,{_GROUPERS}]", texts[0]):
-        table = str.maketrans(",", ".", "." + _GROUPERS) if decimal == "comma" else str.maketrans("", "", "," + _GROUPERS)
+        table = (
+            str.maketrans(",", ".", "." + _GROUPERS) if decimal == "comma" else str.maketrans("", "", "," + _GROUPERS)
+        )
         texts = "\n".join(texts).translate(table).split("\n")
     scale = 10.0**form.power
     if form.power and "e" not in texts[0].lower():  # as an exponent, 1.15M is exactly 1150000

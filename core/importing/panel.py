@@ -52,7 +52,7 @@ def read_panel(source: Source, choices: ImportChoices) -> Panel:
     if key and len(columns) > 1:
         raise InputError(f"The table is long, so say which column to read: {listed(list(columns), 20)}.", "column")
     dated = np.flatnonzero(~np.isnat(dates))
-    block = np.ix_(dated + table.layout.first_row, [column.index for column in columns.values()])
+    block = np.ix_(dated + table.layout.first_row, np.array([column.index for column in columns.values()]))
     shapes, typed = Shapes.of(table.layout.grid.cells[block].ravel("F")), table.layout.grid.typed[block].ravel("F")
     mark, note = choices.decimal, None
     if mark is None:
@@ -61,7 +61,9 @@ def read_panel(source: Source, choices: ImportChoices) -> Panel:
     values, unreadable = read_numbers(shapes, typed, mark)
     by_column = values.reshape(len(columns), -1)
     if key:
-        pieces = {name: (dates[rows], by_column[0, np.searchsorted(dated, rows)]) for name, rows in table.groups(key).items()}
+        pieces = {
+            name: (dates[rows], by_column[0, np.searchsorted(dated, rows)]) for name, rows in table.groups(key).items()
+        }
     else:
         names = [table.sole_issuer] if table.sole_issuer and len(columns) == 1 else list(columns)
         pieces = {name: (dates[dated], row) for name, row in zip(names, by_column, strict=True)}

@@ -25,7 +25,9 @@ def sheets_of(source: Source) -> tuple[str, ...]:
 
 @memo(4)
 def _grid(source: Source, sheet: str | None, encoding: str | None, separator: str | None) -> Grid:
-    return read_text(source.content, encoding, separator) if sheet is None else workbooks.read_sheet(source.content, sheet)
+    return (
+        read_text(source.content, encoding, separator) if sheet is None else workbooks.read_sheet(source.content, sheet)
+    )
 
 
 def _sheet(source: Source, wanted: str | None) -> str | None:
@@ -35,7 +37,9 @@ def _sheet(source: Source, wanted: str | None) -> str | None:
     for sheet in sheets:
         if sheet.strip().casefold() == wanted.strip().casefold():
             return sheet
-    raise InputError(f"There is no sheet '{wanted}'. Choose among {listed([repr(name) for name in sheets], 25)}.", "sheet")
+    raise InputError(
+        f"There is no sheet '{wanted}'. Choose among {listed([repr(name) for name in sheets], 25)}.", "sheet"
+    )
 
 
 def grid_of(source: Source, choices: ImportChoices) -> Grid:
@@ -50,7 +54,9 @@ def _table(source: Source, choices: ImportChoices, dates_optional: bool) -> Tabl
 
 def table_of(source: Source, choices: ImportChoices, dates_optional: bool = False) -> Table:
     """The chosen sheet laid out, or the only one that can hold the chosen series."""
-    sheet = choices.sheet if choices.sheet or len(sheets_of(source)) < 2 else _find_sheet(source, choices, dates_optional)
+    sheet = (
+        choices.sheet if choices.sheet or len(sheets_of(source)) < 2 else _find_sheet(source, choices, dates_optional)
+    )
     return _table(source, choices.model_copy(update={**_PICKING, "sheet": _sheet(source, sheet)}), dates_optional)
 
 
@@ -87,7 +93,9 @@ def each_issuer(source: Source, choices: ImportChoices) -> dict[str, ImportChoic
     if key := table.issuer_column:
         return {name: choices.model_copy(update={"issuer": name}) for name in table.groups(key)}
     columns = issuer_columns(table, choices)
-    return {name: choices.model_copy(update={"column": column.name, "issuer": None}) for name, column in columns.items()}
+    return {
+        name: choices.model_copy(update={"column": column.name, "issuer": None}) for name, column in columns.items()
+    }
 
 
 def issuer_columns(table: Table, choices: ImportChoices) -> dict[str, Column]:
@@ -95,4 +103,6 @@ def issuer_columns(table: Table, choices: ImportChoices) -> dict[str, Column]:
     columns = candidate_columns(table, choices, by_label=False)
     shared = set.intersection(*(set(column.labels) for column in columns)) if len(columns) > 1 else set()
     names = [next((label for label in column.labels if label not in shared), column.name) for column in columns]
-    return dict(zip(names if len(set(names)) == len(names) else [column.name for column in columns], columns, strict=True))
+    return dict(
+        zip(names if len(set(names)) == len(names) else [column.name for column in columns], columns, strict=True)
+    )

@@ -3,6 +3,7 @@
 A column of a million cells has a handful of shapes, so a format is worked out once for each shape.
 """
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -11,11 +12,12 @@ import numpy as np
 from core.numerics.arrays import Cells, Indices
 from core.progress import checkpoint
 
-_NINES = str.maketrans("012345678", "9" * 9)
+_WIDE = "０１２３４５６７８９．，／－＋％"
+_NARROWED = str.maketrans(_WIDE, "0123456789.,/-+%")
+_NINES = str.maketrans("012345678" + _WIDE, "9" * 19 + ".,/-+%")
 _BATCH = 25_000
-_MISSING = frozenset(
-    ["", "na", "n/a", "n.a.", "n.a", "nan", "nat", "null", "(null)", "none", "nil", "nd", "n.d.", "n/d", "nm", "n.m."]
-    + ["n/m", "nc", "k.a.", "n.v.", "s/d", "missing", "<na>", "\\n", "tidak ada", "not available", "?", "*", ":", "x"]
+_MISSING = re.compile(
+    r"n[./]?[adcmv]\.?|na[nt]|\(?null\)?|none|nil|k\.a\.|s/d|missing|<na>|\\n|tidak ada|not available|[?*:x]"
 )
 _INVISIBLE = " \t\r\n\u00a0\u202f\u2009\u2007\u200b\u200e\u200f\ufeff\x1a\x00"
 
@@ -37,7 +39,7 @@ def unwrapped(shape: str) -> tuple[str, int]:
 def is_missing(shape: str) -> bool:
     """Blank, a dash or dots, a word for no value, or a spreadsheet error."""
     text = unwrapped(shape)[0].lower()
-    return text in _MISSING or text.startswith(("#", "$$er")) or not text.strip("-–—−.…$€£% \u00a0")
+    return bool(_MISSING.fullmatch(text)) or text.startswith(("#", "$$er")) or not text.strip("-–—−.…$€£% \u00a0")
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +57,11 @@ class Shapes:
         for start in range(0, len(cells), _BATCH):
             checkpoint()
             texts = cells[start : start + _BATCH].tolist()
-            shapes = shape_of("\x1f".join(texts)).split("\x1f")
+            joined = "\x1f".join(texts)
+            if not joined.isascii() and joined.translate(_NARROWED) != joined:  # as East Asian keyboards type them
+                cells = cells.copy()
+                cells[start : start + _BATCH] = [text.translate(_NARROWED) for text in texts]
+            shapes = shape_of(joined).split("\x1f")
             if len(shapes) != len(texts):
                 shapes = list(map(shape_of, texts))
             for shape in dict.fromkeys(shapes):

@@ -77,7 +77,9 @@ class Table:
             if mark is None:  # footnotes have no say
                 dated = ~np.isnat(self.date_column.dates)
                 body = Shapes(shapes.cells[dated], shapes.distinct, shapes.codes[dated])
-                mark, finding = decimal_mark.decide(self.layout, body, typed[dated], self._neighbours, self.date_column.order)
+                mark, finding = decimal_mark.decide(
+                    self.layout, body, typed[dated], self._neighbours, self.date_column.order
+                )
             forms = tuple(filter(None, map(number_form, shapes.distinct)))
             self._numbers[column.index] = Numbers(*read_numbers(shapes, typed, mark), mark, forms, finding)
         return self._numbers[column.index]
@@ -134,10 +136,16 @@ class Table:
             column
             for column in self.layout.columns[:_KEY_CANDIDATES]
             if column.index not in dates
-            and (not column.numeric or headers.is_identifier(column.name) or headers.names_issuer(column.name) and not headers.match(column.name, "assets"))
+            and (
+                not column.numeric
+                or headers.is_identifier(column.name)
+                or (headers.names_issuer(column.name) and not headers.match(column.name, "assets"))
+            )
             and cell_kind(self.cells[0, column.index]) != "missing"
         ]
-        return sorted(keys, key=lambda c: (not headers.names_issuer(c.name), not re.search("n[ao]m|conm", c.name.lower())))
+        return sorted(
+            keys, key=lambda c: (not headers.names_issuer(c.name), not re.search("n[ao]m|conm", c.name.lower()))
+        )
 
     @cached_property
     def issuer_column(self) -> Column | None:
@@ -175,7 +183,9 @@ class Table:
             if key is None or len(self.groups(key)) == 1:
                 return None
             answers = tuple(Answer(name, f"{len(rows):,} rows") for name, rows in self.groups(key).items())
-            raise Ambiguity(f"The table lists {len(answers):,} issuers under '{key.name}'. Which one?", "issuer", answers)
+            raise Ambiguity(
+                f"The table lists {len(answers):,} issuers under '{key.name}'. Which one?", "issuer", answers
+            )
         for column in [key] if key and self.choices.issuer_column else [*filter(None, [key]), *self.key_columns]:
             groups = self.groups(column)
             if name := issuer if issuer in groups else next((name for name in groups if _same(name, issuer)), None):

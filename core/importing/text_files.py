@@ -153,7 +153,9 @@ def read_text(content: bytes, encoding: str | None = None, separator: str | None
         stream = io.TextIOWrapper(io.BytesIO(content), "utf-8-sig" if encoding == "utf-8" else encoding, "replace")
         sample = stream.readlines(_SAMPLE_CHARACTERS)
     except (LookupError, UnicodeError):
-        raise InputError(f"The file cannot be read as '{encoding}'. Choose another, such as cp1252.", "encoding") from None
+        raise InputError(
+            f"The file cannot be read as '{encoding}'. Choose another, such as cp1252.", "encoding"
+        ) from None
     head = "".join(sample)[:_SAMPLE_CHARACTERS]
     if not head.strip():
         raise InputError("The file is empty. Download it again, or choose another.")
@@ -177,5 +179,7 @@ def read_text(content: bytes, encoding: str | None = None, separator: str | None
         cells = stacked(map(block_of, batches(rows, max(1, _CELLS_PER_BATCH // width))))
     except csv.Error as error:
         where = f" {error}" if str(error).startswith("on line") else ""
-        raise InputError(f"A quotation mark{where} opens a cell that does not close. Remove it, or download the file again.") from None
+        raise InputError(
+            f"A quotation mark{where} opens a cell that does not close. Remove it, or download the file again."
+        ) from None
     return Grid(cells, np.broadcast_to(False, cells.shape), separator=separator, encoding=encoding)

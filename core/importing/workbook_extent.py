@@ -1,7 +1,6 @@
 """How far a zipped sheet's cells reach, found without building the sheet."""
 
 import re
-import struct
 from collections.abc import Iterator
 from typing import IO
 
@@ -51,13 +50,30 @@ def _ods(part: IO[bytes]) -> Iterator[tuple[int, int]]:
                     yield row, widest
 
 
+def _number(data: bytes, at: int) -> tuple[int, int]:
+    """A number written seven bits to the byte, and where it ends."""
+    value = shift = 0
+    while data[at] & 0x80:
+        value, shift, at = value | (data[at] & 0x7F) << shift, shift + 7, at + 1
+    return value | data[at] << shift, at + 1
+
+
 def _xlsb(part: IO[bytes]) -> Iterator[tuple[int, int]]:
-    """The range that the sheet declares, in its record of type 148 and length 16."""
-    head = part.read(4096)
-    start = head.find(b"\x94\x01\x10")
-    if 0 <= start <= len(head) - 19:
-        _, last_row, _, last_column = struct.unpack_from("<4I", head, start + 3)
-        yield last_row + 1, last_column + 1
+    """Records of type 0 start with a row's number, and those of types 2 to 11 with a cell's column."""
+    data, at, row, rows, columns = b"", 0, 0, 0, 0
+    while piece := part.read(_PIECE // 8):
+        checkpoint()
+        data, at = (data + piece)[at:], max(at - len(data) - len(piece), 0)
+        while at < len(data) - 12:
+            kind, at = _number(data, at)
+            size, at = _number(data, at)
+            first = int.from_bytes(data[at : at + 4], "little")
+            if kind == 0:
+                row = first
+            elif 2 <= kind <= 11:
+                rows, columns = max(rows, row + 1), max(columns, first + 1)
+            at += size
+        yield rows, columns
 
 
 def sheet_extent(name: str, part: IO[bytes]) -> Iterator[tuple[int, int]]:

@@ -11,7 +11,7 @@ from contextlib import contextmanager
 import numpy as np
 
 from core.errors import InputError
-from core.importing.grid import Grid, batches, block_of, check_extent, stacked
+from core.importing.grid import Grid, batches, block_of, check_extent, each_cell, stacked
 from core.importing.workbook_extent import sheet_extent
 
 MAX_UNPACKED_BYTES = 1024**3
@@ -35,7 +35,17 @@ def _plain_errors() -> Iterator[None]:
         raise InputError(_PROTECTED) from None
     except InputError:
         raise
-    except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, OSError, ValueError, RuntimeError, OverflowError):
+    except (
+        CalamineError,
+        zipfile.BadZipFile,
+        zlib.error,
+        EOFError,
+        OSError,
+        ValueError,
+        RuntimeError,
+        OverflowError,
+        IndexError,
+    ):
         raise damaged from None
     except BaseException as error:
         if type(error).__name__ == "PanicException":  # how the Rust reader reports some kinds of damage
@@ -48,7 +58,9 @@ def _check_archive(content: bytes) -> None:
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         names = archive.namelist()
         if not any(name.lower().startswith("xl/") or name == "content.xml" for name in names):
-            raise InputError("This is a zip archive or a document, not a workbook. Unpack it, and open the table inside.")
+            raise InputError(
+                "This is a zip archive or a document, not a workbook. Unpack it, and open the table inside."
+            )
         unpacked = sum(part.file_size for part in archive.infolist())
         if unpacked > MAX_UNPACKED_BYTES:
             raise InputError(
@@ -97,7 +109,7 @@ def read_sheet(content: bytes, name: str) -> Grid:
             for rows in batches(sheet.iter_rows(), max(1, 5000 // sheet.width)):
                 # The reader starts at row 1, but at the first column in use.
                 values = block_of([[""] * (sheet.end[1] + 1 - len(row)) + row for row in rows])
-                texts.append(np.frompyfunc(_text, 1, 1)(values))
-                typed.append(np.frompyfunc(isinstance, 2, 1)(values, np.array(str, dtype=object)) == 0)
+                texts.append(each_cell(_text, values))
+                typed.append(each_cell(lambda value: not isinstance(value, str), values).astype(bool))
     cells = stacked(texts)
     return Grid(cells, np.concatenate(typed) if typed else np.zeros(cells.shape, dtype=bool), sheet=name)

@@ -12,10 +12,14 @@ from core.importing.choices import ImportChoices
 MAX_LAG_DAYS = 730
 
 AsOf = Annotated[datetime.date, described("As of", "Only what was known on this day is used.")]
-Window = Annotated[Whole, described("Window", "The number of latest returns that set the volatility.", ge=10, le=10_000)]
+Window = Annotated[
+    Whole, described("Window", "The number of latest returns that set the volatility.", ge=10, le=10_000)
+]
 PublicationLag = Annotated[
     Whole,
-    described("Publication lag", "A balance sheet counts only this many days after its date.", "days", ge=0, le=MAX_LAG_DAYS),
+    described(
+        "Publication lag", "A balance sheet counts only this many days after its date.", "days", ge=0, le=MAX_LAG_DAYS
+    ),
 ]
 Equity = Annotated[Number, described("Equity", "The market value of all shares.", "amount", gt=0, le=1e30)]
 EquityVolatility = Annotated[

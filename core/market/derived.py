@@ -46,7 +46,10 @@ def derive_assets(name: str, history: History, equity: Array, debts: Dated, rate
     findings = [finding for finding in history.findings if not finding.kind.startswith("Jump")]
     findings += jumps(dates[1:][used], np.diff(np.log(equity))[used], "market_value")
     if not keep.all():
-        message = f"Left out {(~keep).sum():,} observations before {dates[0]}, or without a published balance sheet or share count."
+        message = (
+            f"Left out {(~keep).sum():,} observations before {dates[0]}, or without a published balance sheet or "
+            "share count."
+        )
         findings.append(Finding("No balance sheet", message))
     if doubt := unit_warning(name, float(np.median(equity)), float(np.median(debt))):
         findings.append(Finding("Units", doubt, serious=True))
@@ -61,7 +64,7 @@ def derive_assets(name: str, history: History, equity: Array, debts: Dated, rate
         steps=np.append(np.nan, paths.returns[0]),
         used=np.append(False, used),
         gaps=history.gaps[keep],
-        latest=Balance(dates[-1], float(paths.assets[0, -1]), float(debt[-1])),
+        latest=Balance(dates[-1].item(), float(paths.assets[0, -1]), float(debt[-1])),
         findings=tuple(findings),
     )
     return Derivation(assets, equity, debt, debts.dates[sheet], float(paths.volatility[0]))

@@ -27,7 +27,9 @@ def build_watchlist(case: WatchlistCase | Mapping[str, Any], folder: str | Path 
     def table(field: str) -> dict[str, Dated]:
         spec: TableFile = getattr(given, field)
         try:
-            panel = read_panel(read(Path(folder) / spec.file), ImportChoices.parse(spec.model_dump(exclude={"file", "unit"})))
+            panel = read_panel(
+                read(Path(folder) / spec.file), ImportChoices.parse(spec.model_dump(exclude={"file", "unit"}))
+            )
         except Ambiguity as doubt:
             options = listed([f"'{answer.value}' ({answer.reading})" for answer in doubt.answers])
             raise InputError(f"{doubt.question} Set this key to one of {options}.", field, doubt.option) from None
@@ -37,11 +39,17 @@ def build_watchlist(case: WatchlistCase | Mapping[str, Any], folder: str | Path 
         return {name: Dated(series.dates, series.values * spec.unit) for name, series in panel.series.items()}
 
     market = table("market_value")
-    debts = {_key(name): series for name, series in table("liabilities" if given.liabilities else "total_assets").items()}
+    debts = {
+        _key(name): series for name, series in table("liabilities" if given.liabilities else "total_assets").items()
+    }
     if given.book_equity:
         equity = {_key(name): series for name, series in table("book_equity").items()}
         debts = {name: combined(assets, equity[name], -1) for name, assets in debts.items() if name in equity}
     listings = [Listing(name, series, debts[_key(name)]) for name, series in market.items() if _key(name) in debts]
-    unmatched = [SkippedIssuer(n, "The balance-sheet tables have no issuer of this name.") for n in market if _key(n) not in debts]
+    unmatched = [
+        SkippedIssuer(n, "The balance-sheet tables have no issuer of this name.")
+        for n in market
+        if _key(n) not in debts
+    ]
     result = rank(listings, given.as_of, Method(given.rate, given.window, given.publication_lag_days))
     return replace(result, skipped=(*result.skipped, *unmatched), warnings=(*warnings, *result.warnings))

@@ -1,5 +1,6 @@
 """A listed issuer's market values and balance sheets, and what was known of them on a date."""
 
+import datetime
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -35,7 +36,7 @@ class Known:
     debt: Array
     used: Mask
     periods_per_year: float
-    balance_sheet_date: np.datetime64
+    balance_sheet_date: datetime.date
 
 
 def combined(first: Dated, second: Dated, weight: float) -> Dated:
@@ -89,7 +90,9 @@ def known_on(listing: Listing, day: np.datetime64, window: int, lag_days: int) -
     used[np.searchsorted(dates, excluded) - 1] = False
     needed = max(8, round(min(window, periods) / 2))
     if used.sum() < needed:
-        raise Uncomputable(f"Too short a history: {used.sum()} returns with a published balance sheet, and {needed} are needed.")
+        raise Uncomputable(
+            f"Too short a history: {used.sum()} returns with a published balance sheet, and {needed} are needed."
+        )
     if np.mean(np.diff(equity)[used] == 0) > 0.6:
         raise Uncomputable("Suspended or hardly traded: most of its returns are zero.")
-    return Known(dates, equity, debts.values[np.maximum(sheet, 0)], used, periods, debts.dates[sheet[-1]])
+    return Known(dates, equity, debts.values[np.maximum(sheet, 0)], used, periods, debts.dates[sheet[-1]].item())

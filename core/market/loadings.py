@@ -15,7 +15,9 @@ def factor_loadings(assessments: Sequence[Assessment]) -> list[float]:
     dates, counts = np.unique(np.concatenate([a.dates for a in assessments]), return_counts=True)
     common = dates[counts == len(assessments)]
     if len(assessments) < 2 or len(common) < _LEAST_OVERLAP:
-        raise InputError(f"Loadings need at least two issuers with {_LEAST_OVERLAP} returns on the same dates. Select others.")
+        raise InputError(
+            f"Loadings need at least two issuers with {_LEAST_OVERLAP} returns on the same dates. Select others."
+        )
     correlations = np.nan_to_num(np.corrcoef([a.returns[np.searchsorted(a.dates, common)] for a in assessments]))
     np.fill_diagonal(correlations, 0)
     shared = np.abs(correlations).max(axis=1)

@@ -73,7 +73,9 @@ def _solve(names: list[str], known: list[Known], method: Method) -> list[Assessm
     answers: list[Assessment | SkippedIssuer] = []
     for row, (name, k) in enumerate(zip(names, known, strict=True)):
         if not paths.converged[row]:
-            answers.append(SkippedIssuer(name, "Its asset volatility does not settle. Check its values and their units."))
+            answers.append(
+                SkippedIssuer(name, "Its asset volatility does not settle. Check its values and their units.")
+            )
             continue
         assets, owed = float(paths.assets[row, -1]), float(k.debt[-1])
         issuer = WatchedIssuer(
@@ -83,7 +85,7 @@ def _solve(names: list[str], known: list[Known], method: Method) -> list[Assessm
             market_value=float(k.equity[-1]),
             liabilities=owed,
             market_date=k.dates[-1].item(),
-            balance_sheet_date=k.balance_sheet_date.item(),
+            balance_sheet_date=k.balance_sheet_date,
             returns=int(k.used.sum()),
         )
         answers.append(Assessment(issuer, k.dates[1:][k.used], paths.returns[row][used[row]]))

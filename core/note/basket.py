@@ -38,7 +38,9 @@ class Basket:
             try:
                 curves.append(curve_of(credit, case.rate))
             except InputError as error:
-                raise (error.within("names", position) if position < len(case.names) else error.within("issuer")) from None
+                raise (
+                    error.within("names", position) if position < len(case.names) else error.within("issuer")
+                ) from None
         loadings = np.array([*case.loadings, case.issuer_loading])
         dates = payment_times(case.maturity, case.coupons_per_year)
         accruals = np.minimum(dates, 1 / case.coupons_per_year)

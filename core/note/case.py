@@ -25,9 +25,7 @@ Loading = Annotated[
         le=1,
     ),
 ]
-Paths = Annotated[
-    Whole, described("Paths", "Four times as many paths halve the standard error.", ge=100, le=MAX_PATHS)
-]
+Paths = Annotated[Whole, described("Paths", "Four times as many paths halve the standard error.", ge=100, le=MAX_PATHS)]
 DegreesOfFreedom = Annotated[
     Number,
     described(
@@ -61,7 +59,8 @@ class Credit(Case):
     cds_spread: Spread | None = None
     cds_curve: Annotated[tuple[CdsQuote, ...], Field(min_length=1, max_length=40)] | None = None
     one_year_default_probability: (
-        Annotated[Number, described("One-year probability", "Risk-neutral; sets a flat hazard.", "%", ge=0, lt=1)] | None
+        Annotated[Number, described("One-year probability", "Risk-neutral; sets a flat hazard.", "%", ge=0, lt=1)]
+        | None
     ) = None
 
     @model_validator(mode="after")

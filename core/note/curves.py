@@ -95,7 +95,9 @@ def _next_hazard(
         return 0.0
     upper = min(4 * quote.spread / max(1 - recovery, 0.01), MAX_HAZARD)
     if miss(upper) < 0 and miss(upper := MAX_HAZARD) < 0:
-        raise InputError(f"{name} is higher than any hazard can explain at this recovery. Lower the quote or the recovery.")
+        raise InputError(
+            f"{name} is higher than any hazard can explain at this recovery. Lower the quote or the recovery."
+        )
     return float(optimize.brentq(miss, 0, upper, xtol=1e-14))
 
 

@@ -107,7 +107,9 @@ def _even(times: int, step: float) -> Panels:
     half = math.floor(_REACH / step)
     factor = np.tile(step * np.arange(-half, half + 1), (times, 1))
     nowhere = np.zeros(times, dtype=bool)
-    return Panels(np.arange(times), factor, np.exp(factor * factor / -2) * step / math.sqrt(2 * math.pi), nowhere, nowhere)
+    return Panels(
+        np.arange(times), factor, np.exp(factor * factor / -2) * step / math.sqrt(2 * math.pi), nowhere, nowhere
+    )
 
 
 def _panels(time: Indices, start: Array, width: Array, settled: Mask, survived: Mask) -> Panels:

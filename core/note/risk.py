@@ -102,7 +102,10 @@ def _each_name(basket: Basket, line: Timeline, widened: list[HazardCurve]) -> Ar
     for number, block in enumerate(blocks):
         report(0.2 + 0.8 * number / len(blocks))
         where = (panels.time[block], panels.factor[block])
-        (default, slopes), (wider, wider_slopes) = base.given(basket, NAMES, *where), bumped.given(basket, NAMES, *where)
+        (default, slopes), (wider, wider_slopes) = (
+            base.given(basket, NAMES, *where),
+            bumped.given(basket, NAMES, *where),
+        )
         (gone,), (going,) = base.given(basket, ISSUER, *where)
         weights, time = panels.weights[block].ravel(), np.repeat(where[0], where[1].shape[1])
         befores = [no_names(k, len(weights))]
@@ -116,7 +119,10 @@ def _each_name(basket: Basket, line: Timeline, widened: list[HazardCurve]) -> Ar
             pivotal = brink[0] * (1 - gone)
             paid = (short[2] - brink[2]) * (1 - gone) - brink[0] * going * basket.recoveries[-1]
             rows = [slopes[name] * pivotal]
-            for more, faster in ((wider[name] - default[name], wider_slopes[name] - slopes[name]), (1 - default[name], -slopes[name])):
+            for more, faster in (
+                (wider[name] - default[name], wider_slopes[name] - slopes[name]),
+                (1 - default[name], -slopes[name]),
+            ):
                 rows += [-more * pivotal, more * paid + faster * pivotal * basket.recoveries[name]]
             totals[:, name] += [np.bincount(time, row * weights, len(line.times)) for row in rows]
             add_name(after, default[name], slopes[name], basket.recoveries[name])
@@ -155,7 +161,9 @@ def note_risk(case: NoteCase | Mapping[str, Any]) -> NoteRisk:
     value = coupon * base.annuity + base.principal_leg
 
     def change(annuity: float, principal: float, per: float = 1.0) -> Sensitivity:
-        return Sensitivity(((1 - principal) / annuity - base.fair_coupon) / per, (coupon * annuity + principal - value) / per)
+        return Sensitivity(
+            ((1 - principal) / annuity - base.fair_coupon) / per, (coupon * annuity + principal - value) / per
+        )
 
     def repriced(per: float = 1.0, **changes: Any) -> Sensitivity:
         result = price_basket(replace(basket, **changes))

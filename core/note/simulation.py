@@ -1,4 +1,4 @@
-"""The paper's method: simulate default times. Chunks are seeded by their number, so threads cannot change the answer."""
+"""The paper's method: simulate default times. Each chunk has its own seed, so threads cannot change the answer."""
 
 import math
 import os
@@ -78,7 +78,10 @@ class _Sampler:
         kth[hit], recovery[hit] = times[trigger, hit], basket.recoveries[trigger]
         issuer_first = issuer < kth
         sums = []
-        for end, repaid in ((np.minimum(kth, issuer), np.where(issuer_first, basket.recoveries[-1], recovery)), (kth, recovery)):
+        for end, repaid in (
+            (np.minimum(kth, issuer), np.where(issuer_first, basket.recoveries[-1], recovery)),
+            (kth, recovery),
+        ):
             paid = np.searchsorted(basket.dates, end)
             discount = np.exp(-case.rate * np.minimum(end, case.maturity))
             annuity, lost = self.earned[paid], 1 - repaid * discount

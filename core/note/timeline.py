@@ -48,7 +48,9 @@ class Timeline:
         return replace(self, starts=tuple(compress(self.starts, panels)), widths=tuple(compress(self.widths, panels)))
 
     def halved(self) -> "Timeline":
-        starts = tuple(start + width * half for start, width in zip(self.starts, self.widths, strict=True) for half in (0, 0.5))
+        starts = tuple(
+            start + width * half for start, width in zip(self.starts, self.widths, strict=True) for half in (0, 0.5)
+        )
         return replace(self, starts=starts, widths=tuple(width / 2 for width in self.widths for _ in range(2)))
 
     def joined(self, other: "Timeline") -> tuple["Timeline", Indices]:
@@ -78,6 +80,8 @@ def _operators(line: Timeline, dates: tuple[float, ...]) -> tuple[Array, Array]:
 @lru_cache(maxsize=16)
 def first_timeline(maturity: float, knots: frozenset[float]) -> Timeline:
     """A panel between each pair of the hazard curves' knots."""
-    edges = np.cbrt(np.array([0, *sorted(knot for knot in knots if knot < maturity * (1 - 1e-12)), maturity]) / maturity)
+    edges = np.cbrt(
+        np.array([0, *sorted(knot for knot in knots if knot < maturity * (1 - 1e-12)), maturity]) / maturity
+    )
     order = 24 if len(edges) == 2 else 12 if len(edges) < 12 else 6
     return Timeline(maturity, tuple(edges[:-1].tolist()), tuple(np.diff(edges).tolist()), order)

@@ -1,5 +1,9 @@
 """The modified Bessel function K in logs, from order -1/2 to orders of billions."""
 
+import math
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 from numpy.polynomial import Polynomial
 from scipy import special
@@ -8,6 +12,8 @@ from core.numerics.arrays import Array
 
 LARGE_ORDER = 20.0
 _DEBYE_TERMS = 8
+_TABLE_START, _TABLE_STEP = -7.0, 0.2
+_CUBIC = np.linalg.inv(np.vander(np.arange(-1.0, 3)))
 
 
 def _debye_coefficients() -> Array:
@@ -38,6 +44,30 @@ def log_scaled_kernel(order: float, z: Array) -> Array:
     large = np.maximum(z, 1)
     far = (order - 0.5) * np.log(large) + np.log(np.pi / 2) / 2 + (4 * order**2 - 1) / (8 * large) - divisor
     return np.where(np.isfinite(logs), logs, np.where(z < 1, at_zero, far))
+
+
+def interpolated_kernel(order: float, largest: float) -> Callable[[Array], Array]:
+    """`log_scaled_kernel` up to `largest`, to about 1e-5, from cubics in log z: many times faster on many points."""
+    if order >= LARGE_ORDER:
+        return partial(_large_order, order)
+    step = _TABLE_STEP if order < 2 else _TABLE_STEP / 2
+    cells = max(math.ceil((math.log(largest) - _TABLE_START) / step), 0) + 1
+    table = log_scaled_kernel(order, np.exp(_TABLE_START + step * np.arange(-1, cells + 2)))
+    cubics = _CUBIC @ np.array([table[:-3], table[1:-2], table[2:-1], table[3:]])
+
+    def kernel(z: Array) -> Array:
+        position = (np.log(z) - _TABLE_START) / step
+        cell = position.astype(np.intp)
+        fraction = position - cell
+        values = cubics[0].take(cell, mode="clip")
+        for coefficients in cubics[1:]:
+            values *= fraction
+            values += coefficients.take(cell, mode="clip")
+        if (tiny := position < 0).any():
+            values[tiny] = log_scaled_kernel(order, z[tiny])
+        return values
+
+    return kernel
 
 
 def _large_order(order: float, z: Array) -> Array:

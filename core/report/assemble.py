@@ -1,7 +1,7 @@
 """A whole report from one snapshot of the workspace, so that it can never mix inputs with older results."""
 
 import datetime
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from core.errors import InputError, MissingInput
 from core.progress import part
@@ -55,7 +55,8 @@ def assemble(workspace: Workspace, date: datetime.date | None = None) -> Report:
     chapters, topics = [], list[Topic]()
     for topic in dict.fromkeys(view.topic for view in views):
         inputs = inputs_of(topic, workspace)
-        with part(*[views.index(next(view for view in views if view.topic == topic)) / len(views)] * 2):
+        done = [view.topic for view in views].index(topic) / len(views)
+        with part(done, done):
             headline = _built(HEADLINES[topic], inputs)
         if headline is None:
             continue
@@ -63,13 +64,20 @@ def assemble(workspace: Workspace, date: datetime.date | None = None) -> Report:
         for view in (view for view in views if view.topic == topic and headline.figures):
             with part(views.index(view) / len(views), (views.index(view) + 1) / len(views)):
                 sections.append(_built(view, inputs))
+        for section in filter(None, sections):
+            if section.title == "Uncertainty":  # the first page must not give the probability without its range
+                headline = replace(headline, summary=f"{headline.summary} {section.summary}")
         chapters.append(Chapter(TOPICS[topic], tuple(filter(None, sections)), headline))
         topics += [topic] if headline.figures else []
     if not topics:
         reasons = [warning for chapter in chapters if chapter.headline for warning in chapter.headline.warnings]
-        raise InputError(f"There is nothing to report. {reasons[0] if reasons else 'Open a history or an example first.'}")
+        raise InputError(
+            f"There is nothing to report. {reasons[0] if reasons else 'Open a history or an example first.'}"
+        )
     if comments := workspace.issuer.comments.strip():
-        chapters.append(Chapter("Analyst's comments", (Section("", tuple(filter(str.strip, comments.splitlines()))),)))
+        chapters.append(
+            Chapter("Analyst's comments", (Section("", tuple(line for line in comments.splitlines() if line.strip())),))
+        )
     chapters.append(Chapter("Appendix", (appendix(workspace, topics),)))
     subject = workspace.issuer.name if _ISSUER_TOPICS & set(topics) else " and ".join(TOPICS[topic] for topic in topics)
     return Report(subject, date or datetime.date.today(), workspace.report, tuple(chapters))

@@ -30,7 +30,9 @@ def chance(result: BondResult, name: str = "default_probability", of: Any = None
     return Chance.of(getattr(payment, f"log10_{name}"), None if impossible else result.probability_floor)
 
 
-def probability_axis(label: str, chances: Sequence[Chance | None]) -> tuple[Axis, Callable[[Sequence[Chance | None]], Any]]:
+def probability_axis(
+    label: str, chances: Sequence[Chance | None]
+) -> tuple[Axis, Callable[[Sequence[Chance | None]], Any]]:
     """A linear axis where the probabilities reach a percent, else a log axis; and how to place values on it."""
     log = max((float(c) for c in chances if c), default=1.0) < 0.01
 
@@ -58,13 +60,16 @@ def headline(workspace: Workspace) -> Section:
             "probability",
             f"risk-neutral; real-world {probability(chance(result, 'real_world_one_year_default_probability'))}",
         ),
-        Figure("Bond value", result.bond_value, "amount", f"clean price {clean:,.2f}", money(result.bond_value, currency)),
+        Figure(
+            "Bond value", result.bond_value, "amount", f"clean price {clean:,.2f}", money(result.bond_value, currency)
+        ),
         Figure("Credit spread", result.spread, "bp", f"over the rate of {percent(case.rate)}"),
     )
     summary = (
         f"Under {MODEL_NAMES[setup.choice.kind]}, the risk-neutral chance that {workspace.issuer.name} defaults within "
         f"{years} years is {probability(lifetime)}, with assets of {money(case.assets, currency)} against debts of "
-        f"{money(case.face + case.other_liabilities, currency)}. Its equity is then worth {money(result.equity, currency)}."
+        f"{money(case.face + case.other_liabilities, currency)}. Its equity is then worth "
+        f"{money(result.equity, currency)}."
     )
     warnings = (*setup.warnings, *result.warnings, *setup.choice.all_warnings)
     return Section("Bond default", figures=figures, summary=summary, warnings=warnings)
@@ -76,7 +81,11 @@ def results_table(case: BondCase, results: Mapping[ModelKind, BondResult], accru
         ("Default by maturity, risk-neutral", "probability", chance),
         ("Default by maturity, real-world", "probability", lambda r: chance(r, "real_world_default_probability")),
         ("Default within a year, risk-neutral", "probability", lambda r: chance(r, "one_year_default_probability")),
-        ("Default within a year, real-world", "probability", lambda r: chance(r, "real_world_one_year_default_probability")),
+        (
+            "Default within a year, real-world",
+            "probability",
+            lambda r: chance(r, "real_world_one_year_default_probability"),
+        ),
         ("Distance to default at maturity, risk-neutral", "fixed", lambda r: r.distance_to_default),
         ("Distance to default at maturity, real-world", "fixed", lambda r: r.real_world_distance_to_default),
         ("Equity", "amount", lambda r: r.equity),
@@ -89,7 +98,10 @@ def results_table(case: BondCase, results: Mapping[ModelKind, BondResult], accru
         ("Expected loss, present value", "amount", lambda r: r.expected_loss),
     ]
     rows = [row for row in rows if accrued is not None or not row[0].startswith("Clean")]
-    note = "Risk-neutral probabilities price the bond. Real-world ones use the model's own drift, with the same thresholds."
+    note = (
+        "Risk-neutral probabilities price the bond. Real-world ones use the model's own drift, with the "
+        "same thresholds."
+    )
     return by_model("The models side by side", results, rows, note)
 
 
@@ -97,14 +109,20 @@ def _term_structure(results: Mapping[ModelKind, BondResult]) -> Chart:
     curves = {kind: [chance(r, "cumulative_default_probability", p) for p in r.payments] for kind, r in results.items()}
     axis, place = probability_axis("Cumulative probability", [curve[-1] for curve in curves.values()])
     times = np.array([payment.time for payment in next(iter(results.values())).payments])
-    traces = [Trace(MODEL_NAMES[kind], times, place(curve), kind, "points" if len(times) < 3 else "line") for kind, curve in curves.items()]
+    traces = [
+        Trace(MODEL_NAMES[kind], times, place(curve), kind, "points" if len(times) < 3 else "line")
+        for kind, curve in curves.items()
+    ]
     return Chart("Default term structure, risk-neutral", _YEARS, axis, tuple(traces), half=True)
 
 
 def _fan(setup: BondSetup, result: BondResult) -> Chart:
     case, kind = setup.case, setup.choice.kind
     years = np.linspace(0, case.payments[-1].time, 41)
-    logs = np.pad(quantile_fan(case.model, years[1:] * case.model.periods_per_year, (0.01, 0.25, 0.5, 0.75, 0.99)), ((0, 0), (1, 0)))
+    logs = np.pad(
+        quantile_fan(case.model, years[1:] * case.model.periods_per_year, (0.01, 0.25, 0.5, 0.75, 0.99)),
+        ((0, 0), (1, 0)),
+    )
     dates = np.array([(p.time, math.log(p.threshold / case.assets)) for p in result.payments if p.threshold > 0])
     log = max(logs.max(), dates[:, 1].max()) - min(logs.min(), dates[:, 1].min()) > math.log(30)
     scale, unit = amount_scale(case.assets, setup.inherited.currency)
@@ -119,7 +137,9 @@ def _fan(setup: BondSetup, result: BondResult) -> Chart:
         Trace("Median", years, fan[2], kind),
         Trace("Thresholds", dates[:, 0], place(dates[:, 1]), ALERT, "points"),
     )
-    return Chart("Real-world assets against the thresholds", _YEARS, Axis("Assets" + unit, log10=log), traces, half=True)
+    return Chart(
+        "Real-world assets against the thresholds", _YEARS, Axis("Assets" + unit, log10=log), traces, half=True
+    )
 
 
 def _market_price(setup: BondSetup, result: BondResult) -> Table | None:
@@ -128,10 +148,25 @@ def _market_price(setup: BondSetup, result: BondResult) -> Table | None:
         return None
     value = schedule.value_at_yield(case.face, inputs.market_yield, inputs.continuous_yield)
     rows = (
-        (label, amount, _per_hundred(amount, case), _per_hundred(schedule.accrued_interest, case), _per_hundred(amount - schedule.accrued_interest, case))
-        for label, amount in ((f"At a yield of {percent(inputs.market_yield)}", value), (MODEL_NAMES[setup.choice.kind], result.bond_value))
+        (
+            label,
+            amount,
+            _per_hundred(amount, case),
+            _per_hundred(schedule.accrued_interest, case),
+            _per_hundred(amount - schedule.accrued_interest, case),
+        )
+        for label, amount in (
+            (f"At a yield of {percent(inputs.market_yield)}", value),
+            (MODEL_NAMES[setup.choice.kind], result.bond_value),
+        )
     )
-    heads: list[Any] = ["", ("Value", "amount"), ("Dirty price", "fixed"), ("Accrued", "fixed"), ("Clean price", "fixed")]
+    heads: list[Any] = [
+        "",
+        ("Value", "amount"),
+        ("Dirty price", "fixed"),
+        ("Accrued", "fixed"),
+        ("Clean price", "fixed"),
+    ]
     return Table.of_rows("Price at the market yield", heads, rows)
 
 
@@ -140,9 +175,14 @@ def bivariate_table(case: BondCase, result: BondResult) -> Table | None:
     if approximation is None:
         return None
     exact = [*(chance(result, of=payment) for payment in result.payments), chance(result)]
-    rough = [Chance(log10) for log10 in (approximation.log10_first, approximation.log10_second, approximation.log10_total)]
+    rough = [
+        Chance(log10) for log10 in (approximation.log10_first, approximation.log10_second, approximation.log10_total)
+    ]
     rows = zip(("Default on the first date", "Default on the second", "Default by maturity"), exact, rough, strict=True)
-    note = "The 2024 paper gives the first date a fixed share of the second's gamma time; in the process that share is random."
+    note = (
+        "The 2024 paper gives the first date a fixed share of the second's gamma time; in the process that "
+        "share is random."
+    )
     heads: list[Any] = ["Risk-neutral", ("Exact", "probability"), ("Bivariate approximation", "probability")]
     return Table.of_rows("Variance Gamma: the paper's approximation", heads, rows, note=note)
 
@@ -154,7 +194,9 @@ def _origins(workspace: Workspace, setup: BondSetup) -> str:
     if case.other_liabilities:
         origin = "the Data tab's" if given.liabilities is None else "the typed"
         less = ", less this bond" if given.liabilities_include_bond else ""
-        text += f" Other liabilities of {money(case.other_liabilities, inherited.currency)} are {origin} liabilities{less}."
+        text += (
+            f" Other liabilities of {money(case.other_liabilities, inherited.currency)} are {origin} liabilities{less}."
+        )
     return text
 
 
@@ -166,7 +208,10 @@ def models(workspace: Workspace) -> Section:
             results[kind] = result_of(setup.under(kind))
             if kind != setup.choice.kind:  # the chosen model's warnings stand above
                 intervals = np.diff([0, *(payment.time for payment in setup.case.payments)]).tolist()
-                notes += [*setup.choice.remarks.get(kind, ()), *adjustment_warnings(setup.choice.models[kind], intervals)]
+                notes += [
+                    *setup.choice.remarks.get(kind, ()),
+                    *adjustment_warnings(setup.choice.models[kind], intervals),
+                ]
         except InputError as error:
             notes.append(f"{MODEL_NAMES[kind]} is left out. {error.reason}")
     gamma = "variance_gamma" in results and bivariate_table(setup.under("variance_gamma"), results["variance_gamma"])
@@ -193,10 +238,21 @@ def payments_table(result: BondResult, dates: Sequence[Any] = ()) -> Table:
         [dates[i] if dates else Cell(p.time, "years"), p.coupon, p.threshold, *three(p, ""), *three(p, "real_world_")]
         for i, p in enumerate(result.payments)
     )
-    titles = [f"{what}\n{law}" for law in ("risk-neutral", "real-world") for what in ("On the date", "If alive", "Cumulative")]
-    heads: list[Any] = [("Date", "date") if dates else ("Years", "years"), ("Coupon", "amount"), ("Threshold", "amount")]
-    note = "The issuer defaults on the first date on which its assets are below the threshold. 'If alive' is given survival until then."
-    return Table.of_rows("Default on each payment date", [*heads, *((title, "probability") for title in titles)], rows, note=note)
+    titles = [
+        f"{what}\n{law}" for law in ("risk-neutral", "real-world") for what in ("On the date", "If alive", "Cumulative")
+    ]
+    heads: list[Any] = [
+        ("Date", "date") if dates else ("Years", "years"),
+        ("Coupon", "amount"),
+        ("Threshold", "amount"),
+    ]
+    note = (
+        "The issuer defaults on the first date on which its assets are below the threshold. 'If alive' is given "
+        "survival until then."
+    )
+    return Table.of_rows(
+        "Default on each payment date", [*heads, *((title, "probability") for title in titles)], rows, note=note
+    )
 
 
 def dates(workspace: Workspace) -> Section:

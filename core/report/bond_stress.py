@@ -38,8 +38,14 @@ def _limit_sentence(setup: BondSetup) -> str:
         return f"No change in the assets takes the lifetime probability to {limit}."
     level = money(case.assets * (1 + change), setup.inherited.currency)
     if change > 0:
-        return f"The lifetime probability is already past {limit}: the assets must rise by {percent(change, 1)}, to {level}, to bring it back."
-    return f"A fall of {percent(-change, 1)} in the assets, to {level}, takes the lifetime risk-neutral probability to {limit}."
+        return (
+            f"The lifetime probability is already past {limit}: the assets must rise by {percent(change, 1)}, to "
+            f"{level}, to bring it back."
+        )
+    return (
+        f"A fall of {percent(-change, 1)} in the assets, to {level}, takes the lifetime risk-neutral "
+        f"probability to {limit}."
+    )
 
 
 def _sweep_blocks(setup: BondSetup) -> tuple[Chart, Table]:
@@ -53,7 +59,12 @@ def _sweep_blocks(setup: BondSetup) -> tuple[Chart, Table]:
     axis, place = probability_axis("Default by maturity", [c for curve in curves.values() for c in curve])
     traces = [Trace(MODEL_NAMES[kind], np.array(values) / scale, place(curve), kind) for kind, curve in curves.items()]
     traces.append(marker("Today", what_if.current_value(setup.case, variable) / scale))
-    chart = Chart(f"Risk-neutral probability by {label.lower()}", Axis(label + unit, "percent" if style == "percent" else "number"), axis, tuple(traces))
+    chart = Chart(
+        f"Risk-neutral probability by {label.lower()}",
+        Axis(label + unit, "percent" if style == "percent" else "number"),
+        axis,
+        tuple(traces),
+    )
     heads: list[Any] = [(label, style), *((MODEL_NAMES[kind], "probability") for kind in curves)]
     return chart, Table.of_rows("The sweep", heads, zip(values, *curves.values(), strict=True))
 
@@ -68,7 +79,10 @@ def scenarios(workspace: Workspace) -> Section:
         grid = _shock_map(setup.case, _SHOCKS, volatilities)
     heat = Chart(
         f"Default by maturity after a shock: {MODEL_NAMES[setup.choice.kind]}, risk-neutral",
-        Axis("Change in the assets today", categories=tuple(f"{shock:+.0%}".replace("-", "−") if shock else "none" for shock in _SHOCKS)),
+        Axis(
+            "Change in the assets today",
+            categories=tuple(f"{shock:+.0%}".replace("-", "−") if shock else "none" for shock in _SHOCKS),
+        ),
         Axis("Asset volatility per year", categories=tuple(percent(volatility, 1) for volatility in volatilities)),
         heat=Heat.of([[Cell(value, "probability") for value in row] for row in grid]),
     )
@@ -77,7 +91,10 @@ def scenarios(workspace: Workspace) -> Section:
 
 def _interval_section(interval: ProbabilityInterval, estimate: Chance, observations: int, kind: str) -> Section:
     if len(interval.draws) < 5:
-        return Section("Uncertainty", summary="Too few refits have a risk-neutral law to give an interval." if interval.skipped > 5 else "")
+        return Section(
+            "Uncertainty",
+            summary="Too few refits have a risk-neutral law to give an interval." if interval.skipped > 5 else "",
+        )
     low, middle, high = (interval.percentile(level) for level in (0.025, 0.5, 0.975))
     log = float(middle) < 0.01
     floor = math.log10(estimate.floor) if estimate.floor else min(c.log10 for c in interval.draws)
@@ -91,15 +108,22 @@ def _interval_section(interval: ProbabilityInterval, estimate: Chance, observati
     )
     axis = Axis("Default by maturity, risk-neutral", "probability" if log else "percent", log10=log)
     summary = (
-        f"The estimate is {probability(estimate)}, but {observations:,} returns support only a range: 95% of "
+        f"{observations:,} returns support only a range around the estimate of {probability(estimate)}: 95% of "
         f"{len(interval.draws):,} refits give between {probability(low)} and {probability(high)}."
     )
-    note = "Each refit draws a sample of the same length from the model, fits it afresh and prices the bond. It does not allow for a wrong model."
+    note = (
+        "Each refit draws a sample of the same length from the model, fits it afresh and prices the bond. It does "
+        "not allow for a wrong model."
+    )
     if interval.skipped:
         note += f" {interval.skipped} refits had no risk-neutral law and are left out."
     heads: list[Any] = [(head, "probability") for head in ("2.5%", "Median", "Estimate", "97.5%")]
     table = Table.of_rows("Default by maturity, risk-neutral", heads, [(low, middle, estimate, high)])
-    return Section("Uncertainty", (Chart("The probability across refits", axis, Axis("Refits", "count"), traces, note=note), table), summary=summary)
+    return Section(
+        "Uncertainty",
+        (Chart("The probability across refits", axis, Axis("Refits", "count"), traces, note=note), table),
+        summary=summary,
+    )
 
 
 def uncertainty(workspace: Workspace) -> Section:
@@ -127,12 +151,27 @@ def cross_check(workspace: Workspace) -> Section:
         ("Equity", "amount", result.equity, simulated.equity),
     ]
     defaults = round(simulated.default_probability.value * simulated.paths)
-    gaps = [(e.value - exact) / e.standard_error if defaults >= 30 and e.standard_error else None for _, _, exact, e in lines]
-    rows = ([label, *(Cell(v, style) for v in (exact, e.value, e.standard_error)), gap] for (label, style, exact, e), gap in zip(lines, gaps, strict=True))
-    heads: list[Any] = ["Risk-neutral", *((head, "fixed") for head in ("Engine", "Simulation", "Standard error", "Gap in errors"))]
+    gaps = [
+        (e.value - exact) / e.standard_error if defaults >= 30 and e.standard_error else None
+        for _, _, exact, e in lines
+    ]
+    rows = (
+        [label, *(Cell(v, style) for v in (exact, e.value, e.standard_error)), gap]
+        for (label, style, exact, e), gap in zip(lines, gaps, strict=True)
+    )
+    heads: list[Any] = [
+        "Risk-neutral",
+        *((head, "fixed") for head in ("Engine", "Simulation", "Standard error", "Gap in errors")),
+    ]
     verdict = f"Only {defaults} paths defaulted, too few to check so small a probability."
     if defaults >= 30:
         agrees = all(abs(gap) < 3 for gap in gaps if gap)
-        verdict = "The simulation agrees with the engine." if agrees else "A gap is over three standard errors: try another seed or more paths."
+        verdict = (
+            "The simulation agrees with the engine."
+            if agrees
+            else "A gap is over three standard errors: try another seed or more paths."
+        )
     blocks: tuple[Block, ...] = (Table.of_rows("Engine against simulation", heads, rows),)
-    return Section("Cross-check", blocks, summary=f"{simulated.paths:,} simulated paths, seed {workspace.seed}. {verdict}")
+    return Section(
+        "Cross-check", blocks, summary=f"{simulated.paths:,} simulated paths, seed {workspace.seed}. {verdict}"
+    )

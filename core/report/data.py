@@ -39,7 +39,9 @@ def _implied_figures(implied: ImpliedAssets, currency: str) -> tuple[Figure, ...
 def headline(workspace: Workspace) -> Section:
     issuer = workspace.issuer
     if implied := single_date(issuer, workspace.watch):
-        summary = "Equity is taken as a one-year call on the assets. These assets and this volatility flow to the bond tab."
+        summary = (
+            "Equity is taken as a one-year call on the assets. These assets and this volatility flow to the bond tab."
+        )
         return Section("Data", figures=_implied_figures(implied, issuer.treatment.currency or ""), summary=summary)
     history = history_of(issuer, workspace.watch)
     derived = derivation_of(issuer, workspace.watch) is not None
@@ -50,13 +52,17 @@ def headline(workspace: Workspace) -> Section:
         figures.append(Figure(name, latest.value, "amount", f"on {latest.date}", money(latest.value, history.currency)))
     if latest.liabilities is not None and history.kind == "assets":
         share = f"{percent(latest.liabilities / latest.value, 1)} of the assets"
-        figures.append(Figure("Liabilities", latest.liabilities, "amount", share, money(latest.liabilities, history.currency)))
+        figures.append(
+            Figure("Liabilities", latest.liabilities, "amount", share, money(latest.liabilities, history.currency))
+        )
     if len(returns) > 1 and history.periods_per_year:
         volatility = float(returns.std(ddof=1)) * math.sqrt(history.periods_per_year)
         figures.append(Figure("Volatility", volatility, "percent", f"per year, from {plural(len(returns), 'return')}"))
     span = f" from {history.dates[0]} to {history.dates[-1]}" if dated else ""
     unit = file_history(issuer).unit
-    read = f"'{history.series.choices.column}'" + (f", in {UNITS.get(unit, f'units of {unit:,g}').lower()}" if unit != 1 else "")
+    read = f"'{history.series.choices.column}'" + (
+        f", in {UNITS.get(unit, f'units of {unit:,g}').lower()}" if unit != 1 else ""
+    )
     summary = f"{name} of {issuer.name}{span}, {'derived' if derived else 'read'} from {read}."
     if history.kind == "assets" and unit == 1 and not issuer.treatment.unit and not derived:
         summary += " The file states no unit: if it is in thousands or millions, say so."
@@ -64,18 +70,28 @@ def headline(workspace: Workspace) -> Section:
 
 
 def _time_axis(history: History) -> tuple[Axis, np.ndarray]:
-    return (Axis("Date", "date"), history.dates) if history.series.dated else (Axis("Row", "count"), history.dates.astype(int) + 1)
+    return (
+        (Axis("Date", "date"), history.dates)
+        if history.series.dated
+        else (Axis("Row", "count"), history.dates.astype(int) + 1)
+    )
 
 
 def _level_chart(history: History, title: str) -> Chart:
     axis, x = _time_axis(history)
-    scale, unit = amount_scale(history.values.max() * history.unit, history.currency) if history.kind in LEVELS else (1.0, "")
+    scale, unit = (
+        amount_scale(history.values.max() * history.unit, history.currency) if history.kind in LEVELS else (1.0, "")
+    )
     y = history.values * history.unit / scale
     traces = [Trace("", x, y)]
     kinds = list(dict.fromkeys(finding.kind for finding in history.findings if len(finding.dates)))
     for position, kind in enumerate(kinds):
         days = np.concatenate([f.dates for f in history.findings if f.kind == kind]).astype(float)
-        days = days[(days >= x[0].astype(float)) & (days <= x[-1].astype(float))] if kind != "Zeros" else x[-1:].astype(float)
+        days = (
+            days[(days >= x[0].astype(float)) & (days <= x[-1].astype(float))]
+            if kind != "Zeros"
+            else x[-1:].astype(float)
+        )
         if len(days):
             traces.append(Trace(kind, days, np.interp(days, x.astype(float), y), f"series{position + 1}", "points"))
     return Chart(title, axis, Axis(title + unit), tuple(traces), half=history.kind in LEVELS)
@@ -87,7 +103,9 @@ def _return_chart(history: History) -> Chart:
     traces = [Trace("", x[history.used], history.returns, kind="bars" if len(x) < 130 else "line")]
     if left_out.any():
         traces.append(Trace("Left out", x[left_out], history.steps[left_out], ALERT, "points"))
-    return Chart("Log returns", axis, Axis("Log return per period", "percent"), tuple(traces), half=history.kind in LEVELS)
+    return Chart(
+        "Log returns", axis, Axis("Log return per period", "percent"), tuple(traces), half=history.kind in LEVELS
+    )
 
 
 def statistics_table(history: History) -> Table:
@@ -96,15 +114,28 @@ def statistics_table(history: History) -> Table:
     heads = ["Returns", "Mean", "Std. deviation", "Skewness", "Kurtosis", "Lowest", "Median", "Highest"]
     shape = [Cell(value if math.isfinite(value) else None, "fixed") for value in (sample.skewness, sample.kurtosis)]
     rows = [
-        ["Per period", Cell(sample.observations, "count"), sample.mean, sample.sd, *shape, sample.minimum, sample.median, sample.maximum],
+        [
+            "Per period",
+            Cell(sample.observations, "count"),
+            sample.mean,
+            sample.sd,
+            *shape,
+            sample.minimum,
+            sample.median,
+            sample.maximum,
+        ],
         ["Per year", "", *yearly, "", "", "", "", ""],
     ]
-    return Table.of_rows("Log returns", ["", *((head, "percent") for head in heads)], rows, note="Kurtosis is 3 for a normal law.")
+    return Table.of_rows(
+        "Log returns", ["", *((head, "percent") for head in heads)], rows, note="Kurtosis is 3 for a normal law."
+    )
 
 
 def findings_table(history: History) -> Table:
     rows = ((f.kind, f.dates[0].item() if len(f.dates) else "", f.message) for f in history.findings)
-    return Table.of_rows("Findings", ["Finding", ("First date", "date"), "Detail"], rows, keys=[f.dates for f in history.findings])
+    return Table.of_rows(
+        "Findings", ["Finding", ("First date", "date"), "Detail"], rows, keys=[f.dates for f in history.findings]
+    )
 
 
 def overview(workspace: Workspace) -> Section:
@@ -118,7 +149,9 @@ def overview(workspace: Workspace) -> Section:
         blocks.append(_level_chart(history, title))
     if len(history.returns) > 1:
         blocks += [_return_chart(history), statistics_table(history)]
-    blocks.append(findings_table(history) if history.findings else "No gaps, repeats, stale values or jumps were found.")
+    blocks.append(
+        findings_table(history) if history.findings else "No gaps, repeats, stale values or jumps were found."
+    )
     return Section("History", tuple(blocks))
 
 
@@ -148,7 +181,10 @@ def _alignment_table(derivation: Derivation, lag_days: int) -> Table:
         Column("Market value then", derivation.equity[first], "amount"),
         Column("Implied assets then", history.values[first], "amount"),
     )
-    note = f"A balance sheet counts from {lag_days} days after its date. Each day's return holds the debt at the day before's."
+    note = (
+        f"A balance sheet counts from {lag_days} days after its date. Each day's return holds the debt at the "
+        "day before's."
+    )
     return Table("How the balance sheets were aligned", columns, note)
 
 
@@ -166,6 +202,8 @@ def alignment(workspace: Workspace) -> Section:
         Trace("Default point", history.dates, derivation.debt / scale, INK, "dashed"),
         Trace("Market value", history.dates, derivation.equity / scale, MUTED),
     )
-    note = f"Equity is a one-year call on the assets, whose volatility settles at {percent(derivation.volatility)} a year."
+    note = (
+        f"Equity is a one-year call on the assets, whose volatility settles at {percent(derivation.volatility)} a year."
+    )
     chart = Chart("Assets implied by the market value", Axis("Date", "date"), Axis("Amount" + unit), traces, note=note)
     return Section("Implied assets", (chart, _alignment_table(derivation, workspace.watch.lag_days)))

@@ -24,7 +24,11 @@ def plain(cell: Cell, decimal: str = ".") -> str:
 
 
 def table_text(
-    table: Table, separator: str = ",", decimal: str = ".", rows: Iterable[int] | None = None, columns: Sequence[int] | None = None
+    table: Table,
+    separator: str = ",",
+    decimal: str = ".",
+    rows: Iterable[int] | None = None,
+    columns: Sequence[int] | None = None,
 ) -> str:
     """The whole table with its header, or only some of its cells."""
     chosen = [table.columns[index] for index in columns] if columns else table.columns

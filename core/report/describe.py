@@ -66,7 +66,9 @@ class Column:
             return 0, value.log10 if hasattr(value, "log10") else value.toordinal() if hasattr(value, "year") else value
 
         values = [self.cell(row).value for row in range(len(self.values))]
-        filled = sorted((r for r, v in enumerate(values) if v not in (None, "")), key=lambda r: key(values[r]), reverse=descending)
+        filled = sorted(
+            (r for r, v in enumerate(values) if v not in (None, "")), key=lambda r: key(values[r]), reverse=descending
+        )
         return np.array(filled + [r for r, v in enumerate(values) if v in (None, "")], dtype=int)
 
 
@@ -81,11 +83,17 @@ class Table:
     marks: Mapping[tuple[int | None, int | None], str] = field(default_factory=dict)
 
     @classmethod
-    def of_rows(cls, title: str, heads: Sequence[str | tuple[str, Style]], rows: Iterable[Sequence[Any]], **rest: Any) -> "Table":
+    def of_rows(
+        cls, title: str, heads: Sequence[str | tuple[str, Style]], rows: Iterable[Sequence[Any]], **rest: Any
+    ) -> "Table":
         """`heads` are titles, or (title, style) pairs."""
         body = list(rows)
         styled: list[tuple[str, Style]] = [(head, "text") if isinstance(head, str) else head for head in heads]
-        return cls(title, tuple(Column(name, [row[i] for row in body], style) for i, (name, style) in enumerate(styled)), **rest)
+        return cls(
+            title,
+            tuple(Column(name, [row[i] for row in body], style) for i, (name, style) in enumerate(styled)),
+            **rest,
+        )
 
     def __len__(self) -> int:
         return len(self.columns[0].values) if self.columns else 0
@@ -106,10 +114,10 @@ class Axis:
 
 @dataclass(frozen=True, eq=False)
 class Trace:
-    """A band lies between `y` and `upper`. A marker is a vertical line at x[0]. An unnamed trace has no legend entry."""
+    """A band lies between `y` and `upper`. A marker is a vertical line at x[0]. Only named traces have a legend."""
 
     name: str
-    x: Array
+    x: np.ndarray
     y: Array
     colour: str = ACCENT
     kind: Literal["line", "dashed", "points", "bars", "band", "marker"] = "line"
@@ -129,7 +137,9 @@ def _outline(y: Array) -> np.ndarray:
     size = -(-len(y) // (_MOST_POINTS // 2))
     blocks = np.pad(np.nan_to_num(y, nan=float(np.nanmean(y))), (0, -len(y) % size), mode="edge").reshape(-1, size)
     starts = size * np.arange(len(blocks))
-    return np.unique(np.minimum([*(starts + blocks.argmin(axis=1)), *(starts + blocks.argmax(axis=1)), 0, len(y)], len(y) - 1))
+    return np.unique(
+        np.minimum([*(starts + blocks.argmin(axis=1)), *(starts + blocks.argmax(axis=1)), 0, len(y)], len(y) - 1)
+    )
 
 
 def marker(name: str, x: float, colour: str = MUTED) -> Trace:
@@ -170,7 +180,11 @@ class Chart:
             return Table.of_rows(self.title, [f"{self.y.label} / {self.x.label}", *self.x.categories], rows)
         parts = [(t.name or self.y.label, t.x, t.y) for t in self.traces if t.upper is None]
         for trace in (t for t in self.traces if t.upper is not None):
-            parts += [(f"{trace.name} ({end})", trace.x, y) for end, y in (("lower", trace.y), ("upper", trace.upper)) if y is not None]
+            parts += [
+                (f"{trace.name} ({end})", trace.x, y)
+                for end, y in (("lower", trace.y), ("upper", trace.upper))
+                if y is not None
+            ]
         names = np.concatenate([np.full(len(x), name, dtype=object) for name, x, _ in parts])
         xs, ys = (np.concatenate([part[i] for part in parts]) for i in (1, 2))
         return Table(self.title, (Column("Series", names), axis_column(self.x, xs), axis_column(self.y, ys)))

@@ -49,7 +49,9 @@ def _shown_fits(workspace: Workspace) -> dict[ModelKind, ModelFit]:
     return {kind: _checked(history, model) for kind, model in models_of(issuer, workspace.watch).models.items()}
 
 
-def by_model(title: str, results: Mapping[ModelKind, Any], rows: list[tuple[str, Style, Callable[[Any], Any]]], note: str = "") -> Table:
+def by_model(
+    title: str, results: Mapping[ModelKind, Any], rows: list[tuple[str, Style, Callable[[Any], Any]]], note: str = ""
+) -> Table:
     """A column for each model, and a row for each (label, style, way to read the value)."""
     heads: list[str | tuple[str, Style]] = ["", *((MODEL_NAMES[kind], "number") for kind in results)]
     body = ([label, *(Cell(read(result), style) for result in results.values())] for label, style, read in rows)
@@ -59,9 +61,12 @@ def by_model(title: str, results: Mapping[ModelKind, Any], rows: list[tuple[str,
 def headline(workspace: Workspace) -> Section:
     issuer = workspace.issuer
     choice, fits = models_of(issuer, workspace.watch), _shown_fits(workspace)
-    name, year = MODEL_NAMES[choice.kind], over_periods(choice.models[choice.kind], choice.models[choice.kind].periods_per_year)
+    name, year = (
+        MODEL_NAMES[choice.kind],
+        over_periods(choice.models[choice.kind], choice.models[choice.kind].periods_per_year),
+    )
     figures = [
-        Figure("Model in use", name, "text", "flows to the bond tab"),
+        Figure("Model in use", name, "text", "for the bond"),
         Figure("Volatility", year.moments().sd, "percent", "per year, under that model"),
     ]
     summary, warnings = f"The parameters are {choice.origin}.", list(choice.all_warnings)
@@ -70,7 +75,12 @@ def headline(workspace: Workspace) -> Section:
         sample, test = result.statistics, result.jarque_bera
         figures += [
             Figure("Sample kurtosis", sample.kurtosis, "fixed", f"skewness {show(sample.skewness, 'fixed')}"),
-            Figure("Jarque-Bera p-value", test.p_value, "p_value", f"normality {'' if test.p_value < 0.05 else 'not '}rejected at 5%"),
+            Figure(
+                "Jarque-Bera p-value",
+                test.p_value,
+                "p_value",
+                f"normality {'' if test.p_value < 0.05 else 'not '}rejected at 5%",
+            ),
         ]
         if issuer.fit.parameters == "likelihood":
             summary = result.recommendation.reason
@@ -95,7 +105,9 @@ def evidence_table(fits: Mapping[ModelKind, ModelFit]) -> Table:
     return by_model("Evidence", fits, rows, " ".join(["Lower AIC and BIC are better.", *remarks]))
 
 
-def parameter_table(models: Mapping[ModelKind, Model], boots: Mapping[ModelKind, BootstrapResult] | None = None) -> Table:
+def parameter_table(
+    models: Mapping[ModelKind, Model], boots: Mapping[ModelKind, BootstrapResult] | None = None
+) -> Table:
     rows = []
     for kind, model in models.items():
         for position, name in enumerate(PARAMETERS[kind]):
@@ -124,7 +136,9 @@ def quantiles(workspace: Workspace) -> Section:
     history = history_of(workspace.issuer, workspace.watch)
     charts = [fit_charts.quantile_plot(model, history.returns) for model in models.values()]
     region = fit_charts.valid_region(fit_of(history).statistics, models.get("gram_charlier"))
-    return Section("Q-Q plots", (*charts, region), summary="Where a model fits, about 95% of the points lie inside its band.")
+    return Section(
+        "Q-Q plots", (*charts, region), summary="Where a model fits, about 95% of the points lie inside its band."
+    )
 
 
 def _bin_table(fit: ModelFit, size: int) -> Table | str:
@@ -134,8 +148,18 @@ def _bin_table(fit: ModelFit, size: int) -> Table | str:
     observed = fit.chi_square.observed
     edges = [None, *bin_edges(over_periods(fit.model), len(observed)).tolist(), None]
     expected = size / len(observed)
-    rows = ((i + 1, edges[i], edges[i + 1], count, expected, (count - expected) ** 2 / expected) for i, count in enumerate(observed))
-    heads: list[tuple[str, Style]] = [("Bin", "count"), ("From", "rate"), ("To", "rate"), ("Observed", "count"), ("Expected", "fixed"), ("Contribution", "fixed")]
+    rows = (
+        (i + 1, edges[i], edges[i + 1], count, expected, (count - expected) ** 2 / expected)
+        for i, count in enumerate(observed)
+    )
+    heads: list[tuple[str, Style]] = [
+        ("Bin", "count"),
+        ("From", "rate"),
+        ("To", "rate"),
+        ("Observed", "count"),
+        ("Expected", "fixed"),
+        ("Contribution", "fixed"),
+    ]
     return Table.of_rows(f"Chi-square bins: {name}", heads, rows)
 
 
@@ -174,12 +198,16 @@ def tail_risk(workspace: Workspace) -> Section:
     models = models_of(workspace.issuer, workspace.watch).models
     periods, tables = next(iter(models.values())).periods_per_year, []
     for horizon, label in {periods: "one year", 1.0: "one period" if periods != 1 else "one year"}.items():
-        losses = {kind: np.array([over_periods(m, horizon).tail_loss(p) for p in _TAIL_LEVELS]) for kind, m in models.items()}
+        losses = {
+            kind: np.array([over_periods(m, horizon).tail_loss(p) for p in _TAIL_LEVELS]) for kind, m in models.items()
+        }
         rows: list[tuple[str, Style, Callable[[Any], Any]]] = [
             (f"{measure}, {100 * (1 - level):g}%", "percent", lambda loss, at=(row, column): float(loss[at]))  # type: ignore[misc]
             for row, level in enumerate(_TAIL_LEVELS)
             for column, measure in enumerate(("Value at risk", "Expected shortfall"))
         ]
         tables.append(by_model(f"Loss over {label}", losses, rows))
-    summary = "Real-world losses as a share of today's value. Expected shortfall is the mean loss beyond the value at risk."
+    summary = (
+        "Real-world losses as a share of today's value. Expected shortfall is the mean loss beyond the value at risk."
+    )
     return Section("Tail risk", tuple(tables), summary=summary)

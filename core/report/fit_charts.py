@@ -29,12 +29,16 @@ def densities(models: Mapping[ModelKind, Model], returns: Array | None, log: boo
         heights, middles = counts / len(returns) / np.diff(edges), (edges[1:] + edges[:-1]) / 2
         tallest = float(heights.max())
         traces.append(
-            Trace("Returns", middles[counts > 0], np.log10(heights[counts > 0]), INK, "points") if log else Trace("Returns", middles, heights, MUTED, "bars")
+            Trace("Returns", middles[counts > 0], np.log10(heights[counts > 0]), INK, "points")
+            if log
+            else Trace("Returns", middles, heights, MUTED, "bars")
         )
     x = np.linspace(low, high, 400)
     logs = {kind: law.log_density(x) / math.log(10) for kind, law in laws.items()}
     traces += [Trace(MODEL_NAMES[kind], x, y if log else 10**y, kind) for kind, y in logs.items()]
-    peak = max(tallest, *(10 ** float(np.quantile(y[np.isfinite(y)], 0.99)) for y in logs.values() if np.isfinite(y).any()))
+    peak = max(
+        tallest, *(10 ** float(np.quantile(y[np.isfinite(y)], 0.99)) for y in logs.values() if np.isfinite(y).any())
+    )
     depth = 5 if returns is None else max(3.0, math.log10(len(returns)) + 1)
     y_range = (math.log10(peak) - depth, math.log10(peak) + 0.3) if log else (0.0, 1.15 * peak)
     title = "The tails, on a log scale" if log else "Histogram and densities" if returns is not None else "Densities"
@@ -51,7 +55,13 @@ def quantile_plot(model: Model, returns: Array) -> Chart:
         Trace("", expected, expected, MUTED, "dashed"),
         Trace("Returns", expected, np.sort(returns)[ranks.astype(int) - 1], model.kind, "points"),
     )
-    return Chart(f"Q-Q plot: {MODEL_NAMES[model.kind]}", Axis("Model quantile", "percent"), Axis("Sample quantile", "percent"), traces, half=True)
+    return Chart(
+        f"Q-Q plot: {MODEL_NAMES[model.kind]}",
+        Axis("Model quantile", "percent"),
+        Axis("Sample quantile", "percent"),
+        traces,
+        half=True,
+    )
 
 
 def valid_region(sample: Statistics, model: Model | None) -> Chart:

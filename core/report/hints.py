@@ -28,7 +28,9 @@ class Hints:
     currency: str = ""
 
 
-def _table_options(hints: Hints, prefix: Path, source: Source, choices: ImportChoices, returns: bool = False) -> list[str]:
+def _table_options(
+    hints: Hints, prefix: Path, source: Source, choices: ImportChoices, returns: bool = False
+) -> list[str]:
     numeric: list[str] = []
     with contextlib.suppress(InputError):
         hints.options[*prefix, "sheet"] = list(sheets_of(source))
@@ -37,7 +39,9 @@ def _table_options(hints: Hints, prefix: Path, source: Source, choices: ImportCh
         every = [column.name for column in table.layout.columns][:_MOST_OPTIONS]
         hints.options |= {(*prefix, name): numeric for name in ("column", "liabilities_column", "equity_column")}
         hints.options |= {(*prefix, name): every for name in ("date_column", "issuer_column")}
-        hints.options[*prefix, "issuer"] = list(table.groups(key))[:_MOST_OPTIONS] if (key := table.issuer_column) else []
+        hints.options[*prefix, "issuer"] = (
+            list(table.groups(key))[:_MOST_OPTIONS] if (key := table.issuer_column) else []
+        )
     return numeric
 
 
@@ -49,9 +53,13 @@ def _market(hints: Hints, issuer: Issuer, source: Source) -> None:
     sheets = [market.choices.sheet, market.second_sheet]
     with contextlib.suppress(InputError):
         lines = balance_lines(issuer)
-        for position, ((series, unit), names) in enumerate(zip(lines, (("choices", "sheet"), ("second_sheet",)), strict=False)):
+        for position, ((series, unit), names) in enumerate(
+            zip(lines, (("choices", "sheet"), ("second_sheet",)), strict=False)
+        ):
             sheets[position] = hints.automatic[*prefix, *names] = series.choices.sheet
-            hints.automatic[(*prefix, "second_column") if position else (*prefix, "choices", "column")] = series.choices.column
+            hints.automatic[(*prefix, "second_column") if position else (*prefix, "choices", "column")] = (
+                series.choices.column
+            )
             hints.automatic[*prefix, "unit"] = unit
     second = market.choices.but(sheet=sheets[1] or sheets[0])
     hints.options[*prefix, "second_column"] = _table_options(Hints(), prefix, source, second)
@@ -62,13 +70,20 @@ def _data(hints: Hints, workspace: Workspace) -> None:
     issuer = workspace.issuer
     if issuer.source is None:
         return
-    numeric = _table_options(hints, ("issuer", "choices"), issuer.source, issuer.choices, issuer.treatment.kind in RETURNS)
+    numeric = _table_options(
+        hints, ("issuer", "choices"), issuer.source, issuer.choices, issuer.treatment.kind in RETURNS
+    )
     hints.options["issuer", "market", "shares_column"] = numeric
     history = file_history(issuer)
     hints.currency = history.currency
     hints.automatic |= {("issuer", "choices", name): value for name, value in history.series.choices}
     dates = history.series.dates
-    automatic = {"kind": history.kind, "currency": history.currency, "unit": history.unit, "periods_per_year": history.periods_per_year}
+    automatic = {
+        "kind": history.kind,
+        "currency": history.currency,
+        "unit": history.unit,
+        "periods_per_year": history.periods_per_year,
+    }
     automatic |= {"start": dates[0].item(), "end": dates[-1].item()} if history.series.dated else {}
     hints.automatic |= {("issuer", "treatment", name): value for name, value in automatic.items()}
     if history.kind in ("market_value", "share_price"):
@@ -78,7 +93,9 @@ def _data(hints: Hints, workspace: Workspace) -> None:
 def _fit(hints: Hints, workspace: Workspace) -> None:
     issuer = workspace.issuer
     with contextlib.suppress(InputError):
-        hints.automatic["issuer", "fit", "model"] = models_of(issuer.but(fit=issuer.fit.but(model=None)), workspace.watch).kind
+        hints.automatic["issuer", "fit", "model"] = models_of(
+            issuer.but(fit=issuer.fit.but(model=None)), workspace.watch
+        ).kind
     hints.automatic["issuer", "fit", "typed", "periods_per_year"] = history_of(issuer, workspace.watch).periods_per_year
 
 
@@ -89,11 +106,15 @@ def _bond(hints: Hints, workspace: Workspace) -> None:
     hints.currency = inherited.currency
     complete = filled(issuer.bond, inherited, workspace.created)
     hints.automatic |= {(*prefix, name): value for name, value in complete if getattr(issuer.bond, name) is None}
-    hints.origins |= {(*prefix, name): f"from the Data tab, {inherited.date or 'one date'}" for name in ("assets", "liabilities") if getattr(inherited, name)}
-    hints.origins[*prefix, "face"] = "a placeholder: type the real one"
+    hints.origins |= {
+        (*prefix, name): "from the Data tab" for name in ("assets", "liabilities") if getattr(inherited, name)
+    }
+    hints.origins[*prefix, "face"] = "a placeholder" if complete.face else ""
     with contextlib.suppress(InputError):
         schedule = schedule_for(complete.but(form="term_sheet"))
-        hints.automatic[*prefix, "payments"] = [(day.isoformat(), p.coupon) for day, p in zip(schedule.dates, schedule.payments, strict=True)]
+        hints.automatic[*prefix, "payments"] = [
+            (day.isoformat(), p.coupon) for day, p in zip(schedule.dates, schedule.payments, strict=True)
+        ]
     _fit(hints, workspace)
 
 

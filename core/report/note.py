@@ -39,7 +39,12 @@ def headline(workspace: Workspace) -> Section:
     ends_early = 1 - result.scenarios.no_default
     last = Figure("Chance of a default event", ends_early, "probability", "risk-neutral, by maturity")
     if result.note_value is not None:
-        last = Figure("Value of the held note", result.note_value, "percent", f"at a coupon of {percent(case.contractual_coupon or 0)}")
+        last = Figure(
+            "Value of the held note",
+            result.note_value,
+            "percent",
+            f"at a coupon of {percent(case.contractual_coupon or 0)}",
+        )
     figures = (
         Figure("Fair coupon", result.fair_coupon, "rate", "per year, with issuer risk"),
         Figure("Without issuer risk", result.fair_coupon_without_issuer, "rate", "per year"),
@@ -47,20 +52,38 @@ def headline(workspace: Workspace) -> Section:
         last,
     )
     summary = (
-        f"A {case.maturity:g}-year note on the {ordinal(case.k)} default among {plural(len(case.names), 'name')} is worth "
-        f"par at a coupon of {percent(result.fair_coupon, 3)}, of which {basis_points(result.issuer_add_on)} pays for the "
+        f"A {case.maturity:g}-year note on the {ordinal(case.k)} default among "
+        f"{plural(len(case.names), 'name')} is worth "
+        f"par at a coupon of {percent(result.fair_coupon, 3)}, of which {basis_points(result.issuer_add_on)} "
+        "pays for the "
         f"issuer's own risk. The risk-neutral chance that it ends early is {probability(ends_early)}."
     )
-    return Section("Basket note", figures=figures, summary=summary, warnings=(*link_warnings(workspace), *result.warnings))
+    return Section(
+        "Basket note", figures=figures, summary=summary, warnings=(*link_warnings(workspace), *result.warnings)
+    )
 
 
 def results_table(results: dict[str, NoteResult]) -> Table:
     rows = [[label, *(Cell(read(result), style) for result in results.values())] for label, style, read in _LINES]
-    rows += [[f"Scenario: {label.lower()}", *(Cell(getattr(r.scenarios, key), "rate") for r in results.values())] for key, label in _SCENARIOS.items()]
-    for label, name, style in (("Value at the contractual coupon", "note_value", "rate"), ("Standard error of the fair coupon", "standard_error", "bp")):
+    rows += [
+        [f"Scenario: {label.lower()}", *(Cell(getattr(r.scenarios, key), "rate") for r in results.values())]
+        for key, label in _SCENARIOS.items()
+    ]
+    for label, name, style in (
+        ("Value at the contractual coupon", "note_value", "rate"),
+        ("Standard error of the fair coupon", "standard_error", "bp"),
+    ):
         if any(getattr(result, name) is not None for result in results.values()):
-            rows.append([label, *(Cell(getattr(result, name), "bp" if style == "bp" else "rate") for result in results.values())])
-    note = "The effects are what issuer risk takes from a note that pays the coupon without it. Scenarios are risk-neutral."
+            rows.append(
+                [
+                    label,
+                    *(Cell(getattr(result, name), "bp" if style == "bp" else "rate") for result in results.values()),
+                ]
+            )
+    note = (
+        "The effects are what issuer risk takes from a note that pays the coupon without it. Scenarios are "
+        "risk-neutral."
+    )
     return Table.of_rows("The price in full", ["", *((title, "number") for title in results)], rows, note=note)
 
 
@@ -74,11 +97,30 @@ def _basket_table(workspace: Workspace, case: NoteCase) -> Table:
     given = (*workspace.note.names, workspace.note.issuer)
     labels = [*case.labels, f"{case.issuer.name or 'Issuer'} (the note's issuer)"]
     rows = (
-        (label, CREDIT_SOURCES[row.source].removesuffix(" %").removesuffix(" bp"), curve.default_probability(1.0), curve.default_probability(case.maturity), recovery, loading)
-        for label, row, curve, recovery, loading in zip(labels, given, basket.curves, basket.recoveries, basket.loadings, strict=True)
+        (
+            label,
+            CREDIT_SOURCES[row.source].removesuffix(" %").removesuffix(" bp"),
+            curve.default_probability(1.0),
+            curve.default_probability(case.maturity),
+            recovery,
+            loading,
+        )
+        for label, row, curve, recovery, loading in zip(
+            labels, given, basket.curves, basket.recoveries, basket.loadings, strict=True
+        )
     )
-    heads: list[Any] = ["Name", "Credit from", ("Default in a year", "probability"), ("By maturity", "probability"), ("Recovery", "percent"), ("Loading", "fixed")]
-    note = f"A loading is not a correlation: two names with a loading of {case.rho:g} have a pairwise correlation of {case.rho**2:.3g}."
+    heads: list[Any] = [
+        "Name",
+        "Credit from",
+        ("Default in a year", "probability"),
+        ("By maturity", "probability"),
+        ("Recovery", "percent"),
+        ("Loading", "fixed"),
+    ]
+    note = (
+        f"A loading is not a correlation: two names with a loading of {case.rho:g} have a pairwise correlation of "
+        f"{case.rho**2:.3g}."
+    )
     return Table.of_rows("The basket, risk-neutral", heads, rows, note=note)
 
 
@@ -110,18 +152,33 @@ def _simulation_section(run: Simulation, exact: NoteResult, workspace: Workspace
         Trace("Exact, Gaussian copula", x[[0, -1]], np.full(2, exact.fair_coupon), INK, "dashed"),
     )
     error, gap = result.standard_error or 0.0, result.fair_coupon - exact.fair_coupon
-    summary = f"{result.paths:,} paths (seed {workspace.seed}) give {percent(result.fair_coupon, 3)}, with a standard error of {basis_points(error)}."
+    summary = (
+        f"{result.paths:,} paths (seed {workspace.seed}) give {percent(result.fair_coupon, 3)}, with a standard "
+        f"error of {basis_points(error)}."
+    )
     if freedom:
-        summary += f" The Student-t copula with {freedom:g} degrees of freedom moves the coupon by {basis_points(gap)} from the exact Gaussian value."
+        summary += (
+            f" The Student-t copula with {freedom:g} degrees of freedom moves the coupon by {basis_points(gap)} "
+            "from the exact Gaussian value."
+        )
     elif error:
         summary += f" That is {abs(gap) / error:.1f} standard errors from the exact {percent(exact.fair_coupon, 3)}."
-    chart = Chart("The estimate as the paths add up", Axis("Paths", "count", log10=True), Axis("Fair coupon", "percent"), traces)
+    chart = Chart(
+        "The estimate as the paths add up", Axis("Paths", "count", log10=True), Axis("Fair coupon", "percent"), traces
+    )
     table = results_table({"Exact": exact, "Student-t simulation" if freedom else "Simulation": result})
-    return Section("Simulation", (chart, table), summary=summary, warnings=tuple(w for w in result.warnings if w not in exact.warnings))
+    return Section(
+        "Simulation",
+        (chart, table),
+        summary=summary,
+        warnings=tuple(w for w in result.warnings if w not in exact.warnings),
+    )
 
 
 def simulation(workspace: Workspace) -> Section:
     case, inputs = case_of(workspace), workspace.note
     exact = price_of(case)
     with part(present=lambda run: _simulation_section(run, exact, workspace)):
-        return _simulation_section(_simulate(case, inputs.paths, workspace.seed, inputs.degrees_of_freedom), exact, workspace)
+        return _simulation_section(
+            _simulate(case, inputs.paths, workspace.seed, inputs.degrees_of_freedom), exact, workspace
+        )

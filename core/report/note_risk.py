@@ -25,9 +25,15 @@ def _figure(table: CouponTable, half: bool) -> tuple[Chart, Table]:
     traces = [Trace("No issuer risk", rhos, table.without_issuer, INK, "dashed")]
     traces += [Trace(name, rhos, curve, f"series{i}") for i, (name, curve) in enumerate(curves.items())]
     title = f"Fair coupon, {ordinal(table.k)} to default"
-    heads: list[Any] = [("Loading rho", "fixed"), ("Pairwise correlation", "fixed"), *((name, "rate") for name in ("No issuer risk", *curves))]
+    heads: list[Any] = [
+        ("Loading rho", "fixed"),
+        ("Pairwise correlation", "fixed"),
+        *((name, "rate") for name in ("No issuer risk", *curves)),
+    ]
     rows = zip(rhos, rhos**2, table.without_issuer, *curves.values(), strict=True)
-    return Chart(title, Axis("Loading rho"), Axis("Fair coupon", "percent"), tuple(traces), half=half), Table.of_rows(title, heads, rows)
+    return Chart(title, Axis("Loading rho"), Axis("Fair coupon", "percent"), tuple(traces), half=half), Table.of_rows(
+        title, heads, rows
+    )
 
 
 def _heat(table: CouponTable) -> Chart:
@@ -47,7 +53,10 @@ def correlation(workspace: Workspace) -> Section:
     size, tables = len(case.names), dict[int, CouponTable]()
     others = [k for k in range(1, size + 1) if k != case.k and (size <= _EVERY_K_UP_TO or abs(k - case.k) == 1)]
     neutral = case.but(k=1, rho=0.0, alpha=1.0)  # the tables do not depend on these, so they are kept while they change
-    summary = "Every name takes each loading in turn; its square is the pairwise correlation. At alpha 1 the issuer is independent of the basket."
+    summary = (
+        "Every name takes each loading in turn; its square is the pairwise correlation. At alpha 1 the issuer is "
+        "independent of the basket."
+    )
 
     def so_far() -> Section:
         figures = [_figure(tables[k], half=k != case.k and len(others) > 1) for k in tables]
@@ -65,8 +74,15 @@ def _name_chart(risk: NoteRisk) -> Chart:
     largest = sorted(risk.names, key=lambda name: -abs(name.spread.coupon))[:_TOP_NAMES]
     shown = [*largest, risk.issuer]
     trace = Trace("", np.arange(len(shown), dtype=float), np.array([name.spread.coupon for name in shown]), kind="bars")
-    title = "Coupon change for 1 bp wider spread" + (f": the {_TOP_NAMES} largest, and the issuer" if len(risk.names) > _TOP_NAMES else "")
-    return Chart(title, Axis("", categories=tuple(name.name for name in shown)), Axis("Change in the fair coupon", "bp"), (trace,))
+    title = "Coupon change for 1 bp wider spread" + (
+        f": the {_TOP_NAMES} largest, and the issuer" if len(risk.names) > _TOP_NAMES else ""
+    )
+    return Chart(
+        title,
+        Axis("", categories=tuple(name.name for name in shown)),
+        Axis("Change in the fair coupon", "bp"),
+        (trace,),
+    )
 
 
 def _loss_chart(risk: NoteRisk) -> Chart:
@@ -74,7 +90,12 @@ def _loss_chart(risk: NoteRisk) -> Chart:
     levels = np.linspace(0, max(loss.tail(0.9999)[0], float(loss.losses[-1]) / 2, 0.01) * 1.05, 200)
     beyond = 1 - np.append(0, np.cumsum(loss.probabilities))[np.searchsorted(loss.losses, levels, side="right")]
     trace = Trace("", levels, np.maximum(beyond, 0))
-    return Chart("The holder's loss, risk-neutral", Axis("Loss in present value, of the notional", "percent"), Axis("Chance of a larger loss", "percent"), (trace,))
+    return Chart(
+        "The holder's loss, risk-neutral",
+        Axis("Loss in present value, of the notional", "percent"),
+        Axis("Chance of a larger loss", "percent"),
+        (trace,),
+    )
 
 
 def risk(workspace: Workspace) -> Section:
@@ -96,15 +117,31 @@ def risk(workspace: Workspace) -> Section:
     )
     names = Table.of_rows(
         "Each name, and the issuer",
-        ["Name", ("Default by\nmaturity", "probability"), ("Ends the\nnote", "probability"), ("Coupon for\n+1 bp", "bp"), ("Value for\n+1 bp", "bp"), ("Jump to\ndefault", "percent")],
-        ((n.name, n.default_probability, n.trigger_probability, n.spread.coupon, n.spread.value, n.jump_to_default) for n in (*found.names, found.issuer)),
-        note="Probabilities are risk-neutral. Jump to default is the change in value, of the notional, if it defaulted today.",
+        [
+            "Name",
+            ("Default by\nmaturity", "probability"),
+            ("Ends the\nnote", "probability"),
+            ("Coupon for\n+1 bp", "bp"),
+            ("Value for\n+1 bp", "bp"),
+            ("Jump to\ndefault", "percent"),
+        ],
+        (
+            (n.name, n.default_probability, n.trigger_probability, n.spread.coupon, n.spread.value, n.jump_to_default)
+            for n in (*found.names, found.issuer)
+        ),
+        note=(
+            "Probabilities are risk-neutral. Jump to default is the change in value, of the notional, if it "
+            "defaulted today."
+        ),
     )
     tails = Table.of_rows(
         "Loss to maturity, risk-neutral",
         ["Confidence", ("Value at risk", "percent"), ("Expected shortfall", "percent")],
         ((f"{level:.1%}".replace(".0", ""), *found.loss.tail(level)) for level in (0.9, 0.95, 0.99, 0.999)),
-        note=f"Present value promised less present value received. The expected loss is {percent(found.loss.expected)} of the notional.",
+        note=(
+            "Present value promised less present value received. The expected loss is "
+            f"{percent(found.loss.expected)} of the notional."
+        ),
     )
     summary = f"Values are per unit of notional, for a note that pays {percent(found.coupon, 3)} a year."
     return Section("Risk", (_name_chart(found), overall, _loss_chart(found), tails, names), summary=summary)

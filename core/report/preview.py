@@ -46,4 +46,6 @@ def preview(workspace: Workspace) -> Section:
     if grid.cells.shape[1] > _MOST_COLUMNS:
         note += f" Only the first {_MOST_COLUMNS} columns are shown."
     title = issuer.source.name + (f", sheet {grid.sheet}" if grid.sheet else "")
-    return Section("File", (Table(title, (Column("Row", np.arange(1, len(cells) + 1), "count"), *columns), note, marks=marks),))
+    return Section(
+        "File", (Table(title, (Column("Row", np.arange(1, len(cells) + 1), "count"), *columns), note, marks=marks),)
+    )

@@ -67,10 +67,8 @@ def inputs_of(topic: Topic, workspace: Workspace) -> Workspace:
 
     Views are built from this alone, so a result is current exactly when this has not changed.
     """
-    issuers, watch = (workspace.issuer,), workspace.watch
-    if topic == "watchlist":
-        issuers = workspace.issuers
-    else:
+    issuers, watch = workspace.issuers if topic == "watchlist" else (workspace.issuer,), workspace.watch
+    if topic != "watchlist":
         watch = _WATCH.model_copy(update={"rate": watch.rate, "lag_days": watch.lag_days})
     if topic == "note":
         linked = {row.quote for row in (*workspace.note.names, workspace.note.issuer) if row.source == "bond"}

@@ -42,16 +42,31 @@ def headline(workspace: Workspace) -> Section:
 
 def ranking_table(result: WatchlistResult, extra: dict[tuple[str, Any], list[Any]] | None = None, **rest: Any) -> Table:
     extra = extra or {}
-    heads: list[Any] = ["Issuer", ("One-year\nprobability", "probability"), ("Distance to\ndefault", "fixed"), ("Leverage", "percent"), ("Asset\nvolatility", "percent")]
+    heads: list[Any] = [
+        "Issuer",
+        ("One-year\nprobability", "probability"),
+        ("Distance to\ndefault", "fixed"),
+        ("Leverage", "percent"),
+        ("Asset\nvolatility", "percent"),
+    ]
     rows = (
-        (i.name, Chance(i.log10_default_probability), i.distance_to_default, i.leverage, i.asset_volatility, *(column[row] for column in extra.values()))
+        (
+            i.name,
+            Chance(i.log10_default_probability),
+            i.distance_to_default,
+            i.leverage,
+            i.asset_volatility,
+            *(column[row] for column in extra.values()),
+        )
         for row, i in enumerate(result.issuers)
     )
     return Table.of_rows(TITLE, [*heads, *extra], rows, **rest)
 
 
 def skipped_table(result: WatchlistResult) -> Table:
-    return Table.of_rows("Not computed", ["Issuer", "Reason"], ((issuer.name, issuer.reason) for issuer in result.skipped))
+    return Table.of_rows(
+        "Not computed", ["Issuer", "Reason"], ((issuer.name, issuer.reason) for issuer in result.skipped)
+    )
 
 
 @memo(4)
@@ -72,19 +87,32 @@ def _curve(watch: Watch, key: int) -> tuple[np.ndarray, np.ndarray]:
     step = 7 * max(1, -(-span // (7 * _CURVE_POINTS)))
     days = [watch.result.as_of - datetime.timedelta(back) for back in reversed(range(0, span + 1, step))]
     answers = assess([(listing, day) for day in days], watch.method)
-    logs = [max(a.issuer.log10_default_probability, _LOWEST_SHOWN) if isinstance(a, Assessment) else np.nan for a in answers]
+    logs = [
+        max(a.issuer.log10_default_probability, _LOWEST_SHOWN) if isinstance(a, Assessment) else np.nan for a in answers
+    ]
     return np.array(days, dtype="datetime64[D]"), np.array(logs)
 
 
 def _through_time(watch: Watch, keys: list[int], limit: float) -> Chart:
-    traces = [Trace(watch.listings[key].name, *_curve(watch, key), f"series{i}") for i, key in enumerate(keys[:_MOST_CURVES])]
+    traces = [
+        Trace(watch.listings[key].name, *_curve(watch, key), f"series{i}") for i, key in enumerate(keys[:_MOST_CURVES])
+    ]
     known = np.concatenate([trace.x[np.isfinite(trace.y)] for trace in traces])
     if len(known):
         traces.append(Trace("Limit", np.array([known.min(), known.max()]), np.log10([limit, limit]), ALERT, "dashed"))
-    note = f"Each point uses only what was known on its date. Values under {probability(Chance(_LOWEST_SHOWN))} are drawn there."
+    note = (
+        f"Each point uses only what was known on its date. Values under {probability(Chance(_LOWEST_SHOWN))} are "
+        "drawn there."
+    )
     if len(keys) > _MOST_CURVES:
         note += f" Only {_MOST_CURVES} of the selected issuers are drawn."
-    return Chart("One-year default probability through time", Axis("Date", "date"), Axis("Risk-neutral probability", "probability", log10=True), tuple(traces), note=note)
+    return Chart(
+        "One-year default probability through time",
+        Axis("Date", "date"),
+        Axis("Risk-neutral probability", "probability", log10=True),
+        tuple(traces),
+        note=note,
+    )
 
 
 def ranking(workspace: Workspace) -> Section:
@@ -98,14 +126,19 @@ def ranking(workspace: Workspace) -> Section:
         ("Alert", "text"): ["Past limit" if past else "" for past in over],
     }
     note = (
-        f"Normal model, risk-neutral, at a rate of {percent(inputs.rate)}, from the last {plural(inputs.window, 'return')}. "
+        f"Normal model, risk-neutral, at a rate of {percent(inputs.rate)}, from the last "
+        f"{plural(inputs.window, 'return')}. "
         "Changes are in percentage points. Leverage is the default point over the implied assets."
     )
     blocks: list[Block] = []
     if plotted := [key for key in inputs.selected if key in watch.listings] or keys[:4]:
         blocks.append(_through_time(watch, plotted, inputs.limit))
     if keys:
-        blocks.append(ranking_table(result, extra, note=note, keys=keys, marks={(row, None): ALERT for row, past in enumerate(over) if past}))
+        blocks.append(
+            ranking_table(
+                result, extra, note=note, keys=keys, marks={(row, None): ALERT for row, past in enumerate(over) if past}
+            )
+        )
     if result.skipped:
         blocks.append(skipped_table(result))
     return Section("Ranking", tuple(blocks))

@@ -38,11 +38,21 @@ _TEXT_WIDTH = 120
 class _Writer:
     def __init__(self, book: Any) -> None:
         self.book, self.names = book, set[str]()
-        self.formats = {style: book.add_format({"num_format": code, "align": "right", "valign": "top"}) for style, code in _FORMATS.items()}
+        self.formats = {
+            style: book.add_format({"num_format": code, "align": "right", "valign": "top"})
+            for style, code in _FORMATS.items()
+        }
         self.text = book.add_format({"valign": "top", "text_wrap": True, "num_format": "@"})
         self.plain = book.add_format({"num_format": "@"})
         self.title = book.add_format({"bold": True, "font_size": 13, "font_color": LIGHT["accent"], "num_format": "@"})
-        head = {"bold": True, "bg_color": "#eef1f5", "bottom": 1, "text_wrap": True, "valign": "bottom", "num_format": "@"}
+        head = {
+            "bold": True,
+            "bg_color": "#eef1f5",
+            "bottom": 1,
+            "text_wrap": True,
+            "valign": "bottom",
+            "num_format": "@",
+        }
         self.heads = {False: book.add_format(head), True: book.add_format({**head, "align": "right"})}
 
     def sheet(self, title: str) -> Any:
@@ -65,7 +75,11 @@ class _Writer:
             return
         if isinstance(value, datetime.date) and value.year >= 1900:
             sheet.write_datetime(row, column, value, self.formats["date"])
-        elif isinstance(value, str | datetime.date) or not math.isfinite(value) or (isinstance(value, Chance) and value.log10 < -300):
+        elif (
+            isinstance(value, str | datetime.date)
+            or not math.isfinite(value)
+            or (isinstance(value, Chance) and value.log10 < -300)
+        ):
             # Excel has no number under 1e-308, and 0 would be false.
             sheet.write_string(row, column, cell.text, self.formats["number"] if numeric else self.text)
         else:
@@ -77,7 +91,11 @@ class _Writer:
         for index, column in enumerate(table.columns):
             numeric = column.style != "text"
             sheet.write_string(top, left + index, " ".join(column.title.split()), self.heads[numeric])
-            widest = max([len(word) for word in column.title.split()] + [len(column.cell(r).text) for r in range(min(len(table), 200))] + [9])
+            widest = max(
+                [len(word) for word in column.title.split()]
+                + [len(column.cell(r).text) for r in range(min(len(table), 200))]
+                + [9]
+            )
             sheet.set_column(left + index, left + index, min(widest + 4, 90))
             for row in range(len(table)):
                 if row % 500 == 0:
@@ -103,20 +121,36 @@ class _Writer:
                 data.write_string(1, left + 1, trace.name or chart.y.label, self.plain)
                 self.table(data, Table("", columns), 2, left)
                 colour, last = LIGHT[trace.colour], 2 + len(trace.shown)
-                series = {"name": [data.name, 1, left + 1], "categories": [data.name, 3, left, last, left], "values": [data.name, 3, left + 1, last, left + 1]}
+                series: dict[str, Any] = {
+                    "name": [data.name, 1, left + 1],
+                    "categories": [data.name, 3, left, last, left],
+                    "values": [data.name, 3, left + 1, last, left + 1],
+                }
                 if chart.x.categories:
                     series["fill"] = {"color": colour}
                 elif trace.kind in ("points", "bars"):
-                    series["marker"] = {"type": "circle", "size": 4, "fill": {"color": colour}, "border": {"none": True}}
+                    series["marker"] = {
+                        "type": "circle",
+                        "size": 4,
+                        "fill": {"color": colour},
+                        "border": {"none": True},
+                    }
                 else:
                     dash = "solid" if trace.kind == "line" else "dash"
                     series |= {"marker": {"type": "none"}, "line": {"color": colour, "width": 1.5, "dash_type": dash}}
                 native.add_series(series)
                 left += 3
         native.set_title({"name": chart.title, "name_font": {"size": 11}})
-        for axis, column, apply in zip((chart.x, chart.y), columns, (native.set_x_axis, native.set_y_axis), strict=True):
+        for axis, column, apply in zip(
+            (chart.x, chart.y), columns, (native.set_x_axis, native.set_y_axis), strict=True
+        ):
             code = {"date": "yyyy-mm", "percent": "0.0%", "bp": "0.0#"}.get(column.style, "General")
-            options = {"name": column.title or None, "num_format": code, "label_position": "low", "major_gridlines": {"visible": axis is chart.y, "line": {"color": "#e3e6ea"}}}
+            options: dict[str, Any] = {
+                "name": column.title or None,
+                "num_format": code,
+                "label_position": "low",
+                "major_gridlines": {"visible": axis is chart.y, "line": {"color": "#e3e6ea"}},
+            }
             if axis is chart.y and chart.y_range:
                 options |= {"min": chart.y_range[0], "max": chart.y_range[1]}
             apply(options)
@@ -187,11 +221,17 @@ def _section(writer: _Writer, summary: _Summary, section: Section, charts: list[
 def report_workbook(report: Report) -> bytes:
     output, charts = io.BytesIO(), list[Chart]()
     with _workbook(output) as writer:
-        writer.book.set_properties({"title": report.subject, "author": report.options.author, "comments": f"Obligor {__version__}"})
+        writer.book.set_properties(
+            {"title": report.subject, "author": report.options.author, "comments": f"Obligor {__version__}"}
+        )
         summary, gallery = _Summary(writer), writer.sheet("Charts")
         summary.heading(report.subject)
         summary.sheet.freeze_panes(1, 0)
-        for label, value in (("Date", report.date), ("Author", report.options.author), ("Organisation", report.options.organisation)):
+        for label, value in (
+            ("Date", report.date),
+            ("Author", report.options.author),
+            ("Organisation", report.options.organisation),
+        ):
             if value:
                 summary.line(label, Cell(value, "text"))
         for headline in report.headlines:

@@ -44,9 +44,13 @@ def with_text(row: BasketRow, column: str, text: str, workspace: Workspace, comm
     if column == "name":
         return row.but(name=text.strip())
     if column == "source":
-        source = next((key for key, label in CREDIT_SOURCES.items() if text.strip().casefold() in (key, label.casefold())), None)
+        source = next(
+            (key for key, label in CREDIT_SOURCES.items() if text.strip().casefold() in (key, label.casefold())), None
+        )
         if source is None:
-            raise InputError(f"'{text}' is not a source of credit. Choose one of: {', '.join(CREDIT_SOURCES.values())}.")
+            raise InputError(
+                f"'{text}' is not a source of credit. Choose one of: {', '.join(CREDIT_SOURCES.values())}."
+            )
         # The quote is in the old source's unit, so it cannot carry over.
         return row if source == row.source else row.but(source=source, quote=None)
     if column == "quote" and row.source == "bond":
@@ -66,7 +70,11 @@ def cell_problem(row: BasketRow, column: str, workspace: Workspace) -> str | Non
         known = any(issuer.key == value for issuer in workspace.issuers)
         return None if known else "Choose one of the workspace's issuers."
     if column == "quote" and row.source == "cds_curve":
-        return None if value and isinstance(value, tuple) else "Write the curve in basis points, like 1Y 50; 3Y 80; 5Y 110."
+        return (
+            None
+            if value and isinstance(value, tuple)
+            else "Write the curve in basis points, like 1Y 50; 3Y 80; 5Y 110."
+        )
     if value is None:
         return None if column == "rho" else f"{spec.label} is missing. Type it."
     if not isinstance(value, float):

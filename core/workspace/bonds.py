@@ -51,12 +51,14 @@ class BondSetup:
 def inherited_by(issuer: Issuer, workspace: Workspace) -> Inherited:
     currency = issuer.treatment.currency or ""
     if implied := single_date(issuer, workspace.watch):
-        return Inherited(implied.asset_value, issuer.market.debt, None, "implied by the typed equity", currency=currency)
+        return Inherited(
+            implied.asset_value, issuer.market.debt, None, "implied by the typed equity", currency=currency
+        )
     if issuer.source is None:
         return Inherited(currency=currency)
     history, derived = history_of(issuer, workspace.watch), derivation_of(issuer, workspace.watch) is not None
     latest = history.latest
-    day = latest.date.item() if history.series.dated else None
+    day = latest.date if history.series.dated else None
     if history.kind != "assets":
         return Inherited(date=day, currency=history.currency)
     origin = f"implied by the market value on {day}" if derived else f"from {issuer.source.name}, at {day}"
@@ -98,7 +100,9 @@ def _typed_payment(inputs: BondInputs, position: int) -> Payment:
 def schedule_for(inputs: BondInputs) -> Schedule:
     """From inputs whose blanks are filled."""
     if inputs.form != "typed":
-        schedule = schedule_of(TermSheet.parse({name: getattr(inputs, name) for name in TermSheet.model_fields}), inputs.face or 0)
+        schedule = schedule_of(
+            TermSheet.parse({name: getattr(inputs, name) for name in TermSheet.model_fields}), inputs.face or 0
+        )
         return schedule if inputs.form == "term_sheet" else schedule.collapsed(1 if inputs.form == "one" else 2)
     if not inputs.payments:
         raise MissingInput("Type or paste the payments: a time or date and a coupon on each row.")
@@ -130,7 +134,9 @@ def _choice(issuer: Issuer, workspace: Workspace) -> ModelChoice:
     if volatility is None:
         return choice
     models = {kind: _at_volatility(model, volatility) for kind, model in choice.models.items()}
-    return replace(choice, models=models, origin=f"{choice.origin}, then scaled to the typed volatility", observations=None)
+    return replace(
+        choice, models=models, origin=f"{choice.origin}, then scaled to the typed volatility", observations=None
+    )
 
 
 def setup_of(issuer: Issuer, workspace: Workspace) -> BondSetup:
@@ -142,7 +148,11 @@ def setup_of(issuer: Issuer, workspace: Workspace) -> BondSetup:
         inherited = Inherited(currency=issuer.treatment.currency or "")
     inputs = filled(issuer.bond, inherited, workspace.created)
     if inputs.assets is None or inputs.face is None:
-        how = "give the liabilities there, to derive them from the market value" if issuer.source else "open a history there"
+        how = (
+            "give the liabilities there, to derive them from the market value"
+            if issuer.source
+            else "open a history there"
+        )
         raise MissingInput(f"There are no total assets from the Data tab. Type them here, or {how}.", "assets")
     other = inputs.liabilities or 0.0
     if other and inputs.liabilities_include_bond:
@@ -154,8 +164,12 @@ def setup_of(issuer: Issuer, workspace: Workspace) -> BondSetup:
             )
         other -= inputs.face
     choice, schedule = _choice(issuer, workspace), schedule_for(inputs)
-    shared = {name: getattr(inputs, name) for name in ("assets", "rate", "face", "rank", "default_rule", "default_cost")}
-    case = BondCase.parse({**shared, "payments": schedule.payments, "model": choice.models[choice.kind], "other_liabilities": other})
+    shared = {
+        name: getattr(inputs, name) for name in ("assets", "rate", "face", "rank", "default_rule", "default_cost")
+    }
+    case = BondCase.parse(
+        {**shared, "payments": schedule.payments, "model": choice.models[choice.kind], "other_liabilities": other}
+    )
     return BondSetup(case, choice, schedule, inputs, inherited, tuple(_warnings(issuer, case, inherited)))
 
 

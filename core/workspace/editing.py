@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from core.cases import FieldSpec, field_spec
+from core.cases import Case, FieldSpec, field_spec
 from core.errors import InputError
 from core.workspace.model import MAX_ISSUERS, Issuer, Workspace
 
@@ -21,7 +21,8 @@ def value_at(workspace: Workspace, path: Path) -> Any:
 
 def spec_at(path: Path) -> FieldSpec:
     """The declaration of the field at `path`."""
-    return field_spec(type(value_at(_BLANK, path[:-1])), path[-1])
+    owner: type[Case] = type(value_at(_BLANK, path[:-1]))
+    return field_spec(owner, path[-1])
 
 
 def _replaced(case: Any, path: Path, value: Any) -> Any:

@@ -29,7 +29,11 @@ def _tour() -> dict[str, Any]:
         "default_rule": "solvency",
         "market_yield": 0.065,
     }
-    issuer = {"name": "Harbour Freight Lines (simulated)", "source": _source("tour_simulated_total_assets.csv"), "bond": bond}
+    issuer = {
+        "name": "Harbour Freight Lines (simulated)",
+        "source": _source("tour_simulated_total_assets.csv"),
+        "bond": bond,
+    }
     names = [
         {"name": issuer["name"], "source": "bond", "quote": 1.0},
         {"name": "Fictional Steel", "source": "cds_curve", "quote": [(1.0, 0.009), (3.0, 0.014), (5.0, 0.018)]},
@@ -37,19 +41,38 @@ def _tour() -> dict[str, Any]:
         {"name": "Fictional Power", "source": "hazard", "quote": 0.012, "recovery": 0.5},
         {"name": "Fictional Retail", "source": "one_year_default_probability", "quote": 0.02},
     ]
-    note = {"names": names, "issuer": {"name": "Fictional Bank", "source": "cds_spread", "quote": 0.008}, "maturity": 4.0, "coupons_per_year": 4}
+    note = {
+        "names": names,
+        "issuer": {"name": "Fictional Bank", "source": "cds_spread", "quote": 0.008},
+        "maturity": 4.0,
+        "coupons_per_year": 4,
+    }
     return {"issuers": [{**issuer, "comments": _SIMULATED}], "note": note}
 
 
 def _variance_gamma_paper() -> dict[str, Any]:
-    typed = {"periods_per_year": 12, "observations": 53, "location": 0.00317, "variance_gamma_sigma": 0.02214, "nu": 1.512104, "theta": 0.00071}
+    typed = {
+        "periods_per_year": 12,
+        "observations": 53,
+        "location": 0.00317,
+        "variance_gamma_sigma": 0.02214,
+        "nu": 1.512104,
+        "theta": 0.00071,
+    }
     common = {
         "treatment": {"currency": "IDR"},
         "fit": {"parameters": "typed", "typed": typed},
         "comments": "The inputs of Hoyyi, Abdurakhman and Rosadi (2024), with their printed coupons. The paper's own "
         "probabilities are densities of the one-month law; the manual's validation page explains the difference.",
     }
-    bond = {"assets": 256_211_135e6, "rate": 0.0575, "face": 75e9, "form": "typed", "valuation_date": "2018-11-16", "sweep": "face"}
+    bond = {
+        "assets": 256_211_135e6,
+        "rate": 0.0575,
+        "face": 75e9,
+        "form": "typed",
+        "valuation_date": "2018-11-16",
+        "sweep": "face",
+    }
     two = [{"time": 3.0, "coupon": 22_162_500_000.0}, {"time": 5.0, "coupon": 22_162_500_000.0}]
     one = [{"time": 5.0, "coupon": 44_325_000_000.0}]
     return {
@@ -61,13 +84,32 @@ def _variance_gamma_paper() -> dict[str, Any]:
 
 
 def _gram_charlier_paper() -> dict[str, Any]:
-    typed = {"periods_per_year": 12, "observations": 59, "mean": 0.007046655, "sigma": 0.02381125, "skewness": 0.7675862, "kurtosis": 3.533101}
-    bond = {"assets": 85_932_429e6, "rate": 0.04681818, "face": 900e9, "form": "typed", "valuation_date": "2017-10-17", "sweep": "face"}
+    typed = {
+        "periods_per_year": 12,
+        "observations": 59,
+        "mean": 0.007046655,
+        "sigma": 0.02381125,
+        "skewness": 0.7675862,
+        "kurtosis": 3.533101,
+    }
+    bond = {
+        "assets": 85_932_429e6,
+        "rate": 0.04681818,
+        "face": 900e9,
+        "form": "typed",
+        "valuation_date": "2017-10-17",
+        "sweep": "face",
+    }
     issuer = {
         "name": "Bank BTPN",
         "treatment": {"currency": "IDR"},
         "fit": {"parameters": "typed", "typed": typed, "moment_scaling": "none"},
-        "bond": {**bond, "payments": [{"time": 3.0, "coupon": 202.5e9}], "market_yield": 0.0629, "continuous_yield": True},
+        "bond": {
+            **bond,
+            "payments": [{"time": 3.0, "coupon": 202.5e9}],
+            "market_yield": 0.0629,
+            "continuous_yield": True,
+        },
         "comments": "The inputs of Abdurakhman and Maruddani (2018). The paper's own Black-Scholes probabilities are "
         "densities; the manual's validation page explains the difference.",
     }
@@ -78,7 +120,10 @@ def _note_paper() -> dict[str, Any]:
     names = [{"name": f"Name {letter}", "quote": 0.05, "recovery": 0.3} for letter in "ABC"]
     issuer = {"name": "Issuer", "quote": 0.01, "recovery": 0.3}
     comments = "The inputs of Wu (2011). The paper states no discount rate; 1.75% fits its tables."
-    return {"issuers": [{"comments": comments}], "note": {"names": names, "issuer": issuer, "rate": 0.0175, "paths": 60_000}}
+    return {
+        "issuers": [{"comments": comments}],
+        "note": {"names": names, "issuer": issuer, "rate": 0.0175, "paths": 60_000},
+    }
 
 
 def _watchlist() -> dict[str, Any]:
@@ -96,8 +141,18 @@ def _watchlist() -> dict[str, Any]:
 EXAMPLES: dict[str, tuple[str, str, str, Callable[[], dict[str, Any]]]] = {
     "tour": ("Tour", "A fictional leveraged issuer with a simulated history, through all four tabs", "bond", _tour),
     "watchlist": ("Watchlist", "Eight fictional listed issuers with simulated share prices", "watchlist", _watchlist),
-    "variance-gamma": ("Variance Gamma bond", "Hoyyi, Abdurakhman and Rosadi (2024): Bank CIMB Niaga", "bond", _variance_gamma_paper),
-    "gram-charlier": ("Gram-Charlier bond", "Abdurakhman and Maruddani (2018): Bank BTPN", "bond", _gram_charlier_paper),
+    "variance-gamma": (
+        "Variance Gamma bond",
+        "Hoyyi, Abdurakhman and Rosadi (2024): Bank CIMB Niaga",
+        "bond",
+        _variance_gamma_paper,
+    ),
+    "gram-charlier": (
+        "Gram-Charlier bond",
+        "Abdurakhman and Maruddani (2018): Bank BTPN",
+        "bond",
+        _gram_charlier_paper,
+    ),
     "basket-note": ("Basket note", "Wu (2011): three names and an issuer that can default", "note", _note_paper),
 }
 

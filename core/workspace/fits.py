@@ -79,7 +79,9 @@ def _typed(issuer: Issuer, watch: WatchInputs) -> ModelChoice:
     typed = issuer.fit.typed
     periods = typed.periods_per_year or (history_of(issuer, watch).periods_per_year if issuer.source else None)
     if periods is None:
-        raise MissingInput("Type the periods per year of the parameters, in the Distribution fit tab.", "periods_per_year")
+        raise MissingInput(
+            "Type the periods per year of the parameters, in the Distribution fit tab.", "periods_per_year"
+        )
     models = _typed_models(typed, periods)
     if not models:
         raise MissingInput("Type a sigma, or all four Variance Gamma parameters, in the Distribution fit tab.", "sigma")

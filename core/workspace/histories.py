@@ -60,7 +60,9 @@ def debt_form(issuer: Issuer) -> str | None:
         table = table_of(source, market.choices if market.source else issuer.choices)
     except (Ambiguity, NoHistory):
         return "liabilities" if market.source else None
-    found = (form for form, roles in _ROLES.items() if all(table.with_role(r, list(table.value_columns)) for r in roles))
+    found = (
+        form for form, roles in _ROLES.items() if all(table.with_role(r, list(table.value_columns)) for r in roles)
+    )
     return next(found, "liabilities" if market.source else None)
 
 
@@ -69,7 +71,9 @@ def _balance_series(issuer: Issuer, role: headers.Role, second: bool = False) ->
     market, own = issuer.market, file_history(issuer).series
     source = market.source or issuer.source
     assert source is not None
-    sheet, column = (market.second_sheet, market.second_column) if second else (market.choices.sheet, market.choices.column)
+    sheet, column = (
+        (market.second_sheet, market.second_column) if second else (market.choices.sheet, market.choices.column)
+    )
     sheet = sheet or _sheet_for(source, role) or market.choices.sheet or (None if market.source else own.choices.sheet)
     choices = market.choices.but(sheet=sheet, column=None, liabilities_column=NO_COLUMN, equity_column=NO_COLUMN)
     table = table_of(source, choices)
@@ -95,7 +99,11 @@ def balance_lines(issuer: Issuer) -> list[tuple[Series, float]]:
             series = _balance_series(issuer, role, second=bool(position))
         except InputError as error:
             field = error.option if isinstance(error, Ambiguity) else next(iter(error.field), "sheet")
-            where = ("market", f"second_{field}") if position and field in ("sheet", "column") else ("market", "choices", field)
+            where = (
+                ("market", f"second_{field}")
+                if position and field in ("sheet", "column")
+                else ("market", "choices", field)
+            )
             raise InputError(f"In the balance sheets: {error.reason}", *where) from None
         shared_unit = history.unit if not market.source and history.kind == "market_value" else 1.0
         lines.append((series, market.unit or series.unit or shared_unit))
@@ -158,7 +166,9 @@ def listing_of(issuer: Issuer) -> Listing:
     dates = np.concatenate([series.dates, series.blank_dates])
     values = np.append(market_values(issuer, series.dates, series.values), np.full(len(series.blank_dates), np.nan))
     order = np.argsort(dates, kind="stable")
-    inside = (dates >= np.datetime64(treatment.start or dates.min())) & (dates <= np.datetime64(treatment.end or dates.max()))
+    inside = (dates >= np.datetime64(treatment.start or dates.min())) & (
+        dates <= np.datetime64(treatment.end or dates.max())
+    )
     order = order[inside[order]]
     excluded = np.array([exclusion.date for exclusion in treatment.exclusions], dtype="datetime64[D]")
     return Listing(issuer.name, Dated(dates[order], values[order]), debts_of(issuer), excluded)

@@ -93,7 +93,9 @@ class MarketInputs(Case):
     unit: AmountUnit | None = None
     debt: Debt | None = None
     shares: Annotated[Number, described("Shares", "The number of shares outstanding.", "amount", gt=0)] | None = None
-    shares_column: Annotated[str, described("Shares column", "A column of share counts beside the prices.")] | None = None
+    shares_column: Annotated[str, described("Shares column", "A column of share counts beside the prices.")] | None = (
+        None
+    )
     shares_unit: AmountUnit = 1.0
     equity: Equity | None = None
     equity_volatility: EquityVolatility | None = None
@@ -104,7 +106,9 @@ class TypedParameters(Case):
 
     periods_per_year: PeriodsPerYear | None = None
     observations: (
-        Annotated[Whole, described("Returns behind them", "The sample's length, for the uncertainty.", ge=8, le=100_000)]
+        Annotated[
+            Whole, described("Returns behind them", "The sample's length, for the uncertainty.", ge=8, le=100_000)
+        ]
         | None
     ) = None
     mean: Mean | None = None
@@ -118,7 +122,10 @@ class TypedParameters(Case):
 
 
 class FitInputs(Case):
-    model: Annotated[ModelKind, described("Model", "The model whose figures lead the bond tab.", choices=MODEL_NAMES)] | None = None
+    model: (
+        Annotated[ModelKind, described("Model", "The model whose figures lead the bond tab.", choices=MODEL_NAMES)]
+        | None
+    ) = None
     parameters: Annotated[
         Literal["likelihood", "moments", "typed"],
         described("Parameters", "Fit them to the history, or type a published set.", choices=_PARAMETER_SOURCES),
@@ -126,7 +133,8 @@ class FitInputs(Case):
     typed: TypedParameters = TypedParameters.model_construct()
     moment_scaling: MomentScaling = "independent"
     holdout_share: Annotated[
-        Number, described("Held out", "The latest share of the returns, kept back to test forecasts.", "%", ge=0.05, le=0.75)
+        Number,
+        described("Held out", "The latest share of the returns, kept back to test forecasts.", "%", ge=0.05, le=0.75),
     ] = 0.25
     replications: Annotated[
         Whole, described("Bootstrap refits", "More refits give steadier p-values and intervals.", ge=19, le=9999)
@@ -143,14 +151,18 @@ class PaymentRow(Case):
 class BondInputs(Case):
     assets: Assets | None = None
     liabilities: (
-        Annotated[Number, described("Liabilities", "The issuer's debts, from its balance sheet.", "amount", ge=0, le=1e30)] | None
+        Annotated[
+            Number, described("Liabilities", "The issuer's debts, from its balance sheet.", "amount", ge=0, le=1e30)
+        ]
+        | None
     ) = None
     liabilities_include_bond: Annotated[
         bool,
         described("They include this bond", "Its face value is then taken out, so that it is not counted twice."),
     ] = True
     volatility: (
-        Annotated[Number, described("Asset volatility", "Per year. Rescales all three models.", "%", ge=1e-5, le=10)] | None
+        Annotated[Number, described("Asset volatility", "Per year. Rescales all three models.", "%", ge=1e-5, le=10)]
+        | None
     ) = None
     rate: Rate = 0.04
     face: Face | None = None
@@ -169,7 +181,8 @@ class BondInputs(Case):
     default_rule: DefaultRule = "shareholders"
     default_cost: DefaultCost = 0.0
     market_yield: (
-        Annotated[Number, described("Market yield", "Prices the promised payments at this yield.", "%", ge=-0.2, le=10)] | None
+        Annotated[Number, described("Market yield", "Prices the promised payments at this yield.", "%", ge=-0.2, le=10)]
+        | None
     ) = None
     continuous_yield: Annotated[
         bool, described("Compounded continuously", "Otherwise the yield compounds as often as coupons are paid.")
@@ -180,7 +193,13 @@ class BondInputs(Case):
     ] = "leverage"
     limit: Annotated[
         Number,
-        described("Probability limit", "Finds the fall in assets that takes the lifetime probability here.", "%", ge=1e-6, le=0.999),
+        described(
+            "Probability limit",
+            "Finds the fall in assets that takes the lifetime probability here.",
+            "%",
+            ge=1e-6,
+            le=0.999,
+        ),
     ] = 0.5
     paths: Paths = 200_000
 
@@ -244,7 +263,8 @@ class ReportInputs(Case):
     organisation: Annotated[str, described("Organisation", "Named at the top of every page.", max_length=200)] = ""
     logo: StoredSource | None = None
     paper: Annotated[
-        Literal["A4", "Letter"], described("Paper", "The size of the PDF's pages.", choices={"A4": "A4", "Letter": "Letter"})
+        Literal["A4", "Letter"],
+        described("Paper", "The size of the PDF's pages.", choices={"A4": "A4", "Letter": "Letter"}),
     ] = "A4"
     sections: tuple[str, ...] | None = None
 

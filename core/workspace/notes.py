@@ -23,7 +23,9 @@ def hazard_points(result: BondResult) -> list[dict[str, float]]:
     for payment in result.payments:
         if payment.threshold > 0:
             total = -math.log1p(-min(payment.cumulative_default_probability, 1 - 1e-15))
-            points.append({"time": payment.time, "hazard": min(max(total - before, 0) / (payment.time - start), MAX_HAZARD)})
+            points.append(
+                {"time": payment.time, "hazard": min(max(total - before, 0) / (payment.time - start), MAX_HAZARD)}
+            )
             start, before = payment.time, total
     return points
 
@@ -77,7 +79,9 @@ def link_warnings(workspace: Workspace) -> list[str]:
     warnings = []
     for issuer in (issuer for issuer in workspace.issuers if issuer.key in keys):
         if issuer.bond.face is None:
-            warnings.append(f"{issuer.name}'s probabilities come from a placeholder bond. Enter its terms in the bond tab.")
+            warnings.append(
+                f"{issuer.name}'s probabilities come from a placeholder bond. Enter its terms in the bond tab."
+            )
         last = bond_of(issuer, workspace)[1].payments[-1].time
         if last < workspace.note.maturity - 0.05:
             warnings.append(f"{issuer.name}'s bond ends after {last:.3g} years; its last hazard is used from then on.")

@@ -37,7 +37,9 @@ def table_source(path: Path) -> Source:
 
 def new_issuer(source: Source) -> Issuer:
     """An issuer for the file. Questions about it, and cells that an import choice may mend, wait in the Data tab."""
-    issuer = Issuer(name=" ".join(PurePath(source.name).stem.replace("_", " ").split())[:200] or "Issuer", source=source)
+    issuer = Issuer(
+        name=" ".join(PurePath(source.name).stem.replace("_", " ").split())[:200] or "Issuer", source=source
+    )
     _require_table(source)
     try:
         return issuer.but(name=read_series(source, issuer.choices).name[:200])
@@ -64,7 +66,10 @@ def all_issuers(issuer: Issuer, option: str) -> list[Issuer]:
     """One issuer for each that the issuer's table lists, or for each of its columns."""
     assert issuer.source is not None
     found = each_issuer(issuer.source, issuer.choices.but(**{option: None}))
-    return [issuer.model_copy(update={"name": name[:200] or "Issuer", "choices": choices}) for name, choices in found.items()]
+    return [
+        issuer.model_copy(update={"name": name[:200] or "Issuer", "choices": choices})
+        for name, choices in found.items()
+    ]
 
 
 def reloaded(issuer: Issuer, source: Source) -> Issuer:

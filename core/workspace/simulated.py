@@ -17,27 +17,35 @@ LISTED = {
 
 def tour_history() -> bytes:
     """Fifteen years of monthly assets with Variance Gamma returns, and liabilities near 68% of them."""
-    generator = np.random.RandomState(11)  # noqa: NPY002
+    generator = np.random.RandomState(11)
     clock = generator.gamma(1 / 0.8, 0.8, 180)
-    returns = 0.014 - 0.011 * clock + 0.034 * np.sqrt(clock) * generator.standard_normal(180)
+    returns = 0.0165 - 0.011 * clock + 0.034 * np.sqrt(clock) * generator.standard_normal(180)
     assets = 2400 * np.exp(np.append(0, np.cumsum(returns)) - returns.sum())
     liabilities = 0.68 * np.convolve(np.pad(assets, (11, 0), mode="edge"), np.full(12, 1 / 12), "valid")
     dates = (np.datetime64("2011-01") + np.arange(181)).astype("datetime64[D]") - 1
-    lines = ["Simulated data for a fictional issuer", "", "Date,Total assets (USD million),Total liabilities (USD million)"]
+    lines = [
+        "Simulated data for a fictional issuer",
+        "",
+        "Date,Total assets (USD million),Total liabilities (USD million)",
+    ]
     lines += [f"{day},{a:.1f},{debt:.1f}" for day, a, debt in zip(dates, assets, liabilities, strict=True)]
     return "\n".join(lines).encode()
 
 
 def listed_issuers() -> bytes:
-    """Three years of daily market values from Merton's model, with quarterly liabilities. The last issuer is delisted."""
+    """Three years of daily market values from Merton's model, with quarterly liabilities. One issuer is delisted."""
     from scipy.special import ndtr
 
-    generator = np.random.RandomState(5)  # noqa: NPY002
+    generator = np.random.RandomState(5)
     days = np.arange("2022-12-30", "2026-01-01", dtype="datetime64[D]")
     days = days[np.is_busday(days)]
     quarter_ends = np.append(np.diff(days.astype("datetime64[M]").astype(int) // 3) > 0, True)
     market = generator.standard_normal(len(days))
-    lines = ["Simulated data for fictional issuers", "", "Issuer,Date,Market value (USD million),Total liabilities (USD million)"]
+    lines = [
+        "Simulated data for fictional issuers",
+        "",
+        "Issuer,Date,Market value (USD million),Total liabilities (USD million)",
+    ]
     for name, (volatility, leverage, drift, loading) in LISTED.items():
         shocks = loading * market + np.sqrt(1 - loading**2) * generator.standard_normal(len(days))
         assets = 10_000 * np.exp(np.cumsum(drift / 252 + volatility * (shocks - shocks.mean()) / np.sqrt(252)))
@@ -45,5 +53,7 @@ def listed_issuers() -> bytes:
         distance = (np.log(assets / debt) + 0.04) / volatility - volatility / 2
         equity = assets * ndtr(distance + volatility) - debt * np.exp(-0.04) * ndtr(distance)
         last = len(days) - (60 if name == "Fictional Mining" else 0)
-        lines += [f"{name},{days[i]},{equity[i]:.2f},{f'{debt[i]:.0f}' if quarter_ends[i] else ''}" for i in range(last)]
+        lines += [
+            f"{name},{days[i]},{equity[i]:.2f},{f'{debt[i]:.0f}' if quarter_ends[i] else ''}" for i in range(last)
+        ]
     return "\n".join(lines).encode()

@@ -40,7 +40,9 @@ def watch_of(workspace: Workspace) -> Watch:
     listings, skipped = _listings(tuple(data_inputs(issuer) for issuer in workspace.issuers if issuer.source))
     if not listings:
         cause = f" {skipped[0].name}: {skipped[0].reason}" if skipped else ""
-        raise MissingInput(f"The watchlist needs issuers with a market value and liabilities, from the Data tab.{cause}")
+        raise MissingInput(
+            f"The watchlist needs issuers with a market value and liabilities, from the Data tab.{cause}"
+        )
     inputs = workspace.watch
     as_of: datetime.date = inputs.as_of or max(listing.market.dates[-1] for listing in listings.values()).item()
     if not 1800 <= as_of.year <= 9000:
@@ -59,6 +61,11 @@ def basket_rows(workspace: Workspace) -> tuple[BasketRow, ...]:
         raise InputError("Select the issuers in the watchlist first: click one, and Ctrl-click the others.")
     loadings = [round(rho, 3) for rho in factor_loadings(assessed)] if len(assessed) > 1 else [None]
     return tuple(
-        BasketRow(name=a.issuer.name, source="one_year_default_probability", quote=float(f"{a.issuer.default_probability:.4g}"), rho=rho)
+        BasketRow(
+            name=a.issuer.name,
+            source="one_year_default_probability",
+            quote=float(f"{a.issuer.default_probability:.4g}"),
+            rho=rho,
+        )
         for a, rho in zip(assessed, loadings, strict=True)
     )

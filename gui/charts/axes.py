@@ -71,8 +71,14 @@ def ticks(axis: Axis, low: float, high: float, most: int) -> list[tuple[float, s
         return _date_ticks(low, high, most)
     step = _round_step((high - low) / most)
     if axis.log10 and step < 0.5:
-        values = [math.log10(m) + p for p in range(math.floor(low), math.ceil(high)) for m in ((1, 2, 5) if step > 0.1 else range(1, 10))]
-        return [(v, _log_label(axis, v)) for v in values if low <= v <= high] or [((low + high) / 2, read_out(axis, (low + high) / 2))]
+        values = [
+            math.log10(m) + p
+            for p in range(math.floor(low), math.ceil(high))
+            for m in ((1, 2, 5) if step > 0.1 else range(1, 10))
+        ]
+        return [(v, _log_label(axis, v)) for v in values if low <= v <= high] or [
+            ((low + high) / 2, read_out(axis, (low + high) / 2))
+        ]
     step = max(step, 1) if axis.log10 or axis.style == "count" else step
     values = [index * step for index in range(math.ceil(low / step), math.floor(high / step) + 1)]
     if axis.log10:
@@ -80,7 +86,10 @@ def ticks(axis: Axis, low: float, high: float, most: int) -> list[tuple[float, s
     scale, suffix = {"percent": (100, "%"), "bp": (1e4, " bp")}.get(axis.style, (1, ""))
     decimals = max(0, -math.floor(math.log10(step * scale) + 1e-9))
     plain = decimals <= 7 and step * scale < 1e12
-    return [(v, (f"{v * scale:,.{decimals}f}".replace("-", "−") if plain else number(v * scale, 3)) + suffix) for v in values]
+    return [
+        (v, (f"{v * scale:,.{decimals}f}".replace("-", "−") if plain else number(v * scale, 3)) + suffix)
+        for v in values
+    ]
 
 
 class ChartAxis(pg.AxisItem):
@@ -88,7 +97,13 @@ class ChartAxis(pg.AxisItem):
         self.axis, self._labels = Axis(""), dict[float, str]()
         super().__init__(side)
         self.enableAutoSIPrefix(False)  # it would label 1e12 EUR "TEUR"
-        self.setStyle(tickFont=chart_font(11), tickLength=0, autoExpandTextSpace=False, hideOverlappingLabels=False, textFillLimits=[(0, 2)])
+        self.setStyle(
+            tickFont=chart_font(11),
+            tickLength=0,
+            autoExpandTextSpace=False,
+            hideOverlappingLabels=False,
+            textFillLimits=[(0, 2)],
+        )
 
     def describe(self, axis: Axis, theme: Theme, span: tuple[float, float]) -> None:
         self.axis = axis
@@ -99,12 +114,19 @@ class ChartAxis(pg.AxisItem):
         title = 20 if axis.label else 2
         if self.orientation == "left":
             metrics = QFontMetricsF(chart_font(11))
-            self.setWidth(title + 14 + max((metrics.horizontalAdvance(text) for _, text in ticks(axis, *span, 8)), default=20))
+            self.setWidth(
+                title
+                + 14
+                + max(
+                    (metrics.horizontalAdvance(text) for _, text in (*ticks(axis, *span, 6), *ticks(axis, *span, 12))),
+                    default=20,
+                )
+            )
         else:
             self.setHeight(title + (34 if len(axis.categories) and not axis.label else 18))
 
     def positions(self, low: float, high: float, length: float) -> list[tuple[float, str]]:
-        return ticks(self.axis, low, high, max(2, round(length / (38 if self.orientation == "left" else 72))))
+        return ticks(self.axis, low, high, max(2, round(length / (27 if self.orientation == "left" else 58))))
 
     def tickValues(self, low: float, high: float, length: float) -> list[tuple[float, list[float]]]:
         # The plot itself draws category names, which need wrapping.
@@ -129,5 +151,7 @@ class ChartAxis(pg.AxisItem):
         flags = Qt.AlignmentFlag.AlignHCenter | Qt.TextFlag.TextWordWrap
         painter.setPen(self.textPen())
         for position, name in enumerate(self.axis.categories):
-            words = (painter.fontMetrics().elidedText(word, Qt.TextElideMode.ElideRight, int(width)) for word in name.split())
+            words = (
+                painter.fontMetrics().elidedText(word, Qt.TextElideMode.ElideRight, int(width)) for word in name.split()
+            )
             painter.drawText(QRectF((position - 0.5 - low) * width, 4, width, 28), flags, " ".join(words))

@@ -17,7 +17,12 @@ from gui.theme import Theme
 
 Mapping = Callable[[np.ndarray], np.ndarray]
 # So that the models can be told apart without colour.
-_DASHES = {"normal": [4.0, 2.0], "gram_charlier": [5.0, 1.5, 1.0, 1.5], "series1": [5.0, 1.5, 1.0, 1.5], "series2": [1.0, 1.5]}
+_DASHES = {
+    "normal": [4.0, 2.0],
+    "gram_charlier": [5.0, 1.5, 1.0, 1.5],
+    "series1": [5.0, 1.5, 1.0, 1.5],
+    "series2": [1.0, 1.5],
+}
 
 
 def line_pen(trace: Trace, theme: Theme) -> QPen:
@@ -46,7 +51,13 @@ def draw_trace(painter: QPainter, trace: Trace, to_x: Mapping, to_y: Mapping, ar
         zero = float(to_y(np.zeros(1))[0])
         spacing = float(np.abs(np.diff(x)).min()) if len(x) > 1 else area.width() / 2
         width = min(max(0.86 * spacing, 1), 70)
-        painter.drawRects([QRectF(a - width / 2, min(b, zero), width, abs(b - zero)) for a, b in zip(x.tolist(), y.tolist(), strict=True) if b == b])
+        painter.drawRects(
+            [
+                QRectF(a - width / 2, min(b, zero), width, abs(b - zero))
+                for a, b in zip(x.tolist(), y.tolist(), strict=True)
+                if b == b
+            ]
+        )
     elif trace.kind == "points":
         radius = 4 if len(x) < 4 else 2.8 if len(x) < 80 else 2
         spots = np.column_stack([x, y])[np.isfinite(y)]

@@ -1,5 +1,6 @@
 """A chart description as a pyqtgraph plot, with its title and legend above the data."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -23,7 +24,13 @@ def _span(axis: Axis, values: list[np.ndarray], padding: float) -> tuple[float, 
     finite = np.concatenate([np.zeros(0), *values])
     finite = finite[np.abs(finite) < 1e290]
     low, high = (float(finite.min()), float(finite.max())) if len(finite) else (0.0, 1.0)
-    room = (high - low) * padding if high - low > 1e-9 * abs(high) else 1.0 if axis.log10 or axis.style == "date" else abs(high) / 10 or 1e-4
+    room = (
+        (high - low) * padding
+        if high - low > 1e-9 * abs(high)
+        else 1.0
+        if axis.log10 or axis.style == "date"
+        else abs(high) / 10 or 1e-4
+    )
     return low if low == 0 < high and not axis.log10 else low - room, high + room
 
 
@@ -41,7 +48,7 @@ class _Drawing(QGraphicsItem):
     def boundingRect(self) -> QRectF:
         return self.area
 
-    def paint(self, painter: QPainter, *_: Any) -> None:  # type: ignore[override]
+    def paint(self, painter: QPainter, *_: Any) -> None:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         self._paint(painter, self.area)
 
@@ -87,12 +94,13 @@ class Plot(pg.GraphicsView):
         self.box.setRange(xRange=x_span, yRange=y_span, padding=0)
         self.arrange()
 
-    def highlight(self, x: np.ndarray) -> None:
+    def highlight(self, x: Sequence[Any]) -> None:
         self.highlighted = np.asarray(x).astype(float)[:: max(1, len(x) // 150)]
         self._data.update()
 
     def _legend(self) -> list[tuple[Trace, str, QPointF]]:
-        metrics, placed, x, y = QFontMetricsF(chart_font(11)), [], 4.0, float(_TITLE_HEIGHT)
+        metrics, x, y = QFontMetricsF(chart_font(11)), 4.0, float(_TITLE_HEIGHT)
+        placed: list[tuple[Trace, str, QPointF]] = []
         for trace in (trace for trace in self.chart.traces if trace.name):
             name = metrics.elidedText(trace.name, Qt.TextElideMode.ElideRight, 220)
             width = _SWATCH + 16 + metrics.horizontalAdvance(name)
@@ -117,12 +125,16 @@ class Plot(pg.GraphicsView):
     def _paint_header(self, painter: QPainter, area: QRectF) -> None:
         painter.setFont(chart_font(13, bold=True))
         painter.setPen(QColor(self.theme.text))
-        title = QFontMetricsF(painter.font()).elidedText(self.chart.title, Qt.TextElideMode.ElideRight, area.width() - self.reserve - 4)
+        title = QFontMetricsF(painter.font()).elidedText(
+            self.chart.title, Qt.TextElideMode.ElideRight, area.width() - self.reserve - 4
+        )
         painter.drawText(QPointF(4, 15), title)
         painter.setFont(chart_font(11))
         for trace, name, corner in self._legend():
             left, middle = corner.x(), corner.y() + 8
-            painter.setPen(line_pen(trace, self.theme) if trace.kind in ("line", "dashed", "marker") else Qt.PenStyle.NoPen)
+            painter.setPen(
+                line_pen(trace, self.theme) if trace.kind in ("line", "dashed", "marker") else Qt.PenStyle.NoPen
+            )
             painter.setBrush(fill(trace, self.theme))
             if trace.kind == "points":
                 painter.drawEllipse(QPointF(left + _SWATCH - 7, middle), 3.2, 3.2)
@@ -148,7 +160,8 @@ class Plot(pg.GraphicsView):
             draw_heat(painter, self.chart.heat, area, self.theme)
             return
         painter.setPen(QPen(QColor(self.theme.line), 0.8))
-        levels = self.axes["left"].positions(*self.box.viewRange()[1], area.height())
+        low, high = self.box.viewRange()[1]
+        levels = self.axes["left"].positions(low, high, area.height())
         for y in self._to_y(np.array([value for value, _ in levels], dtype=float)).tolist():
             painter.drawLine(QPointF(0, y), QPointF(area.width(), y))
         painter.setPen(QPen(QColor(self.theme.traces[ALERT]), 1.2))
@@ -164,8 +177,12 @@ class Plot(pg.GraphicsView):
             return ""
         if chart.heat:
             point = self.box.mapToView(inside)
-            row, column = (min(max(round(value), 0), len(axis.categories) - 1) for value, axis in ((point.y(), chart.y), (point.x(), chart.x)))
-            return f"{chart.x.label}: {chart.x.categories[column]}\n{chart.y.label}: {chart.y.categories[row]}\n{chart.heat.cells[row][column].text}"
+            row, column = (
+                min(max(round(value), 0), len(axis.categories) - 1)
+                for value, axis in ((point.y(), chart.y), (point.x(), chart.x))
+            )
+            place = f"{chart.x.label}: {chart.x.categories[column]}\n{chart.y.label}: {chart.y.categories[row]}"
+            return f"{place}\n{chart.heat.cells[row][column].text}"
         nearest = []
         for trace in (trace for trace in chart.traces if trace.kind != "marker" and len(trace.x)):
             distances = np.abs(self._to_x(trace.x[trace.shown]) - inside.x())
@@ -175,7 +192,11 @@ class Plot(pg.GraphicsView):
         closest, trace, index = min(nearest, key=lambda found: found[0])
         lines = [read_out(chart.x, trace.x[index])]
         for distance, trace, index in nearest:
-            if distance <= closest + 12 and np.isfinite(trace.y[index]) and (trace.name or len(nearest) == 1 or trace is chart.traces[0]):
+            if (
+                distance <= closest + 12
+                and np.isfinite(trace.y[index])
+                and (trace.name or len(nearest) == 1 or trace is chart.traces[0])
+            ):
                 upper = "" if trace.upper is None else f" to {read_out(chart.y, trace.upper[index])}"
                 lines.append(f"{trace.name or chart.y.label}: {read_out(chart.y, trace.y[index])}{upper}")
         return "\n".join(lines)

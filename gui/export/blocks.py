@@ -26,7 +26,9 @@ if TYPE_CHECKING:
 def open_outside(path: Path) -> None:
     """In the user's own viewer, which must not inherit a frozen program's libraries."""
     if sys.platform == "linux" and getattr(sys, "frozen", False):
-        environment = {name: value for name, value in os.environ.items() if name not in ("QT_PLUGIN_PATH", "QML2_IMPORT_PATH")}
+        environment = {
+            name: value for name, value in os.environ.items() if name not in ("QT_PLUGIN_PATH", "QML2_IMPORT_PATH")
+        }
         environment["LD_LIBRARY_PATH"] = environment.pop("LD_LIBRARY_PATH_ORIG", "")
         try:
             subprocess.Popen(["xdg-open", str(path.absolute())], env=environment, start_new_session=True)
@@ -93,12 +95,19 @@ class BlockExporter(QObject):
             self.write(other, make)
 
     def copy_table(self, table: "Table", rows: Any = None, columns: Sequence[int] | None = None) -> None:
-        self._copying.start(call("core.report.delimited:table_text", table, "\t", "," if comma_locale() else ".", rows, columns))
+        self._copying.start(
+            call("core.report.delimited:table_text", table, "\t", "," if comma_locale() else ".", rows, columns)
+        )
 
     def save_table(self, table: "Table") -> None:
         if path := dialogs.file_to_save(self.window, "Save table", table.title, (".xlsx", ".csv")):
             as_csv = path.suffix.lower() == ".csv"
-            self.write(path, partial(_csv, lambda: table, comma_locale()) if as_csv else call("core.report.workbook:table_workbook", table))
+            self.write(
+                path,
+                partial(_csv, lambda: table, comma_locale())
+                if as_csv
+                else call("core.report.workbook:table_workbook", table),
+            )
 
     def copy_chart(self, chart: "Chart") -> None:
         from gui.charts.render import chart_image
@@ -115,4 +124,9 @@ class BlockExporter(QObject):
         if suffix == ".csv":
             self.write(path, partial(_csv, chart.data, comma_locale()))
         else:
-            self.write(path, partial(png_bytes, chart_image(chart)) if suffix == ".png" else partial(bytes, chart_vector(chart, suffix)))
+            self.write(
+                path,
+                partial(png_bytes, chart_image(chart))
+                if suffix == ".png"
+                else partial(bytes, chart_vector(chart, suffix)),
+            )

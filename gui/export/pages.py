@@ -1,4 +1,4 @@
-"""Lays text, tables and charts out on pages. Nothing is drawn until all pages are known, so that they can be counted."""
+"""Lays text, tables and charts out on pages. Nothing is drawn until all pages are known, and can be counted."""
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
@@ -74,7 +74,11 @@ class Pages:
             layout.beginLayout()
             while (line := layout.createLine()).isValid():
                 line.setLineWidth(width)
-                lines.append(units[2 * line.textStart() : 2 * (line.textStart() + line.textLength())].decode("utf-16-le").rstrip())
+                lines.append(
+                    units[2 * line.textStart() : 2 * (line.textStart() + line.textLength())]
+                    .decode("utf-16-le")
+                    .rstrip()
+                )
             layout.endLayout()
         return lines
 
@@ -83,7 +87,13 @@ class Pages:
         self.draw(partial(_text, at=at, text=text, font=font, colour=colour))
 
     def put_fitted(self, text: str, x: float, baseline: float, font: QFont, colour: str, width: float) -> None:
-        self.put(QFontMetricsF(font, self.device).elidedText(text, Qt.TextElideMode.ElideRight, width), x, baseline, font, colour)
+        self.put(
+            QFontMetricsF(font, self.device).elidedText(text, Qt.TextElideMode.ElideRight, width),
+            x,
+            baseline,
+            font,
+            colour,
+        )
 
     def rule(self, colour: str = LIGHT.line) -> None:
         self.draw(partial(_rule, left=MARGIN, right=MARGIN + self.width, y=self.y, colour=colour))
@@ -91,7 +101,15 @@ class Pages:
     def shade(self, box: QRectF, colour: str) -> None:
         self.draw(lambda painter: painter.fillRect(box, QColor(colour)))
 
-    def paragraph(self, text: str, size: int = BODY, colour: str = LIGHT.text, bold: bool = False, after: float = 7, bullet: bool = False) -> None:
+    def paragraph(
+        self,
+        text: str,
+        size: int = BODY,
+        colour: str = LIGHT.text,
+        bold: bool = False,
+        after: float = 7,
+        bullet: bool = False,
+    ) -> None:
         if not text:
             return
         font, indent = chart_font(size, bold), 14 * bullet
@@ -176,7 +194,14 @@ class Pages:
             for column, cell, width in zip(table.columns, lines, widths, strict=True):
                 right = column.style not in ("text", "date")
                 for number, line in enumerate(filter(None, cell)):
-                    self.put(line, x + width - _PAD if right else x + _PAD, self.y + (number + 1) * leading - 0.5, font, colour, right)
+                    self.put(
+                        line,
+                        x + width - _PAD if right else x + _PAD,
+                        self.y + (number + 1) * leading - 0.5,
+                        font,
+                        colour,
+                        right,
+                    )
                 x += width
             self.y += height
             self.rule(rule)

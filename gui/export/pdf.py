@@ -67,11 +67,17 @@ def _frame(pages: Pages, report: Report, number: int, count: int, logo: QImage) 
     pages.put_fitted(report.options.organisation, MARGIN, 50, chart_font(11, True), LIGHT.quiet, pages.width - 170)
     if not logo.isNull():
         size = QSizeF(logo.size()).scaled(_LOGO_BOX, Qt.AspectRatioMode.KeepAspectRatio)
-        pages.draw(lambda painter: painter.drawImage(QRectF(right - size.width(), 58 - size.height(), size.width(), size.height()), logo))
+        pages.draw(
+            lambda painter: painter.drawImage(
+                QRectF(right - size.width(), 58 - size.height(), size.width(), size.height()), logo
+            )
+        )
     pages.y = pages.bottom + 16
     pages.rule()
     tail = f"{report.date}  ·  Obligor {__version__}  ·  Page {number} of {count}"
-    pages.put_fitted(report.subject, MARGIN, pages.y + 15, small, LIGHT.quiet, pages.width - pages.measure(tail, small) - 20)
+    pages.put_fitted(
+        report.subject, MARGIN, pages.y + 15, small, LIGHT.quiet, pages.width - pages.measure(tail, small) - 20
+    )
     pages.put(tail, right, pages.y + 15, small, LIGHT.quiet, right=True)
 
 

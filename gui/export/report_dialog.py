@@ -69,7 +69,8 @@ class ReportDialog(QDialog):
         self.comments.textChanged.connect(self._comments_typed)
         group.add_wide(label("Analyst's comments on this issuer"))
         group.add_wide(self.comments)
-        self.sections = QTreeWidget(headerHidden=True)
+        self.sections = QTreeWidget()
+        self.sections.setHeaderHidden(True)
         self.sections.setAccessibleName("Sections")
         self.items: dict[str, QTreeWidgetItem] = {}
         for topic, title in TOPICS.items():
@@ -82,7 +83,10 @@ class ReportDialog(QDialog):
         self._ticked.timeout.connect(self._sections_chosen)
         self.sections.itemChanged.connect(self._item_changed)
         self.message, self.progress = MessageBar(), QProgressBar(textVisible=False, maximum=1000)
-        self.pdf, self.workbook = button("Save PDF…", self.save_pdf, "primary"), button("Save Excel…", self.save_workbook)
+        self.pdf, self.workbook = (
+            button("Save PDF…", self.save_pdf, "primary"),
+            button("Save Excel…", self.save_workbook),
+        )
         self.close_button = button("Close", self.reject)
         self.pdf.setDefault(True)
         left = column(label("Sections", "strong"), self.sections, label("Parts without inputs are left out.", "small"))

@@ -1,5 +1,7 @@
 """The Data tab."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from core.errors import InputError, MissingInput
@@ -29,7 +31,9 @@ class DataTab(Tab):
         single = self.form.group("One date, without a history", _MARKET, when=lambda: not self._has_file())
         for name in ("equity", "equity_volatility", "debt", ".watch.rate"):
             single.add(name)
-        self.exclude = button("Exclude…", self._exclude, help="Leave the selected returns out of the fit, with a reason")
+        self.exclude = button(
+            "Exclude…", self._exclude, help="Leave the selected returns out of the fit, with a reason"
+        )
         self.restore = button("Restore", self._restore, help="Count the selected returns again")
         for each in (self.exclude, self.restore):
             self.pane.tools.addWidget(each)
@@ -54,7 +58,9 @@ class DataTab(Tab):
         group.add("name")
         group.add("treatment.currency", blank="such as USD")
         self.file = label(role="small", wrap=True)
-        self.reload = button("Reload", self.shell.imports.reload, help="Read the same file again, with the same choices (F5)")
+        self.reload = button(
+            "Reload", self.shell.imports.reload, help="Read the same file again, with the same choices (F5)"
+        )
         replace = button("Replace…", self.shell.imports.replace, help="Read another file with the same choices")
         group.add_wide(holding(column(self.file, row(self.reload, replace, None), spacing=4)), self._has_file)
 
@@ -66,9 +72,17 @@ class DataTab(Tab):
         series.add(".issuer.treatment.kind", "They are")
         series.add(".issuer.treatment.unit", when=lambda: self._kind() in ("assets", "market_value", "share_price"))
         series.add("liabilities_column", listed=True, none="None", when=lambda: self._kind() == "assets")
-        series.add("equity_column", listed=True, none="None", when=lambda: self._kind() == "assets" and not self.effective((*_CHOICES, "liabilities_column")))
+        series.add(
+            "equity_column",
+            listed=True,
+            none="None",
+            when=lambda: self._kind() == "assets" and not self.effective((*_CHOICES, "liabilities_column")),
+        )
         every = button("Import every issuer of this table", self._take_all, "link")
-        series.add_wide(holding(row(every, None)), lambda: self._offers(*_CHOICES, "issuer") and len(self.document.workspace.issuers) == 1)
+        series.add_wide(
+            holding(row(every, None)),
+            lambda: self._offers(*_CHOICES, "issuer") and len(self.document.workspace.issuers) == 1,
+        )
         part = self.form.group("Range and frequency", ("issuer", "treatment"), folded=True, when=self._has_file)
         part.add("start")
         part.add("end")
@@ -82,13 +96,20 @@ class DataTab(Tab):
         def from_file() -> bool:
             return form() not in (None, "typed")
 
+        def wanted(test: Callable[..., bool], name: str) -> bool:
+            return from_file() and test(*_MARKET, "choices", name)
+
         def two_lines() -> bool:
             return form() in ("assets_less_equity", "short_and_long")
 
         def price() -> bool:
             return self._kind() == "share_price"
 
-        group = self.form.group("Assets from market value", _MARKET, when=lambda: self._has_file() and self._kind() in ("market_value", "share_price"))
+        group = self.form.group(
+            "Assets from market value",
+            _MARKET,
+            when=lambda: self._has_file() and self._kind() in ("market_value", "share_price"),
+        )
         group.add("shares", when=lambda: price() and not self.issuer.market.shares_column)
         group.add("shares_column", "Or their column", "None", price, listed=True)
         group.add("shares_unit", "Shares are in", when=lambda: price() and bool(self.issuer.market.shares_column))
@@ -98,16 +119,25 @@ class DataTab(Tab):
         choose = button("Balance sheets from another file…", self.shell.imports.choose_balance_sheets, "link")
         group.add_wide(holding(column(row(choose, None), self.balance_file, spacing=0)), lambda: form() != "typed")
         for name in ("sheet", "issuer"):
-            group.add(f"choices.{name}", listed=True, when=lambda name=name: from_file() and self._offers(*_MARKET, "choices", name))  # type: ignore[misc]
+            group.add(
+                f"choices.{name}",
+                listed=True,
+                when=partial(wanted, self._offers, name),
+            )
         group.add("choices.column", "Column", listed=True, when=from_file)
         group.add("second_sheet", listed=True, when=lambda: two_lines() and self._offers(*_MARKET, "second_sheet"))
         group.add("second_column", listed=True, when=two_lines)
         group.add("unit", "Their unit", when=from_file)
         for name in ("decimal", "date_order", "duplicates"):
-            group.add(f"choices.{name}", when=lambda name=name: from_file() and self._doubted(*_MARKET, "choices", name))  # type: ignore[misc]
+            group.add(f"choices.{name}", when=partial(wanted, self._doubted, name))
         group.add(".watch.lag_days", when=from_file)
         group.add(".watch.rate", when=lambda: form() is not None)
-        share = button("Use these for every issuer", self._share_balance_sheets, "link", "Each issuer takes the column or rows of its own name")
+        share = button(
+            "Use these for every issuer",
+            self._share_balance_sheets,
+            "link",
+            "Each issuer takes the column or rows of its own name",
+        )
         group.add_wide(holding(row(share, None)), lambda: from_file() and len(self.document.workspace.issuers) > 1)
 
     def _doubted(self, *path: str) -> bool:
@@ -135,8 +165,11 @@ class DataTab(Tab):
         """A file that cannot be read is shown raw, until it can."""
         self.form.refresh()
         super().show_error()
+        self.pane.offer_view("implied", self._kind() in ("market_value", "share_price"))
         error = self.pane.error
-        unread = isinstance(error, InputError) and not isinstance(error, MissingInput) and self.pane.headline.section is None
+        unread = (
+            isinstance(error, InputError) and not isinstance(error, MissingInput) and self.pane.headline.section is None
+        )
         if unread != self._sent_to_file and (unread or error is None):
             self._sent_to_file = unread
             self.pane.show_view("file" if unread else "history")
@@ -146,18 +179,28 @@ class DataTab(Tab):
 
     def _share_balance_sheets(self) -> None:
         market, workspace = self.issuer.market, self.document.workspace
-        shared = {name: getattr(market, name) for name in ("debt_form", "source", "second_sheet", "second_column", "unit")}
+        shared = {
+            name: getattr(market, name) for name in ("debt_form", "source", "second_sheet", "second_column", "unit")
+        }
         shared["choices"] = market.choices.but(issuer=None)
-        others = [issuer.but(market=issuer.market.but(**shared)) for issuer in workspace.issuers if issuer is not self.issuer]
+        others = [
+            issuer.but(market=issuer.market.but(**shared)) for issuer in workspace.issuers if issuer is not self.issuer
+        ]
         self.document.apply(with_issuers_changed(workspace, others), "sharing of the balance sheets")
-        self.shell.bar.say(f"The other {len(others):,} issuers now take their liabilities from the same place.", "success")
+        self.shell.bar.say(
+            f"The other {len(others):,} issuers now take their liabilities from the same place.", "success"
+        )
 
     def _clear_selection(self) -> None:
         self._rows_selected([])
 
     def _rows_selected(self, keys: Any) -> None:
         """Observations have a date each; findings have the dates that they point at."""
-        days = [day for dates in keys for day in dates[: _MOST_EXCLUDED + 1]] if isinstance(keys, list) else keys[: _MOST_EXCLUDED + 1]
+        days = (
+            [day for dates in keys for day in dates[: _MOST_EXCLUDED + 1]]
+            if isinstance(keys, list)
+            else keys[: _MOST_EXCLUDED + 1]
+        )
         self._selected = [day.item() for day in days]
         excluded = {exclusion.date for exclusion in self.document.get(_EXCLUSIONS)}
         self.exclude.setVisible(bool(set(self._selected) - excluded) or self.pane.view.key == "observations")

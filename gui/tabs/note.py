@@ -18,7 +18,11 @@ class BasketEntries(EntryModel):
     names: tuple[str, ...] = basket_cells.COLUMNS
     headers: tuple[tuple[str, str, int], ...] = (
         ("Name", "The reference entity.", 0),
-        ("Credit from", "A flat hazard, a five-year CDS spread, a CDS curve, a one-year probability, or an issuer's bond tab.", 84),
+        (
+            "Credit from",
+            "A flat hazard, a five-year CDS spread, a CDS curve, a one-year probability, or an issuer's bond tab.",
+            84,
+        ),
         ("Quote", "In the unit shown to its left. A curve reads like 1Y 50; 3Y 80; 5Y 110, in basis points.", 88),
         ("Rec. %", "The share of the notional recovered on default.", 52),
         ("Rho", "The name's own loading, from -1 to 1. Empty means the note's.", 46),
@@ -42,18 +46,31 @@ class BasketEntries(EntryModel):
     def options(self, row: Any, name: str) -> Sequence[str]:
         if name == "source":
             return list(CREDIT_SOURCES.values())
-        return [issuer.name for issuer in self.document.workspace.issuers] if name == "quote" and row.source == "bond" else ()
+        return (
+            [issuer.name for issuer in self.document.workspace.issuers]
+            if name == "quote" and row.source == "bond"
+            else ()
+        )
 
     def names_for_paste(self, first: int, cells: list[list[str]]) -> Sequence[str]:
         """Name, quote, recovery may be pasted without the column of sources."""
-        skips = first == 0 and len(cells[0]) > 1 and any(character.isdigit() for character in cells[0][1][:2]) and "year" not in cells[0][1]
+        skips = (
+            first == 0
+            and len(cells[0]) > 1
+            and any(character.isdigit() for character in cells[0][1][:2])
+            and "year" not in cells[0][1]
+        )
         return [name for name in self.names[first:] if not (skips and name == "source")]
 
 
 class IssuerEntry(BasketEntries):
     path = ("note", "issuer")
     names = basket_cells.COLUMNS[:4]
-    headers = (("Name", "Who issues the note.", 0), *BasketEntries.headers[1:3], ("Rec. %", BasketEntries.headers[3][1], 98))
+    headers = (
+        ("Name", "Who issues the note.", 0),
+        *BasketEntries.headers[1:3],
+        ("Rec. %", BasketEntries.headers[3][1], 98),
+    )
     most_rows = 1
 
     def stored(self) -> tuple[Any, ...]:

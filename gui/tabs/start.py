@@ -26,8 +26,18 @@ class StartPage(QWidget):
         drop.setLayout(
             column(
                 label("Start from an issuer's history", "figure"),
-                label("Drop a file of total assets or share prices here, just as it was downloaded: CSV, Excel or ODS.", "quiet", True),
-                row(self.open_button, button("Paste cells", shell.imports.paste, "link"), button("Type one date's figures", self.typing_wanted.emit, "link"), None, spacing=14),
+                label(
+                    "Drop a file of total assets or share prices here, just as it was downloaded: CSV, Excel or ODS.",
+                    "quiet",
+                    True,
+                ),
+                row(
+                    self.open_button,
+                    button("Paste cells", shell.imports.paste, "link"),
+                    button("Type one date's figures", self.typing_wanted.emit, "link"),
+                    None,
+                    spacing=14,
+                ),
                 margins=(22, 18, 22, 20),
             )
         )
@@ -41,7 +51,15 @@ class StartPage(QWidget):
         self._paths: list[Path] = []
         self.no_recent = label("Workspaces that you save appear here.", "quiet", wrap=True)
         open_workspace = button("Open a workspace…", shell.session.choose_workspace, "link")
-        recent = column(label("Recent workspaces", "strong"), self.no_recent, *self.recent, None, row(open_workspace, None), margins=(22, 16, 16, 16), spacing=6)
+        recent = column(
+            label("Recent workspaces", "strong"),
+            self.no_recent,
+            *self.recent,
+            None,
+            row(open_workspace, None),
+            margins=(22, 16, 16, 16),
+            spacing=6,
+        )
         cards = [frame("card"), frame("card")]
         cards[0].setLayout(examples)
         cards[1].setLayout(recent)
@@ -66,4 +84,6 @@ class StartPage(QWidget):
         self.shell.session.open_example(next(name for name, each in self.examples.items() if each is self.sender()))
 
     def _open_recent(self) -> None:
-        self.shell.session.open(next(path for path, each in zip(self._paths, self.recent, strict=False) if each is self.sender()))
+        self.shell.session.open(
+            next(path for path, each in zip(self._paths, self.recent, strict=False) if each is self.sender())
+        )

@@ -23,8 +23,12 @@ class WatchlistTab(Tab):
         method = self.form.group("Method", ("watch",))
         method.add("window")
         method.add("lag_days")
-        method.add_wide(label("Select issuers in the table to plot them, or to send them to the note's basket.", "small", wrap=True))
-        self.send = button("Send selected to the basket", self._send, help="With their one-year probabilities and estimated loadings")
+        method.add_wide(
+            label("Select issuers in the table to plot them, or to send them to the note's basket.", "small", wrap=True)
+        )
+        self.send = button(
+            "Send selected to the basket", self._send, help="With their one-year probabilities and estimated loadings"
+        )
         self.pane.tools.addWidget(self.send)
         self.pane.keys_selected.connect(self._selected)
         self.pane.page_completed.connect(self._show_selection)
@@ -50,7 +54,9 @@ class WatchlistTab(Tab):
         kept = [row for row in self.document.workspace.note.names if row.name not in sent]
         self.document.set(("note", "names"), (*kept, *rows), "sending to the basket")
         self.shell.show_topic("note")
-        self.shell.bar.say(f"Sent {len(rows):,} to the basket, each with a recovery of 40%. Change that where it is wrong.", "success")
+        self.shell.bar.say(
+            f"Sent {len(rows):,} to the basket, each with a recovery of 40%. Change that where it is wrong.", "success"
+        )
 
     def _send_failed(self, error: InputError) -> None:
         self.complain(error.reason)

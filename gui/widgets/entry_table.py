@@ -116,7 +116,9 @@ class EntryModel(QAbstractTableModel):
             if top + len(cells) > self.most_rows:
                 raise InputError(f"That makes {top + len(cells):,} rows, and at most {self.most_rows:,} are allowed.")
             if any(cell.strip() for line in cells for cell in line[len(names) :]):
-                raise InputError("The pasted cells are wider than the table. Select its first column, or copy fewer columns.")
+                raise InputError(
+                    "The pasted cells are wider than the table. Select its first column, or copy fewer columns."
+                )
             rows += [self.blank_row(position) for position in range(len(rows), top + len(cells))]
             for position, line in enumerate(cells, start=top):
                 for name, text in zip(names, line, strict=False):
@@ -169,7 +171,9 @@ class EntryTable(QTableView):
         header.setHighlightSections(False)
         header.setMinimumSectionSize(30)
         for section, (_, _, width) in enumerate(entries.headers):
-            header.setSectionResizeMode(section, QHeaderView.ResizeMode.Interactive if width else QHeaderView.ResizeMode.Stretch)
+            header.setSectionResizeMode(
+                section, QHeaderView.ResizeMode.Interactive if width else QHeaderView.ResizeMode.Stretch
+            )
             header.resizeSection(section, width or 60)
         entries.modelReset.connect(self._fit)
         entries.document.flushing.connect(self._commit_editor)
@@ -211,11 +215,18 @@ class EntryTable(QTableView):
         self.entries.write(top, self.entries.names_for_paste(left, cells), cells, "paste")
 
     def copy(self) -> None:
-        rows, columns = (sorted({pick(index) for index in self.selectedIndexes()}) for pick in (QModelIndex.row, QModelIndex.column))
+        rows, columns = (
+            sorted({pick(index) for index in self.selectedIndexes()}) for pick in (QModelIndex.row, QModelIndex.column)
+        )
 
         def copied(row: int, column: int) -> str:
-            text, value = self.entries.data(self.entries.index(row, column)), getattr(self.entries.stored()[row], self.entries.names[column])
-            numeric = isinstance(value, float) and not self.entries.options(self.entries.stored()[row], self.entries.names[column])
+            text, value = (
+                self.entries.data(self.entries.index(row, column)),
+                getattr(self.entries.stored()[row], self.entries.names[column]),
+            )
+            numeric = isinstance(value, float) and not self.entries.options(
+                self.entries.stored()[row], self.entries.names[column]
+            )
             return text.replace(",", "").replace(".", "," if comma_locale() else ".") if numeric else inert(text)
 
         QGuiApplication.clipboard().setText(join(([copied(row, column) for column in columns] for row in rows), "\t"))

@@ -172,13 +172,23 @@ class TextField(Field):
         digits = 15 if isinstance(automatic, float) and automatic.is_integer() else 10
         date_form = "YYYY-MM-DD" if self.spec.value_type is datetime.date else ""
         self.line.setPlaceholderText(self._text(automatic, digits) or self.blank or date_form)
-        self.unit.setText(currency if self.spec.unit == "amount" and self.path[-1] != "shares" else self.spec.unit.replace("amount", ""))
+        self.unit.setText(
+            currency
+            if self.spec.unit == "amount" and self.path[-1] != "shares"
+            else self.spec.unit.replace("amount", "")
+        )
         super().hint(automatic, origin, options, currency)
 
     def _remark(self) -> str:
         amount = self.value if self.value is not None else self._automatic
         spoken = money(amount) if self.spec.unit == "amount" and amount and amount >= 1e6 else ""
-        origin = self._origin if self.value is None else "typed; clear it to go back" if self._origin.startswith("from") else ""
+        origin = (
+            self._origin
+            if self.value is None
+            else "typed over the Data tab's"
+            if self._origin.startswith("from")
+            else ""
+        )
         return ", ".join(filter(None, [spoken, origin]))
 
 

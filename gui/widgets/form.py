@@ -30,6 +30,7 @@ class Group(QWidget):
         self.form, self.prefix = form, prefix
         self.header, self.body = button(title, role="group"), QWidget()
         self.header.setCheckable(True)
+        self.header.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.header.toggled.connect(self.unfold)
         self.grid = QGridLayout(self.body)
         self.grid.setContentsMargins(2, 0, 0, 8)
@@ -47,7 +48,15 @@ class Group(QWidget):
         self.header.setIcon(QIcon(str(RESOURCES / "icons" / ("down.svg" if shown else "right.svg"))))
         self.body.setVisible(shown)
 
-    def add(self, name: str, title: str | None = None, blank: str = "", when: Condition | None = None, listed: bool = False, none: str = "") -> Field:
+    def add(
+        self,
+        name: str,
+        title: str | None = None,
+        blank: str = "",
+        when: Condition | None = None,
+        listed: bool = False,
+        none: str = "",
+    ) -> Field:
         """`name` is dotted, from the group's prefix or, after a leading dot, from the workspace."""
         path = tuple(name[1:].split(".")) if name.startswith(".") else (*self.prefix, *name.split("."))
         spec, document, line = spec_at(path), self.form.document, self.grid.rowCount()
@@ -57,10 +66,13 @@ class Group(QWidget):
             self.grid.addWidget(field.editor, line, 1, 1, 2)
         else:
             choice = listed or bool(spec.choices)
-            field = ChoiceField(document, path, title, blank, none) if choice else TextField(document, path, title, blank)
+            field = (
+                ChoiceField(document, path, title, blank, none) if choice else TextField(document, path, title, blank)
+            )
             self.grid.addWidget(field.label, line, 0)
-            self.grid.addWidget(field.editor, line, 1, 1, 2 if choice else 1)
-            if not choice:
+            wide = choice or spec.value_type is str
+            self.grid.addWidget(field.editor, line, 1, 1, 2 if wide else 1)
+            if not wide:
                 self.grid.addWidget(field.unit, line, 2)
         self.grid.addWidget(field.message, line + 1, 1, 1, 2)
         self.form.register(field, self, when)

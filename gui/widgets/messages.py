@@ -40,7 +40,9 @@ class MessageBar(QFrame):
         self.setVisible(bool(text))
 
     def _pressed(self) -> None:
-        action = next(action for each, (_, action) in zip(self.buttons, self._actions, strict=False) if each is self.sender())
+        action = next(
+            action for each, (_, action) in zip(self.buttons, self._actions, strict=False) if each is self.sender()
+        )
         if self._closable:
             self.hide()
         action()
@@ -69,7 +71,11 @@ class Warnings(QFrame):
         shown = self.warnings[: 7 if self._expanded else 1]
         hidden = len(self.warnings) - len(shown)
         lines = [f"•  {warning}" for warning in shown] if len(shown) > 1 else shown
-        self.text.setText("\n".join([*lines, *[f"…and {hidden} more, under Findings in the Data tab."] * bool(hidden and self._expanded)]))
+        self.text.setText(
+            "\n".join(
+                [*lines, *[f"…and {hidden} more, under Findings in the Data tab."] * bool(hidden and self._expanded)]
+            )
+        )
         self.more.setText("Fewer" if self._expanded else f"{hidden} more")
         self.more.setVisible(len(self.warnings) > 1)
         self.setVisible(bool(warnings))

@@ -1,6 +1,7 @@
 """The right side of a tab: headline figures, then one of its views. Results follow the inputs by themselves."""
 
 from functools import partial
+from itertools import count
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt, QTimer, Signal
@@ -73,7 +74,9 @@ class ResultPane(QWidget):
         self.scroller.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.headline_veil, self.page_veil = Veil(self.headline), Veil(self.scroller)
         bar = row(self.tabs, None, self.progress, self.cancel, self.run, self.tools)
-        body = column(self.message, self.question, self.headline, bar, self.notice, self.scroller, margins=(14, 12, 12, 6))
+        body = column(
+            self.message, self.question, self.headline, bar, self.notice, self.scroller, margins=(14, 12, 12, 6)
+        )
         body.setStretch(5, 1)
         self.guidance, self.offers = label(role="quiet", wrap=True), row(None, None)
         heading = label(purpose, "figure", wrap=True)
@@ -81,7 +84,9 @@ class ResultPane(QWidget):
             text.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.stack = QStackedLayout(self)
         self.stack.addWidget(holding(body))
-        self.stack.addWidget(holding(column(None, heading, self.guidance, self.offers, None, None, margins=(120, 0, 120, 0), spacing=14)))
+        self.stack.addWidget(
+            holding(column(None, heading, self.guidance, self.offers, None, None, margins=(120, 0, 120, 0), spacing=14))
+        )
         self._delay = QTimer(self, singleShot=True, interval=_PROGRESS_DELAY_MS)
         self._delay.timeout.connect(self._show_progress)
         for widget in (self.progress, self.cancel, self.run):
@@ -97,6 +102,15 @@ class ResultPane(QWidget):
 
     def show_view(self, key: str) -> None:
         self.tabs.setCurrentIndex([view.key for view in self.views].index(key))
+
+    def offer_view(self, key: str, offered: bool) -> None:
+        index = [view.key for view in self.views].index(key)
+        if self.tabs.isTabVisible(index) != offered:  # Qt skips the new layout if told the same thing twice
+            self.tabs.setTabVisible(index, offered)
+
+    def next_view(self) -> None:
+        order = (index % self.tabs.count() for index in count(self.tabs.currentIndex() + 1))
+        self.tabs.setCurrentIndex(next(filter(self.tabs.isTabVisible, order)))
 
     def block(self, reason: str) -> None:
         """While a field holds text that was not taken, the results do not match what is on screen."""

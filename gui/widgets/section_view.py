@@ -65,7 +65,9 @@ class ChartCard(_Card):
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if isinstance(event, QMouseEvent) and event.type() == QEvent.Type.MouseMove:
             text = html.escape(self.plot.read_out_at(event.position()))
-            QToolTip.showText(event.globalPosition().toPoint(), text and f"<p style='white-space:pre'>{text}</p>", self.plot)
+            QToolTip.showText(
+                event.globalPosition().toPoint(), text and f"<p style='white-space:pre'>{text}</p>", self.plot
+            )
         return False
 
 

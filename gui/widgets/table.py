@@ -5,7 +5,15 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from PySide6.QtCore import QAbstractTableModel, QItemSelection, QItemSelectionModel, QModelIndex, QPersistentModelIndex, Qt, Signal
+from PySide6.QtCore import (
+    QAbstractTableModel,
+    QItemSelection,
+    QItemSelectionModel,
+    QModelIndex,
+    QPersistentModelIndex,
+    Qt,
+    Signal,
+)
 from PySide6.QtGui import QColor, QKeyEvent, QKeySequence, QResizeEvent
 from PySide6.QtWidgets import QTableView
 
@@ -17,7 +25,9 @@ from gui.widgets.basics import tip
 Index = QModelIndex | QPersistentModelIndex
 ROW_HEIGHT = 24
 _Role = Qt.ItemDataRole
-_LEFT, _RIGHT = (side | Qt.AlignmentFlag.AlignVCenter for side in (Qt.AlignmentFlag.AlignLeft, Qt.AlignmentFlag.AlignRight))
+_LEFT, _RIGHT = (
+    side | Qt.AlignmentFlag.AlignVCenter for side in (Qt.AlignmentFlag.AlignLeft, Qt.AlignmentFlag.AlignRight)
+)
 _MARK_COLOURS = {"header": "line", "skipped": "window", "dates": "tint", "values": "success", "alert": "error"}
 _FITTED_ROWS = 26  # a longer table scrolls on its own
 _WIDEST = 330
@@ -120,7 +130,7 @@ class TableView(QTableView):
         rows = sorted({*range(min(len(table), count)), *range(max(len(table) - 3, 0), len(table))})
         longest = [max((column.cell(row).text[:200] for row in rows), key=len, default="") for column in table.columns]
         self._widths = [
-            max(metrics.horizontalAdvance(text) for text in (cell, *column.title.split("\n"))) + 18
+            max(metrics.horizontalAdvance(text) for text in (cell, *column.title.split("\n"))) + 20
             for cell, column in zip(longest, table.columns, strict=True)
         ]
         self._fit()
@@ -130,7 +140,7 @@ class TableView(QTableView):
         widths = [min(width, _WIDEST) for width in self._widths]
         spare, wordy = room - sum(widths), [i for i, width in enumerate(self._widths) if width > _WIDEST]
         if spare > 0:
-            sharing = wordy or range(len(widths))
+            sharing = wordy or [i for i, column in enumerate(table.columns) if column.title != "Row"]
             widths = [width + spare // len(sharing) * (index in sharing) for index, width in enumerate(widths)]
         for index, width in enumerate(widths):
             self.setColumnWidth(index, width)
@@ -171,8 +181,11 @@ class TableView(QTableView):
 
     def selected_block(self) -> tuple[np.ndarray, list[int]]:
         """The table's rows, in the order shown, and the columns that the selection touches."""
-        ranges = list(self.selectionModel().selection())
-        rows = np.unique(np.concatenate([np.zeros(0, dtype=int), *(np.arange(r.top(), r.bottom() + 1) for r in ranges)]))
+        selection = self.selectionModel().selection()
+        ranges = [selection.at(index) for index in range(selection.size())]
+        rows = np.unique(
+            np.concatenate([np.zeros(0, dtype=int), *(np.arange(r.top(), r.bottom() + 1) for r in ranges)])
+        )
         columns = sorted({column for r in ranges for column in range(r.left(), r.right() + 1)})
         return rows if self.source.order is None else self.source.order[rows], columns
 
@@ -188,7 +201,9 @@ class TableView(QTableView):
         self._restoring = True
         self.selectionModel().select(selection, QItemSelectionModel.SelectionFlag.ClearAndSelect)
         if not selection.isEmpty() and not self.currentIndex().isValid():
-            self.selectionModel().setCurrentIndex(selection.last().topLeft(), QItemSelectionModel.SelectionFlag.NoUpdate)
+            self.selectionModel().setCurrentIndex(
+                selection.last().topLeft(), QItemSelectionModel.SelectionFlag.NoUpdate
+            )
         self._restoring = False
 
     def _selected(self) -> None:

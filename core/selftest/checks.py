@@ -1,0 +1,154 @@
+"""Reference numbers, every file reader, the workspace file and both report formats."""
+
+import math
+import tempfile
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+import resources
+from core import api
+from core.distributions.horizon import over_periods
+from core.importing.choices import ImportChoices
+from core.importing.reader import grid_of, read_series
+from core.importing.source import Source, read_source
+from core.progress import counted
+from core.report.assemble import Report, assemble
+from core.report.workbook import report_workbook
+from core.selftest import references
+from core.workspace.examples import example
+from core.workspace.storage import load_workspace, save_workspace
+from core.workspace.watching import watch_of
+
+SAMPLES = Path(resources.__file__).parent / "samples"
+_SAMPLE_VALUES = [1000.5, 1020.25, 990.0, 1105.75]
+_TEXT_SAMPLES = {
+    "CSV, UTF-8": b'Date,Total assets\n2024-03-31,"1,000.5"\n2024-06-30,1020.25\n2024-09-30,990\n2024-12-31,1105.75',
+    "TSV, UTF-16": (
+        "Periode\tAset\nMaret 2024\t1.000,5\nJuni 2024\t1020,25\nSeptember 2024\t990\nDesember 2024\t1105,75"
+    ).encode("utf-16"),
+    "TXT, Windows-1252": (
+        "Datum;Bilanzsumme\nMärz 2024;1.000,5\nJuni 2024;1020,25\nSept. 2024;990\nDez. 2024;1105,75"
+    ).encode("cp1252"),
+    "CSV, Windows-1251": (
+        "Дата;Итого активов банка\n31.03.2024;1000,5\n30.06.2024;1020,25\n30.09.2024;990\n31.12.2024;1105,75"
+    ).encode("cp1251"),
+}
+
+
+@dataclass(frozen=True)
+class Outcome:
+    name: str
+    passed: bool
+    detail: str
+
+
+Check = Callable[[], tuple[bool, str]]
+
+
+def _near(compute: Callable[[], float], expected: float, tolerance: float) -> tuple[bool, str]:
+    value = compute()
+    return abs(value - expected) <= tolerance, f"{value:.9g}, expected {expected:.9g} ± {tolerance:g}"
+
+
+def _reads(source: Callable[[], Source]) -> tuple[bool, str]:
+    series = read_series(source(), ImportChoices())
+    dates = [str(day) for day in series.dates]
+    right = series.values.tolist() == _SAMPLE_VALUES and dates == [
+        "2024-03-31",
+        "2024-06-30",
+        "2024-09-30",
+        "2024-12-31",
+    ]
+    return right, f"{len(dates)} values, {dates[0]} to {dates[-1]}"
+
+
+def _fit_recovers() -> tuple[bool, str]:
+    """Evenly spaced quantiles of a known law stand in for a sample."""
+    model = api.VarianceGammaModel(periods_per_year=12, location=0.003, sigma=0.022, nu=0.6, theta=-0.004)
+    returns = over_periods(model).quantile((np.arange(1000) + 0.5) / 1000)
+    nu = api.to_json(api.fit_returns(returns, 12).fits["variance_gamma"].model)["nu"]
+    return abs(nu - 0.6) < 0.03, f"nu {nu:.4f}, expected 0.6 ± 0.03"
+
+
+def _simulation_agrees() -> tuple[bool, str]:
+    result = api.simulate_note(references.PAPER_NOTE, 100_000)
+    error = result.standard_error or math.nan
+    gap = abs(result.fair_coupon - references.PAPER_COUPON) / error
+    return gap < 4 and 1e-4 < error < 4e-4, f"{result.fair_coupon:.6f}, {gap:.1f} standard errors from the exact value"
+
+
+def _watchlist_recovers() -> tuple[bool, str]:
+    result = watch_of(example("watchlist")).result
+    top = result.issuers[0]
+    right = top.name == "Fictional Builders" and abs(top.asset_volatility - 0.11) < 0.015 and len(result.skipped) == 1
+    return right, f"riskiest {top.name}, volatility {top.asset_volatility:.4f}, simulated at 0.11"
+
+
+def _workspace_round_trips() -> tuple[bool, str]:
+    workspace = example("tour")
+    with tempfile.TemporaryDirectory() as folder:
+        save_workspace(workspace, Path(folder) / "tour.obligor")
+        return load_workspace(Path(folder) / "tour.obligor") == workspace, "saved and opened again"
+
+
+def _workbook_agrees(report: Report) -> tuple[bool, str]:
+    cells = grid_of(Source.of("report", report_workbook(report)), ImportChoices(sheet="Summary")).cells
+    written = next(float(line[1]) for line in cells if line[0] == "Fair coupon")
+    figure = next(figure for section in report.headlines for figure in section.figures if figure.label == "Fair coupon")
+    return f"{written:.3%}" == figure.text, f"fair coupon read back as {written:.6f}"
+
+
+def _checks(report: Report) -> Iterator[tuple[str, Check]]:
+    for name, compute, expected, tolerance in references.NUMBERS:
+        yield name, partial(_near, compute, expected, tolerance)
+    yield "Variance Gamma fit recovers a known law", _fit_recovers
+    yield "Note simulation", _simulation_agrees
+    yield "Watchlist on simulated issuers", _watchlist_recovers
+    for name, content in _TEXT_SAMPLES.items():
+        yield f"Reads {name}", partial(_reads, partial(Source.of, name, content))
+    for kind in ("xlsx", "xls", "xlsb", "ods"):
+        yield f"Reads {kind.upper()}", partial(_reads, partial(read_source, SAMPLES / f"history.{kind}"))
+    yield "Workspace file", _workspace_round_trips
+    yield "Excel report", partial(_workbook_agrees, report)
+
+
+def _outcome(name: str, check: Check) -> Outcome:
+    try:
+        passed, detail = check()
+    except Exception as error:  # a broken installation can fail in any way, and the other checks still count
+        passed, detail = False, f"{type(error).__name__}: {error}"
+    return Outcome(name, bool(passed), detail)
+
+
+def checks_without_qt() -> tuple[list[Outcome], Report]:
+    """Every outcome but the PDF's, and the report to draw for that one."""
+    tour = example("tour")
+    report = assemble(tour.but(report=tour.report.but(sections=("history", "comparison", "models", "price"))))
+    return [_outcome(name, check) for name, check in counted(list(_checks(report)))], report
+
+
+def _pdf_is_whole(content: bytes) -> tuple[bool, str]:
+    pages = content.count(b"/Type /Page\n")
+    whole = content.startswith(b"%PDF") and content.rstrip().endswith(b"%%EOF") and b"/FontFile" in content
+    return whole and pages >= 4, f"{pages} pages, {len(content):,} bytes, with fonts"
+
+
+def pdf_outcome(content: bytes) -> Outcome:
+    return _outcome("PDF report", partial(_pdf_is_whole, content))
+
+
+def run_checks(render_pdf: Callable[[Report], bytes]) -> list[Outcome]:
+    outcomes, report = checks_without_qt()
+    return [*outcomes, _outcome("PDF report", lambda: _pdf_is_whole(render_pdf(report)))]
+
+
+def summary(outcomes: list[Outcome]) -> str:
+    lines = [f"{'ok  ' if outcome.passed else 'FAIL'}  {outcome.name}: {outcome.detail}" for outcome in outcomes]
+    passed = sum(outcome.passed for outcome in outcomes)
+    return "\n".join(
+        [f"Obligor {api.__version__} self-test", *lines, f"{passed} passed, {len(outcomes) - passed} failed"]
+    )

@@ -1,0 +1,1 @@
+"""Builds the installers. Not part of the installed program."""

@@ -1,0 +1,60 @@
+# PyInstaller's recipe: one folder, no UPX, so that Qt stays replaceable as its licence requires.
+import re
+import sys
+from pathlib import Path
+
+ROOT = Path(SPECPATH).parent.parent
+BUILD = ROOT / "build"
+sys.path.insert(0, str(ROOT))
+
+from core.importing.date_forms import LANGUAGES
+from core.version import __version__
+
+# Tabs, views and jobs are imported by name, which PyInstaller cannot follow.
+modules = [".".join(path.relative_to(ROOT).with_suffix("").parts) for package in ("core", "gui") for path in (ROOT / package).rglob("[!_]*.py")]
+data = [(ROOT / "resources" / name, f"resources/{name}") for name in ("icons", "samples")] + [(BUILD / "licences", "resources/licences")]
+data += [(ROOT / "resources" / name, "resources") for name in ("style.qss", "NOTICES.txt")] + [(ROOT / "docs", "resources/docs")]
+unused = "readline tkinter _tkinter curses _curses sqlite3 ssl _ssl pandas matplotlib pytest hypothesis mypy setuptools rich pygments"
+unused += " pydantic.mypy pydantic.v1 scipy.stats pyqtgraph.examples pyqtgraph.opengl PySide6.QtNetwork PySide6.QtQml PySide6.QtQuick PySide6.QtDBus"
+found = Analysis([str(ROOT / "main.py")], pathex=[str(ROOT)], datas=[(str(a), b) for a, b in data], hiddenimports=modules, excludes=unused.split())
+
+LOCALES = {"root", *LANGUAGES, *(language.split("_")[0] for language in LANGUAGES)}
+UNUSED_QT = r"translations/|libqgtk|egldevice|eglfs|EglFS|linuxfb|vnc|vkkhr|minimalegl|/generic/|/tls/|networkinformation|Qt6(Network|Qml|Quick|Pdf)|opengl32sw"
+UNUSED_FORMATS = r"imageformats/(lib)?q(gif|icns|pdf|tga|tiff|wbmp|webp)"
+# Other system libraries are on every desktop, and must match its drivers and fonts.
+CARRIED = r"lib(xcb-(cursor|icccm|image|keysyms|render-util|shape|util|xkb)|xkbcommon|python|ffi|bz2|lzma|crypto|uuid|expat)"
+
+
+def wanted(name, source, kind):
+    name = name.replace("\\", "/")
+    if "babel/locale-data/" in name and name.endswith(".dat"):
+        return Path(name).stem in LOCALES
+    if sys.platform == "linux" and re.match(r"(/usr)?/lib(64)?/(?!python)", source) and "site-packages" not in source:
+        return bool(re.match(CARRIED, name))
+    return not re.search(f"{UNUSED_QT}|{UNUSED_FORMATS}", f"{name} {source if kind == 'SYMLINK' else ''}")
+
+
+binaries, datas = ([entry for entry in entries if wanted(*entry)] for entries in (found.binaries, found.datas))
+(BUILD / "carried.txt").write_text("\n".join(source for _, source, _ in binaries), encoding="utf-8")
+archive = PYZ(found.pure)
+
+
+def program(name, console):
+    icon = str(BUILD / "obligor.ico") if sys.platform == "win32" else None
+    return EXE(archive, found.scripts, exclude_binaries=True, name=name, console=console, icon=icon, upx=False)
+
+
+programs = [program("obligor", console=sys.platform != "darwin")]
+if sys.platform == "win32":
+    programs.append(program("obligor-window", console=False))
+folder = COLLECT(*programs, binaries, datas, name="obligor", upx=False)
+if sys.platform == "darwin":
+    kind = {"CFBundleTypeName": "Obligor workspace", "CFBundleTypeExtensions": ["obligor"], "CFBundleTypeRole": "Editor"}
+    BUNDLE(
+        folder,
+        name="Obligor.app",
+        icon=str(BUILD / "obligor.icns"),
+        bundle_identifier="app.obligor.Obligor",
+        version=__version__,
+        info_plist={"NSHighResolutionCapable": True, "CFBundleDocumentTypes": [kind]},
+    )

@@ -1,0 +1,111 @@
+"""Freezes the program, tests the frozen one, and builds this platform's installer in dist/."""
+
+import importlib.metadata
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+import sysconfig
+from pathlib import Path
+
+from core.version import __version__
+from resources.installer import debian, icons
+
+HERE = Path(__file__).parent
+ROOT = HERE.parent.parent
+BUILD, DIST = ROOT / "build", ROOT / "dist"
+
+
+def gather_licences() -> None:
+    folder = shutil.copytree(HERE.parent / "licences", BUILD / "licences")
+    for name in (
+        "pyinstaller",
+        *re.findall(r"^([\w-]+)==", (HERE.parent / "requirements.txt").read_text(), re.MULTILINE),
+    ):
+        for file in importlib.metadata.files(name) or ():
+            if re.match("LICEN[CS]E|COPYING|NOTICE", file.name, re.IGNORECASE):
+                with (folder / f"{name}.txt").open("ab") as notices:
+                    notices.write(f"===== {file} =====\n".encode() + file.read_binary() + b"\n")
+    for home in (sysconfig.get_path("stdlib"), sys.base_prefix):
+        if (notice := Path(home) / "LICENSE.txt").exists():
+            shutil.copyfile(notice, folder / "python.txt")
+
+
+def check_frozen(program: Path) -> None:
+    """It must pass the self-test with the source's own numbers, and open its window."""
+    environment = {**os.environ, "OBLIGOR_HOME": str(BUILD / "home")}
+
+    def self_test(*command: str | Path) -> list[dict[str, object]]:
+        done = subprocess.run(
+            [*command, "self-test", "--json"], capture_output=True, encoding="utf-8", cwd=BUILD, env=environment
+        )
+        if done.returncode:
+            raise SystemExit(f"package: the self-test of {command[-1]} failed.\n{done.stdout}\n{done.stderr}")
+        return [check for check in json.loads(done.stdout)["checks"] if check["name"] != "PDF report"]
+
+    frozen, source = self_test(program), self_test(sys.executable, ROOT / "main.py")
+    if frozen != source:
+        raise SystemExit(
+            f"package: the frozen program's numbers differ: {[check for check in frozen if check not in source]}"
+        )
+    platform = {"QT_QPA_PLATFORM": "offscreen"} if sys.platform == "linux" else {}
+    subprocess.run([program], env={**environment, **platform, "OBLIGOR_EXIT_WHEN_SHOWN": "1"}, check=True, timeout=120)
+
+
+def windows_installer(folder: Path, icon: Path) -> Path:
+    output = folder.parent / f"Obligor-{__version__}-setup.exe"
+    compiler = shutil.which("makensis") or shutil.which(
+        "makensis", path=os.environ.get("PROGRAMFILES(X86)", "") + r"\NSIS"
+    )
+    if compiler is None:
+        raise SystemExit("package: makensis was not found. Install NSIS 3.")
+    values = {"VERSION": __version__, "SOURCE": folder, "ICON": icon, "OUTPUT": output}
+    subprocess.run(
+        [compiler, "-WX", "-V2", *(f"-D{name}={value}" for name, value in values.items()), HERE / "obligor.nsi"],
+        check=True,
+    )
+    return output
+
+
+def disk_image() -> Path:
+    contents, output = BUILD / "image", DIST / f"Obligor-{__version__}.dmg"
+    shutil.copytree(DIST / "Obligor.app", contents / "Obligor.app", symlinks=True)
+    (contents / "Applications").symlink_to("/Applications")
+    subprocess.run(
+        ["hdiutil", "create", "-volname", "Obligor", "-srcfolder", contents, "-format", "UDZO", output], check=True
+    )
+    return output
+
+
+def main() -> None:
+    for folder in (BUILD, DIST):
+        shutil.rmtree(folder, ignore_errors=True)
+        folder.mkdir()
+    (BUILD / "obligor.ico").write_bytes(icons.ico())
+    (BUILD / "obligor.icns").write_bytes(icons.icns())
+    gather_licences()
+    subprocess.run(
+        [sys.executable, "-m", "PyInstaller", "--log-level=WARN", HERE / "obligor.spec"], cwd=ROOT, check=True
+    )
+    folder = DIST / "obligor"
+    if sys.platform == "win32":
+        check_frozen(folder / "obligor.exe")
+        built = [windows_installer(folder, BUILD / "obligor.ico")]
+    elif sys.platform == "darwin":
+        check_frozen(DIST / "Obligor.app" / "Contents" / "MacOS" / "obligor")
+        built = [disk_image()]
+    else:
+        check_frozen(folder / "obligor")
+        built = []
+        if shutil.which("dpkg-deb"):
+            debian.add_system_licences(folder, (BUILD / "carried.txt").read_text(encoding="utf-8").splitlines())
+            built.append(debian.build_deb(folder, BUILD))
+        built.append(debian.build_archive(folder))
+    for path in built:
+        print(f"{path.relative_to(ROOT)}  {path.stat().st_size / 1e6:.1f} MB")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,146 @@
+"""What flows from one tab to the next."""
+
+import numpy as np
+import pytest
+
+from core.errors import InputError, MissingInput
+from core.importing.source import read_source
+from core.note.basket import Basket
+from core.workspace.basket_cells import starts_with_header
+from core.workspace.basket_files import read_basket
+from core.workspace.bonds import bond_of, setup_of
+from core.workspace.editing import with_issuers, with_value, without_current_issuer
+from core.workspace.examples import example
+from core.workspace.histories import derivation_of, file_history
+from core.workspace.model import Workspace
+from core.workspace.notes import case_of, price_of
+from core.workspace.opening import new_issuer, reloaded
+from core.workspace.watching import basket_rows, watch_of
+from tests.support import BONDS, month_ends, source, table_text, walk, weekdays
+
+BOND, MARKET = ("issuer", "bond"), ("issuer", "market")
+
+
+def opened(text, name="history.csv"):
+    return with_issuers(Workspace(), [new_issuer(source(text, name))])
+
+
+def bank():
+    return opened(
+        table_text(month_ends(30, 3), [f"{v},{v - 100:.2f}" for v in walk(30)], "date,total_assets,total_liabilities"),
+        "bank_idr_million.csv",
+    )
+
+
+def test_assets_and_liabilities_flow_in_the_right_unit_without_counting_the_bond_twice():
+    workspace = with_value(bank(), (*BOND, "face"), 50e6)
+    setup = setup_of(workspace.issuer, workspace)
+    assert (setup.case.assets, setup.inherited.currency) == (pytest.approx(walk(30)[-1] * 1e6), "IDR")
+    assert setup.case.other_liabilities == pytest.approx(setup.case.assets - 150e6)
+    assert any("deposits come and go" in warning for warning in setup.warnings)
+    apart = with_value(workspace, (*BOND, "liabilities_include_bond"), False)
+    assert setup_of(apart.issuer, apart).case.other_liabilities == pytest.approx(setup.case.assets - 100e6)
+    with pytest.raises(InputError, match="more than the liabilities"):
+        setup_of(with_value(workspace, (*BOND, "face"), 5e9).issuer, workspace)
+
+
+def test_a_placeholder_bond_says_so():
+    assert "placeholder" in setup_of(bank().issuer, bank()).warnings[0]
+
+
+def test_the_bond_tab_works_from_typed_values_alone():
+    workspace = Workspace()
+    with pytest.raises(MissingInput):
+        bond_of(workspace.issuer, workspace)
+    payments = [{"time": 1.0, "coupon": 14.0}, {"time": 2.0, "coupon": 14.0}]
+    issuer = workspace.issuer.but(
+        bond={"assets": 100, "face": 70, "volatility": 0.06 * 12**0.5, "form": "typed", "payments": payments}
+    )
+    assert bond_of(issuer, workspace)[1].equity == pytest.approx(BONDS["normal_two_period"]["expected"]["equity"])
+
+
+def test_one_dates_equity_flows_to_the_bond():
+    workspace = with_value(Workspace(), ("watch", "rate"), 0.05)
+    bond = {"face": 10, "rate": 0.05, "form": "typed", "payments": [{"time": 1.0, "coupon": 0.0}]}
+    result = bond_of(
+        workspace.issuer.but(market={"equity": 3, "equity_volatility": 0.8, "debt": 10}, bond=bond), workspace
+    )[1]
+    assert (result.equity, result.default_probability) == pytest.approx((3, 0.126971), abs=1e-6)
+
+
+def test_a_basket_name_takes_the_bond_tabs_term_structure():
+    tour = example("tour")
+    curve = Basket.of(case_of(tour)).curves[0]
+    for payment in bond_of(tour.issuer, tour)[1].payments:
+        assert curve.default_probability(payment.time) == pytest.approx(payment.cumulative_default_probability)
+    assert 0.01 < curve.default_probability(5) < 0.5
+    with pytest.raises(InputError) as refusal:
+        case_of(with_issuers(without_current_issuer(tour), [bank().issuer]))
+    assert refusal.value.field == ("names", 0, "quote")
+
+
+def test_price_times_shares_with_balance_sheets_from_another_file():
+    prices = opened(table_text(weekdays(400), walk(400, start=20.0), "Date,Close"))
+    sheets = source(
+        table_text(
+            month_ends(8, 3, "2020-10"), [f"{2 + i},4" for i in range(8)], "Date,Current liabilities,Long term debt"
+        ),
+        "in_billions.csv",
+    )
+    workspace = with_value(with_value(prices, (*MARKET, "source"), sheets), (*MARKET, "shares"), 1e8)
+    derivation = derivation_of(workspace.issuer, workspace.watch)
+    history = derivation.history
+    assert (str(history.dates[0]), derivation.debt[0], history.kind) == ("2021-02-15", 4e9, "assets")
+    assert ((history.dates - derivation.balance_sheet_dates).astype(int) >= 45).all()
+    assert derivation.equity[-1] == pytest.approx(walk(400, start=20.0)[-1] * 1e8)
+    assert np.abs(history.returns).max() < 0.05
+    assert setup_of(workspace.issuer, workspace).case.assets == history.values[-1]
+    wrong = with_value(workspace, (*MARKET, "unit"), 1e3)
+    assert any("different units" in warning for warning in derivation_of(wrong.issuer, wrong.watch).history.warnings)
+    typed = with_value(with_value(workspace, (*MARKET, "debt_form"), "typed"), (*MARKET, "debt"), 3e9)
+    assert watch_of(typed).result.issuers[0].liabilities == 3e9
+
+
+def test_watchlist_issuers_go_to_the_basket_with_loadings():
+    workspace = with_value(example("watchlist"), ("watch", "selected"), (1, 2, 3, 4, 5))
+    assert [row.rho for row in basket_rows(workspace)] == pytest.approx([0.6, 0.8, 0.65, 0.7, 0.4], abs=0.12)
+
+
+def test_reload_follows_the_column_by_name_and_refuses_a_file_without_it():
+    issuer = bank().issuer
+    newer = table_text(month_ends(31, 3), [f"1,{v}" for v in walk(31)], "date,Close,total_assets")
+    assert file_history(reloaded(issuer, source(newer))).values[-1] == walk(31)[-1]
+    with pytest.raises(InputError, match="nothing was changed"):
+        reloaded(issuer, source(newer.replace("total_assets", "deposits")))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Ticker,3Y,5Y,Recovery\nAA,100,150.5,0.40\nBB,50,,0.40",
+        "tenor(y),AA,BB\n3,100,50\n5,150.5,",
+        "CDS quotes\n\nTenor;AA;BB\n36M;100;50\n5Y;150,5;#N/A",
+    ],
+)
+def test_cds_curves_in_either_layout(text):
+    rows, _ = read_basket(source(text))
+    assert [(row.name, row.quote, row.recovery) for row in rows] == [
+        ("AA", ((3, 0.01), (5, 0.01505)), 0.4),
+        ("BB", ((3, 0.005),), 0.4),
+    ]
+
+
+def test_a_table_of_hazards_keeps_its_bad_cells():
+    text = "Name\tHazard %\tRecovery\tRho\nAA\t0.5\t35\t0.6\nBB\toops\t40\t"
+    rows, remark = read_basket(source(text))
+    assert [(row.quote, row.recovery, row.rho) for row in rows] == [(0.005, 0.35, 0.6), ("oops", 0.4, None)]
+    assert "percentages" in remark
+    assert (starts_with_header(text), starts_with_header("Name 1\tHazard %\t5\t30\nName 2\t5")) == (True, False)
+
+
+@pytest.mark.parametrize(("pattern", "size"), [("cds_curves_cdx*", 125), ("cds_curves_five*", 5)])
+def test_real_cds_files_price(real_data, pattern, size):
+    rows, _ = read_basket(read_source(next(real_data.glob(pattern))))
+    result = price_of(case_of(with_value(Workspace(), ("note", "names"), rows)))
+    assert len(rows) == size
+    assert max(dict(row.quote)[5] for row in rows) < result.swap_spread < 1.02 * sum(dict(row.quote)[5] for row in rows)

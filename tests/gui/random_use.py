@@ -1,0 +1,185 @@
+"""A seeded, impatient user. A short run is a test; the benchmark runs 10,000 steps."""
+
+import gc
+import random
+import sys
+import time
+from unittest import mock
+
+from PySide6.QtCore import QEvent
+from PySide6.QtWidgets import QApplication
+
+from core.errors import InputError
+from core.report.views import HEADLINES, inputs_of
+from core.workspace.examples import EXAMPLES
+from gui import dialogs
+from gui.widgets.fields import CheckField, ChoiceField
+from tests.gui.driver import Driver, wait_until
+from tests.support import month_ends, table_text, walk
+
+TEXTS = [
+    "",
+    "0",
+    "1",
+    "2",
+    "-1",
+    "0.3",
+    "0,9",
+    "4",
+    "25",
+    "40",
+    "100",
+    "1e9",
+    "3bn",
+    "1e-9",
+    "x",
+    "2019-06-30",
+    "2024-12-31",
+    "2031-02-28",
+]
+TOPICS = ["data", "fit", "bond", "note", "watchlist"]
+
+
+class RandomUser:
+    def __init__(self, seed, folder):
+        self.random, self.folder, self.user, self.checked = random.Random(seed), folder, Driver(), 0
+        self.file = folder / "history.csv"
+        self.rewrite_file()
+
+    def rewrite_file(self):
+        size = self.random.randint(6, 60)
+        rows = [f"{value},{0.7 * value:.1f}" for value in walk(size, 0.04, self.random.randrange(1000))]
+        self.file.write_text(table_text(month_ends(size), rows, "Date,Total assets,Total liabilities"))
+
+    def edit(self):
+        fields = [field for field in self.user.tab.form.fields if field.editor.isVisibleTo(field.editor.parent())]
+        field = self.random.choice(fields)
+        if isinstance(field, ChoiceField):
+            field.combo.activated.emit(self.random.randrange(field.combo.count())) if field.combo.count() else None
+        elif isinstance(field, CheckField):
+            field.box.click()
+        else:
+            self.user.type(".".join(field.path), self.random.choice(TEXTS), finish=self.random.random() < 0.8)
+
+    def edit_table(self):
+        for table in self.user.tab.tables[:1]:
+            entries = table.entries
+            if entries.rowCount() and self.random.random() < 0.7:
+                cell = entries.index(
+                    self.random.randrange(entries.rowCount()), self.random.randrange(entries.columnCount())
+                )
+                entries.setData(cell, self.random.choice([*TEXTS, "CDS bp", "Bond tab"]))
+            else:
+                self.random.choice([table.add_row, table.remove_rows])()
+
+    def switch_tab(self):
+        self.user.window.show_topic(self.random.choice(TOPICS))
+
+    def switch_view(self):
+        self.user.pane.next_view()
+        self.user.pane.run.click()
+
+    def switch_issuer(self):
+        self.user.window.step_issuer(1)
+
+    def remove_issuer(self):
+        self.user.window.remove_issuer()
+
+    def cancel(self):
+        self.user.window.cancel_work()
+
+    def undo(self):
+        self.user.document.undo()
+
+    def redo(self):
+        self.user.document.redo()
+
+    def reload(self):
+        self.rewrite_file()
+        source = self.user.document.workspace.issuer.source
+        self.user.window.imports.reload() if source and source.path else self.user.window.open_paths([self.file])
+
+    def example(self):
+        self.user.window.session.open_example(self.random.choice(list(EXAMPLES)))
+
+    def save_or_open(self):
+        session = self.user.window.session
+        self.random.choice([session.save, lambda: session.open(self.folder / "saved.obligor")])()
+
+    def export(self):
+        page = self.user.pane.page
+        cards = [card for card in (*page.charts, *page.tables) if card.isVisible()] if page else []
+        if cards:
+            card = self.random.choice(cards)
+            self.random.choice([card.copy, card.save])()
+
+    def report(self):
+        window = self.user.window
+        window.document.set(("report", "sections"), ("history", "models", "price"), "")
+        self.random.choice([window.report_dialog.save_pdf, window.report_dialog.save_workbook])()
+        if self.random.random() < 0.5:
+            wait_until(lambda: not window.report_dialog.busy)
+        window.report_dialog.reject()
+
+    def close_mid_run(self):
+        self.user.close()
+        self.user = Driver()
+        self.example()
+
+    def wait(self):
+        wait_until(lambda: not self.user.pane.headline_task.busy)
+
+    def check_nothing_is_stale(self):
+        """Figures that are shown undimmed are those that the present workspace gives."""
+        pane = self.user.pane
+        if not pane.headline.isVisible() or not pane.headline_veil.isHidden():
+            return
+        inputs = inputs_of(pane.topic, self.user.document.workspace)
+        try:
+            expected = HEADLINES[pane.topic].build(inputs).figures
+        except InputError as error:
+            raise AssertionError(f"figures are shown for inputs that have none: {error}") from None
+        assert list(self.user.figures.values()) == [figure.text for figure in expected]
+        self.checked += 1
+
+    def run(self, steps, after_step=lambda step: None):
+        weights = {
+            self.edit: 26,
+            self.edit_table: 4,
+            self.switch_tab: 12,
+            self.switch_view: 12,
+            self.switch_issuer: 3,
+            self.remove_issuer: 0.5,
+            self.cancel: 4,
+            self.undo: 12,
+            self.redo: 3,
+            self.reload: 3,
+            self.example: 3,
+            self.save_or_open: 2,
+            self.export: 3,
+            self.report: 0.4,
+            self.close_mid_run: 0.4,
+            self.wait: 14,
+        }
+        crashes = []
+        with (
+            mock.patch.object(sys, "excepthook", lambda *failure: crashes.append(failure[1])),
+            mock.patch.object(dialogs, "ask", lambda _, __, answers: self.random.choice(answers)),
+            mock.patch.object(
+                dialogs,
+                "file_to_save",
+                lambda _, __, ___, suffixes: self.folder / f"saved{self.random.choice(suffixes)}",
+            ),
+        ):
+            self.user.example("tour")
+            for step in range(steps):
+                self.random.choices(list(weights), list(weights.values()))[0]()
+                pause = time.monotonic() + self.random.choice([0, 0, 0.01, 0.04])
+                wait_until(lambda pause=pause: time.monotonic() >= pause)
+                QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+                if crashes:
+                    raise crashes[0]
+                self.check_nothing_is_stale()
+                gc.collect(2 if step % 200 == 0 else 1)
+                after_step(step)
+            self.user.close()

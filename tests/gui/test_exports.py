@@ -1,0 +1,158 @@
+import json
+import shutil
+import subprocess
+import zipfile
+
+import numpy as np
+import pytest
+from PySide6.QtGui import QGuiApplication, QImage
+from python_calamine import CalamineWorkbook
+
+from core.cli.run import run
+from core.formatting import show
+from core.workspace.bonds import setup_of
+from core.workspace.notes import case_of
+from gui.charts.render import chart_image
+from tests.gui.driver import wait_until
+
+NAMES = ["=1+1", "<b>A&B</b>", "株式会社"]
+
+
+def outside(*command):
+    if not shutil.which(command[0]):
+        pytest.skip(f"{command[0]} is not installed")
+    return subprocess.run([str(part) for part in command], capture_output=True, check=True, encoding="utf-8").stdout
+
+
+def write_report(user, replies, path, sections):
+    user.document.set(("report", "sections"), sections, "")
+    user.window.show_report()
+    dialog = user.window.report_dialog
+    replies.append(path)
+    user.click(dialog.pdf if path.suffix == ".pdf" else dialog.workbook)
+    wait_until(lambda: not dialog.busy)
+    user.settle()
+    return path
+
+
+def sheets(path):
+    with CalamineWorkbook.from_path(path) as book:
+        return {name: book.get_sheet_by_name(name).to_python() for name in book.sheet_names}
+
+
+def test_window_pdf_workbook_and_json_agree(user, replies, tmp_path, capsys):
+    user.example("tour").type("rate", "4.5", finish=False)  # still being typed when the report is asked for
+    pdf = outside("pdftotext", "-l", "1", write_report(user, replies, tmp_path / "r.pdf", ("models", "price")), "-")
+    book = write_report(user, replies, tmp_path / "r.xlsx", ("models", "price"))
+    summary = {row[0]: row[1] for row in sheets(book)["Summary"]}
+    workspace = user.document.workspace
+    assert workspace.issuer.bond.rate == 0.045
+    checks = {
+        "bond": (
+            setup_of(workspace.issuer, workspace).case,
+            {"Default by maturity": ("default_probability", "probability", 1), "Credit spread": ("spread", "bp", 1e4)},
+        ),
+        "note": (
+            case_of(workspace),
+            {
+                "Fair coupon": ("fair_coupon", "rate", 1),
+                "Without issuer risk": ("fair_coupon_without_issuer", "rate", 1),
+            },
+        ),
+    }
+    for command, (case, figures) in checks.items():
+        (tmp_path / "case.json").write_text(case.model_dump_json())
+        run([command, str(tmp_path / "case.json"), "--json"], None)
+        result, on_screen = json.loads(capsys.readouterr().out), user.show(command).figures
+        for label, (key, style, scale) in figures.items():
+            assert on_screen[label] == show(result[key], style)
+            assert on_screen[label] in pdf
+            assert summary[label] == pytest.approx(result[key] * scale, rel=1e-12)
+    with zipfile.ZipFile(book) as archive:
+        assert "xl/charts/chart1.xml" in archive.namelist()
+        assert b'state="frozen"' in archive.read("xl/worksheets/sheet3.xml")
+
+
+def test_names_stay_text_everywhere(user, replies, tmp_path):
+    entries = user.example("basket-note").tab.basket.entries
+    for row, name in enumerate(NAMES):
+        entries.setData(entries.index(row, 0), name)
+    user.document.set(("report", "author"), NAMES[1], "")
+    assert [row[0] for row in user.settle().cells("The basket, risk-neutral")[:3]] == NAMES
+    card = user.table("The basket, risk-neutral")
+    card.copy()
+    replies.append(tmp_path / "t.csv")
+    card.save()
+    user.settle()
+    for text, separator in (
+        (QGuiApplication.clipboard().text(), "\t"),
+        ((tmp_path / "t.csv").read_text("utf-8-sig"), ","),
+    ):
+        assert [line.split(separator)[0] for line in text.splitlines()[1:4]] == ["'=1+1", *NAMES[1:]]
+    book = write_report(user, replies, tmp_path / "r.xlsx", ("price", "risk"))
+    assert [row[0] for row in sheets(book)["The basket, risk-neutral"][3:6]] == NAMES
+    with zipfile.ZipFile(book) as archive:
+        assert not any(b"<f>" in archive.read(name) for name in archive.namelist() if "worksheets/sheet" in name)
+    pdf = outside("pdftotext", write_report(user, replies, tmp_path / "r.pdf", ("price", "risk")), "-")
+    assert [name in pdf for name in (*NAMES[:2], "Prepared by <b>A&B</b>")] == [True] * 3
+    assert NAMES[2] in pdf or not outside("fc-list", ":lang=ja")
+
+
+def test_a_long_table_repeats_its_header_on_numbered_vector_pages(user, replies, tmp_path):
+    user.example("tour").document.set(("report", "paper"), "Letter", "")
+    path = write_report(user, replies, tmp_path / "r.pdf", ("history", "observations"))
+    pages = outside("pdftotext", "-layout", path, "-").split("\f")[:-1]
+    assert all(f"Page {number} of {len(pages)}" in page for number, page in enumerate(pages, start=1))
+    assert sum("Observations (continued)" in page and "Log return" in page for page in pages) >= 3
+    assert user.document.workspace.issuer.source.checksum in "".join("".join(pages).split())
+    assert "letter" in outside("pdfinfo", path)
+    assert len(outside("pdfimages", "-list", path).splitlines()) == 2
+
+
+def pixels(image):
+    """Blurred, so that renderers may differ in their antialiasing."""
+    grey = (
+        image.convertToFormat(QImage.Format.Format_Grayscale8)
+        .smoothScaled(72, 42)
+        .convertToFormat(QImage.Format.Format_Grayscale8)
+    )
+    return np.array(grey.constBits(), dtype=float).reshape(42, -1)[:, :72]
+
+
+@pytest.mark.parametrize(
+    ("topic", "view", "position"), [("bond", "models", 1), ("bond", "what_if", 1), ("fit", "comparison", 0)]
+)
+@pytest.mark.parametrize("suffix", [".png", ".pdf", ".svg"])
+def test_chart_files_look_the_same_in_outside_programs(user, replies, tmp_path, suffix, topic, view, position):
+    card = user.example("tour").show(topic, view).pane.page.charts[position]
+    replies.append(path := tmp_path / f"chart{suffix}")
+    card.save()
+    user.settle()
+    if suffix == ".pdf":
+        outside("pdftoppm", "-png", "-singlefile", "-r", "192", path, tmp_path / "chart")
+    elif suffix == ".svg":
+        outside("rsvg-convert", "-z", "2", "-o", tmp_path / "chart.png", path)
+    drawn, expected = QImage(str(tmp_path / "chart.png")), pixels(chart_image(card.plot.chart, 1))
+    assert drawn.width() >= 1400
+    assert expected.min() < 215
+    assert np.abs(pixels(drawn) - expected).mean() < 2
+
+
+def test_chart_data_and_clipboard_image(user, replies, tmp_path):
+    card = user.example("tour").show("data").pane.page.charts[0]
+    card.copy()
+    assert QGuiApplication.clipboard().image().width() == 1440
+    replies.append(tmp_path / "missing" / "chart.csv")
+    card.save()
+    assert user.settle().window.bar.buttons[0].text() == "Try again"
+    (tmp_path / "missing").mkdir()
+    user.click(user.window.bar.buttons[0]).settle()
+    assert (tmp_path / "missing" / "chart.csv").read_text("utf-8-sig").splitlines()[-1].endswith("2025-12-31,2.4")
+
+
+def test_cancelling_a_report_writes_nothing(user, replies, tmp_path):
+    user.example("tour").window.show_report()
+    dialog = user.window.report_dialog
+    replies.append(tmp_path / "r.pdf")
+    user.click(dialog.pdf).click(dialog.close_button).settle()
+    assert (dialog.busy, dialog.isVisible(), (tmp_path / "r.pdf").exists()) == (False, True, False)

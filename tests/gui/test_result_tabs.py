@@ -1,0 +1,193 @@
+import pytest
+from PySide6.QtCore import QPoint, QPointF, Qt
+from PySide6.QtGui import QGuiApplication, QWheelEvent
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QAbstractButton, QApplication, QComboBox, QLabel, QLineEdit, QTableView
+
+from core.report.views import VIEWS
+from core.workspace.examples import EXAMPLES
+from gui.menus import apply_theme
+from gui.places import manual
+from tests.gui.driver import wait_until
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_one_click_on_an_example_gives_a_result(user, name):
+    user.click(user.window.start.examples[name]).settle()
+    assert len(user.figures) == 4
+    assert user.pane.page.charts[0].isVisible()
+
+
+def test_every_view_fills_fits_and_is_named(user):
+    user.window.resize(1366, 700)
+    for example, keys in (
+        ("tour", [v for v in VIEWS if v.key not in ("implied", "ranking")]),
+        ("watchlist", [v for v in VIEWS if v.key in ("implied", "ranking")]),
+    ):
+        user.example(example).document.set(("issuer", "fit", "replications"), 19, "")
+        for view in keys:
+            user.show(view.topic, view.key)
+            if view.on_request:
+                user.click(user.pane.run).settle()
+            assert (user.pane.page.section.title, user.pane.page_veil.isHidden()) == (view.title, True)
+            assert (user.window.width(), user.window.height()) == (1366, 700)
+            assert user.tab.form.width() <= user.tab.panel.viewport().width(), view.key
+            assert user.pane.page.width() <= user.pane.scroller.viewport().width(), view.key
+            for widget in user.tab.findChildren(QLabel):
+                assert not widget.isVisible() or widget.wordWrap() or widget.sizeHint().width() <= widget.width() + 1, (
+                    widget.text()
+                )
+            for kind in (QLineEdit, QComboBox, QTableView, QAbstractButton):
+                for widget in (w for w in user.tab.findChildren(kind) if w.isVisible()):
+                    assert widget.accessibleName() or widget.text(), view.key
+
+
+def test_results_follow_typing_and_are_dimmed_meanwhile(user):
+    before = user.example("tour").figures
+    user.type("rate", "6", finish=False)
+    wait_until(lambda: user.document.workspace.issuer.bond.rate == 0.06)
+    assert user.figures != before or not user.pane.headline_veil.isHidden()
+    assert user.settle().figures != before
+    assert (user.pane.headline_veil.isHidden(), user.window.isWindowModified()) == (True, True)
+    user.document.undo()
+    assert (user.settle().figures, user.tab.form.field("rate").line.text(), user.document.modified) == (
+        before,
+        "4",
+        False,
+    )
+
+
+def test_a_wrong_value_is_marked_in_place_and_blocks_the_report(user):
+    field = user.example("tour").type("default_cost", "130")
+    assert (field.message.text(), field.line.property("wrong")) == ("Must be at most 100%.", True)
+    assert not user.pane.headline_veil.isHidden()
+    user.window.show_report()
+    assert "Default cost" in user.window.bar.text.text()
+    user.type("default_cost", "0,5")
+    assert (field.line.text(), user.document.workspace.issuer.bond.default_cost, field.message.isHidden()) == (
+        "0.5",
+        0.005,
+        True,
+    )
+    matured = user.type("maturity_date", "2020-01-01")
+    user.settle()
+    assert "matured" in matured.message.text()
+
+
+def test_the_wheel_never_changes_a_field(user):
+    combo = user.example("tour").tab.form.field("rank").combo
+    combo.setFocus()
+    wheel = QWheelEvent(
+        QPointF(),
+        QPointF(),
+        QPoint(),
+        QPoint(0, -120),
+        Qt.MouseButton.NoButton,
+        Qt.KeyboardModifier.NoModifier,
+        Qt.ScrollPhase.NoScrollPhase,
+        False,
+    )
+    QApplication.sendEvent(combo, wheel)
+    assert (combo.currentIndex(), user.document.modified) == (0, False)
+
+
+def test_typed_parameters_are_checked_against_the_data_and_reach_the_bond(user):
+    user.example("tour").show("fit").choose("parameters", "Typed in")
+    assert "Type a sigma" in user.pane.guidance.text()
+    user.type("typed.sigma", "5")
+    assert user.settle().cells("Evidence")[0] == ["Method", "given parameters"]
+    assert "Under Normal" in user.show("bond").pane.headline.summary.text()
+
+
+def test_a_pasted_schedule(user):
+    user.example("tour").choose("form", "Typed or pasted")
+    QGuiApplication.clipboard().setText("2026-12-31\t29,000,000\n2\tlots\n")
+    user.tab.payments.paste()
+    assert "amount" in user.settle().pane.message.text.text()
+    entries = user.tab.payments.entries
+    assert entries.data(entries.index(1, 1), Qt.ItemDataRole.BackgroundRole) is not None
+    entries.setData(entries.index(1, 1), "29m")
+    assert [row[:2] for row in user.show("bond", "dates").cells("Default on each payment date")] == [
+        ["1.00", "29,000,000"],
+        ["2.00", "29,000,000"],
+    ]
+
+
+def test_a_basket_is_pasted_and_impossible_cells_are_marked(user):
+    user.show("note")
+    QGuiApplication.clipboard().setText("A\t5\t30\nB\t5\t130\nC\t5\t30\t-2\n")
+    QTest.keyClick(user.tab.basket, Qt.Key.Key_V, Qt.KeyboardModifier.ControlModifier)
+    entries = user.settle().tab.basket.entries
+
+    def marked():
+        return [
+            (r, c)
+            for r in range(3)
+            for c in range(5)
+            if entries.data(entries.index(r, c), Qt.ItemDataRole.BackgroundRole)
+        ]
+
+    assert marked() == [(1, 3), (2, 4)]
+    for cell, text in (((1, 3), "30"), ((2, 4), ""), ((0, 1), "CDS curve"), ((0, 2), "1Y 500; 3Y 50")):
+        entries.setData(entries.index(*cell), text)
+    assert "negative hazard" in user.settle().pane.message.text.text()
+    assert marked() == [(0, 2)]
+    user.document.undo()
+    user.document.undo()
+    too_many = user.type("k", "4")
+    user.settle()
+    assert "number of names" in too_many.message.text()
+    user.type("k", "1")
+    assert "Fair coupon" in user.settle().figures
+
+
+def test_simulation_shows_progress_and_can_be_cancelled(user):
+    user.example("basket-note").show("note", "simulation").type("paths", "100m")
+    user.settle().click(user.pane.run)
+    wait_until(lambda: user.pane.cancel.isVisible() and user.pane.page.section and user.pane.progress.value() > 0)
+    assert "standard error" in user.pane.page.summary.text()
+    user.click(user.pane.cancel).settle()
+    assert "Cancelled" in user.pane.notice.text.text()
+
+
+def test_tables_sort_and_copy(user):
+    user.example("watchlist")
+    card = user.table("Watchlist")
+    card.view.horizontalHeader().setSortIndicator(0, Qt.SortOrder.AscendingOrder)
+    assert user.settle().cells("Watchlist")[0][0] == "Fictional Air"
+    QTest.keyClick(card.view, Qt.Key.Key_C, Qt.KeyboardModifier.ControlModifier)
+    user.settle()
+    header, first = (line.split("\t") for line in QGuiApplication.clipboard().text().splitlines()[:2])
+    assert (header[1], first[0], 0 < float(first[1]) < 1) == ("One-year probability", "Fictional Air", True)
+
+
+def test_selected_issuers_are_plotted_and_sent_to_the_basket(user):
+    user.example("watchlist").table("Watchlist").view.selectAll()
+    assert len(user.settle().pane.page.charts[0].plot.chart.traces) == 8
+    assert len(user.table("Watchlist").view.selected_keys()) == 7
+    user.click(user.tab.send).settle()
+    assert (user.window.topic, user.tab.basket.entries.rowCount(), len(user.figures)) == ("note", 7, 4)
+
+
+def test_charts_read_out_and_follow_the_theme(user):
+    plot = user.example("tour").pane.page.charts[0].plot
+    assert "Variance Gamma: " in plot.read_out_at(QPointF(plot.rect().center()))
+    user.window.menus.choose_theme("dark")
+    try:
+        assert user.settle().pane.page.charts[0].plot.grab().toImage().pixelColor(1, 1).lightness() < 80
+    finally:
+        user.window.menus.choose_theme("light")
+        apply_theme()
+
+
+@pytest.mark.parametrize("topic", ["data", "fit", "bond", "note", "watchlist"])
+def test_f1_opens_the_guide_for_the_tab(user, topic):
+    user.show(topic).window.show_guide()
+    heading = (manual() / f"{topic}.md").read_text(encoding="utf-8").splitlines()[0].removeprefix("# ")
+    assert user.window.manual.browser.toPlainText().startswith(heading)
+
+
+def test_self_test_from_the_help_menu(user):
+    user.window.run_self_test()
+    wait_until(lambda: user.window.self_test.text.toPlainText())
+    assert user.window.self_test.text.toPlainText().endswith(" 0 failed")
