@@ -1,0 +1,102 @@
+"""The longest turn of the event loop during each job, and how soon a cancelled worker ends."""
+
+import os
+import time
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QApplication
+
+from core.report.views import VIEWS
+from core.workspace.model import BasketRow
+from gui import dialogs, tasks
+from gui.launch import open_window
+from tests.benchmarks.importing import prices
+from tests.benchmarks.measure import line, megabytes, ms
+from tests.benchmarks.startup import choose_platform
+from tests.gui.driver import Driver, wait_until
+
+
+def longest_stall(user, action, also_busy=lambda: False):
+    longest, last, calm = 0.0, time.perf_counter(), 0
+    action()
+    while calm < 5:
+        longest, last = max(longest, time.perf_counter() - last), time.perf_counter()
+        QApplication.processEvents()
+        time.sleep(0.001)
+        calm = 0 if tasks.running() or also_busy() or any(tab.pane.busy for tab in user.window.tabs.values()) else calm + 1
+    return longest
+
+
+def open_view(user, topic, key):
+    user.window.show_topic(topic)
+    user.pane.show_view(key)
+
+
+def cancel_delay(user, action, after):
+    action()
+    deadline = time.monotonic() + after
+    wait_until(lambda: time.monotonic() > deadline)
+    start = time.perf_counter()
+    user.window.cancel_work()
+    wait_until(lambda: not tasks.running())
+    return time.perf_counter() - start
+
+
+def show_worst(what, times, limit):
+    worst = max(times, key=times.get)
+    line(what, f"{ms(times[worst])} ({worst})", f"at most {ms(limit)}", times[worst] <= limit)
+    if os.environ.get("OBLIGOR_BENCH_DETAIL"):
+        print({name: round(1000 * value) for name, value in times.items()})
+
+
+def tour(user, folder):
+    stalls = {"opening": longest_stall(user, lambda: user.window.session.open_example("tour"))}
+    for view in (view for view in VIEWS if view.key not in ("implied", "ranking")):
+        stalls[view.key] = longest_stall(user, lambda view=view: open_view(user, view.topic, view.key))
+        if view.on_request:
+            stalls[view.key] = max(stalls[view.key], longest_stall(user, user.pane.start_view))
+    dialog = user.window.report_dialog
+    dialogs.file_to_save = lambda _, __, ___, suffixes: folder / f"report{suffixes[0]}"
+    for name, save in (("PDF", dialog.save_pdf), ("workbook", dialog.save_workbook)):
+        stalls[name] = longest_stall(user, save, lambda: dialog.busy)
+    return stalls
+
+
+def million_rows(user, path):
+    stalls = {"import": longest_stall(user, lambda: user.window.open_paths([path]))}
+    for key in ("file", "observations"):
+        stalls[key] = longest_stall(user, lambda key=key: open_view(user, "data", key))
+    view = user.table("Observations").view
+    stalls["scrolling"] = longest_stall(user, view.scrollToBottom)
+    stalls["sorting"] = longest_stall(user, lambda: view.horizontalHeader().setSortIndicator(1, Qt.SortOrder.DescendingOrder))
+    stalls["fit"] = longest_stall(user, lambda: open_view(user, "fit", "comparison"))
+    return stalls
+
+
+def run():
+    choose_platform()
+    user, folder = Driver(open_window()), Path(os.environ["OBLIGOR_HOME"])
+    wait_until(user.window.isVisible)
+    show_worst("Longest stall while the libraries load", {"start": longest_stall(user, lambda: tasks.Task(user.window).start(tasks.load_libraries))}, 0.1)
+    show_worst("Longest stall in the tour", tour(user, folder), 0.1)
+    peak = megabytes("VmHWM")
+    line("Peak memory of the tour, with both reports", f"{peak:,.0f} MB", "under 400 MB", peak < 400)
+
+    user.document.set(("seed",), 2, "")
+    user.document.set(("note", "paths"), 100_000_000, "")
+    delays = {key: cancel_delay(user, lambda t=topic, k=key: open_view(user, t, k), 1.0) for topic, key in (("fit", "tests"), ("bond", "uncertainty"))}
+    delays["simulation"] = cancel_delay(user.show("note", "simulation"), user.pane.start_view, 1.0)
+    user.document.set(("note", "names"), [BasketRow(name=str(i), quote=0.005 + i / 20_000) for i in range(500)], "")
+    user.document.set(("note", "k"), 30, "")
+    for key in ("correlation", "risk"):
+        delays[f"{key}, 500 names"] = cancel_delay(user.settle(), lambda key=key: open_view(user, "note", key), 3.0)
+    (folder / "million.csv").write_bytes(prices(1_000_000))
+    for after in (0.5, 2.0):
+        delays[f"import after {after} s"] = cancel_delay(user, lambda: user.window.open_paths([folder / "million.csv"]), after)
+    show_worst("Cancel ends the worker within", delays, 0.25)
+
+    user.document.history.setClean()
+    user.window.session.new()
+    show_worst("Longest stall with 1,000,000 rows", million_rows(user.show("data", "history"), folder / "million.csv"), 0.1)
+    user.close()
