@@ -4,7 +4,7 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 T = TypeVar("T")
@@ -21,6 +21,7 @@ class Monitor:
     on_progress: Callable[[float], None] = lambda fraction: None
     on_partial: Callable[[Callable[[], Any]], None] = lambda build: None
     cancelled: threading.Event = field(default_factory=threading.Event)
+    give_way: Callable[[], None] = lambda: None
 
 
 _monitor: ContextVar[Monitor | None] = ContextVar("monitor", default=None)
@@ -39,8 +40,10 @@ def monitored(monitor: Monitor | None) -> Iterator[None]:
 def checkpoint() -> None:
     """Stop here if the work was cancelled. Long loops call this at least every tenth of a second."""
     monitor = _monitor.get()
-    if monitor and monitor.cancelled.is_set():
-        raise Cancelled
+    if monitor:
+        monitor.give_way()
+        if monitor.cancelled.is_set():
+            raise Cancelled
 
 
 def report(fraction: float, partial: Callable[[], Any] | None = None) -> None:
@@ -61,7 +64,10 @@ def part(start: float = 0.0, end: float = 1.0, present: Callable[[Any], Any] | N
         if present:
             outer.on_partial(lambda: present(build()))
 
-    with monitored(Monitor(lambda done: outer.on_progress(start + (end - start) * done), forward, outer.cancelled)):
+    def scale(done: float) -> None:
+        outer.on_progress(start + (end - start) * done)
+
+    with monitored(replace(outer, on_progress=scale, on_partial=forward)):
         yield
 
 

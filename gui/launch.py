@@ -129,7 +129,9 @@ def launch(paths: list[Path]) -> int:
             print("shown", flush=True)
             window.close()
             return
-        tasks.Task(window).start(tasks.load_libraries)
+        loading = tasks.Task(window)
+        loading.finished.connect(window.prepare_tabs)
+        loading.start(tasks.load_libraries)
         window.session.offer_recovery()
         window.open_paths(paths)
 

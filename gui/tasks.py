@@ -9,7 +9,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 from PySide6.QtCore import QCoreApplication, QObject, Qt, QTimer, Signal
@@ -63,6 +63,13 @@ class _Courier(QObject):
         super().__init__(QCoreApplication.instance())
         self.waiting: dict[threading.Event, Task] = {}
         self.posted.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
+        self.pulse, self.heartbeat = [0.0], QTimer(self, interval=10)
+        self.heartbeat.timeout.connect(self._beat)
+
+    def _beat(self) -> None:
+        self.pulse[0] = time.monotonic()
+        if not _threads:
+            self.heartbeat.stop()
 
     def _deliver(self, message: tuple[threading.Event, str, Any]) -> None:
         job, kind, value = message
@@ -71,6 +78,12 @@ class _Courier(QObject):
 
 
 _courier = cache(_Courier)
+
+
+def _give_way(pulse: list[float]) -> None:
+    """A late heartbeat means that the window is drawing: leave it the interpreter, though not for ever."""
+    while 0.02 < time.monotonic() - pulse[0] < 0.2:
+        time.sleep(0.004)
 
 
 def _work(job: Callable[[], Any], monitor: Monitor, post: Callable[[str, Any], None]) -> None:
@@ -127,10 +140,13 @@ class Task(QObject):
             lambda fraction: now_and_then("progressed", _PROGRESS_INTERVAL, lambda: fraction),
             lambda build: now_and_then("partial", _PARTIAL_INTERVAL, build),
             stop,
+            partial(_give_way, courier.pulse),
         )
         courier.waiting[stop] = self
         thread = threading.Thread(target=_work, args=(job, monitor, post), name="obligor-worker", daemon=True)
         _threads[thread] = monitor
+        courier.pulse[0] = time.monotonic()
+        courier.heartbeat.start()
         thread.start()
         self.busy_changed.emit()
 

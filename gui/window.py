@@ -106,6 +106,15 @@ class Window(QMainWindow):
             self.pages.addWidget(self.tabs[topic])
         return self.tabs[topic]
 
+    def prepare_tabs(self) -> None:
+        """Build the tabs in idle moments, one after another."""
+        unbuilt = [topic for topic in _TABS if topic not in self.tabs]
+        if unbuilt and not self._may_close:
+            tab = self.tab(unbuilt[0])
+            tab.resize(self.pages.size())
+            tab.form.steps.add(tab.grab)  # the first painting is the slow one
+            tab.form.steps.add(partial(QTimer.singleShot, 20, self, self.prepare_tabs))
+
     def show_topic(self, topic: str) -> None:
         self.document.flush()
         self.topic = topic

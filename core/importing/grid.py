@@ -1,5 +1,6 @@
 """A sheet as a rectangle of text."""
 
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, islice
@@ -76,15 +77,16 @@ def each_cell(function: Callable[[Any], Any], cells: Cells) -> Cells:
 
 def stacked(blocks: Iterable[Cells]) -> Cells:
     """Blocks of different widths, one under the other."""
-    kept, height, width = [], 0, 0
+    kept, height, width = deque[Cells](), 0, 0
     for block in blocks:
         height, width = height + len(block), max(width, block.shape[1])
         check_extent(height, width)
         kept.append(block)
-    cells, top = np.empty((height, width), dtype=object), 0
-    for block in kept:
+    cells = np.empty((0, width), dtype=object)
+    while kept:
         checkpoint()
-        cells[top : top + len(block), : block.shape[1]] = block
-        cells[top : top + len(block), block.shape[1] :] = ""
-        top += len(block)
+        block, top = kept.popleft(), len(cells)
+        cells.resize((top + len(block), width), refcheck=False)  # filling it in one go would freeze the window
+        cells[top:, : block.shape[1]] = block
+        cells[top:, block.shape[1] :] = ""
     return cells

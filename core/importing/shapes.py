@@ -61,7 +61,11 @@ class Shapes:
             if not joined.isascii() and joined.translate(_NARROWED) != joined:  # as East Asian keyboards type them
                 cells = cells.copy()
                 cells[start : start + _BATCH] = [text.translate(_NARROWED) for text in texts]
-            shapes = shape_of(joined).split("\x1f")
+            joined, first = shape_of(joined), shape_of(texts[0])
+            if len(joined) + 1 == len(texts) * (len(first) + 1) and joined + "\x1f" == f"{first}\x1f" * len(texts):
+                codes[start : start + _BATCH] = known.setdefault(first, len(known))  # as in most columns of dates
+                continue
+            shapes = joined.split("\x1f")
             if len(shapes) != len(texts):
                 shapes = list(map(shape_of, texts))
             for shape in dict.fromkeys(shapes):

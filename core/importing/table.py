@@ -76,7 +76,7 @@ class Table:
             mark, finding = self.choices.decimal, None
             if mark is None:  # footnotes have no say
                 dated = ~np.isnat(self.date_column.dates)
-                body = Shapes(shapes.cells[dated], shapes.distinct, shapes.codes[dated])
+                body = shapes if dated.all() else Shapes(shapes.cells[dated], shapes.distinct, shapes.codes[dated])
                 mark, finding = decimal_mark.decide(
                     self.layout, body, typed[dated], self._neighbours, self.date_column.order
                 )

@@ -12,9 +12,10 @@ from itertools import chain
 import numpy as np
 
 from core.errors import InputError
-from core.importing.grid import Grid, batches, block_of, stacked
+from core.importing.grid import Grid, batches, block_of, check_extent, stacked
 from core.importing.numbers import number_form
 from core.importing.shapes import shape_of
+from core.numerics.arrays import Cells
 from core.progress import checkpoint
 
 _MARKS = (
@@ -37,7 +38,7 @@ def _legacy_encoding(content: bytes) -> str:
     if re.search(rb"[\x80-\xff]{3}|[\x80-\xff][\x40-\x7e][\x80-\xff][\x40-\xff][\x80-\xff]", lines):
         import charset_normalizer
 
-        words = b" ".join(re.findall(rb"[\x40-\x7e ]*[\x80-\xff][\x40-\xff ]*", lines))
+        words = b" ".join(re.findall(rb"[\x40-\x7e ]{0,40}[\x80-\xff][\x40-\xff ]*", lines))
         if match := charset_normalizer.from_bytes(words, cp_isolation=[*_OTHER_SCRIPTS, "cp1252", "cp1250"]).best():
             return match.encoding
     if re.search(rb"[a-z][\x87-\x89\x8d-\x90\x9f][a-z]|[A-Z][\x8a\x8e\x9f][a-z]|\d\xca\d{3}", lines):
@@ -61,16 +62,34 @@ def detect_encoding(content: bytes) -> str:
     return "utf-8"
 
 
-def _split(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
+def _split(lines: Iterable[str], separator: str, skipped: int = 0) -> Iterator[list[str]]:
     if separator == " ":
         lines = (line.strip().replace("\t", " ") for line in lines)
     reader, line = csv.reader(lines, delimiter=separator, skipinitialspace=True), 0
     for row in reader:
         # A stray quotation mark swallows the lines after it, and their observations with them.
         if reader.line_num > line + 1 and re.search(rf"\n.*\d\"?{re.escape(separator)}\W*\d", "".join(row)):
-            raise csv.Error(f"on line {line + 1}")
+            raise csv.Error(f"on line {skipped + line + 1}")
         line = reader.line_num
         yield row
+
+
+def _in_blocks(rows: Iterable[list[str]], width: int) -> Iterator[Cells]:
+    return map(block_of, batches(rows, max(1, _CELLS_PER_BATCH // width)))
+
+
+def _delimited(lines: list[str], stream: io.TextIOWrapper, separator: str, width: int) -> Iterator[Cells]:
+    """Until a quotation mark appears, an even block of lines is split in one call, three times as fast."""
+    done = 0
+    while lines and separator != " " and '"' not in (text := "".join(lines)):
+        checkpoint()
+        cells, even = text.replace("\n", f"{separator}\n{separator}").split(separator), lines[0].count(separator) + 2
+        if len(cells) == even * len(lines) + 1 and cells[even - 1 :: even].count("\n") == len(lines):
+            yield np.array(cells, dtype=object)[:-1].reshape(len(lines), even)[:, :-1]
+        else:
+            yield from _in_blocks(_split(lines, separator), width)
+        done, lines = done + len(lines), stream.readlines(_SAMPLE_CHARACTERS)
+    yield from _in_blocks(_split(chain(lines, stream), separator, done), width)
 
 
 def _split_at_gaps(lines: Iterable[str]) -> Iterator[list[str]]:
@@ -101,7 +120,7 @@ def _detect_separator(lines: list[str]) -> str:
         return "\t"  # one column of numbers with decimal commas
     # A rarer separator that splits nearly every line is meant as one; commas also occur inside numbers.
     best = next(separator for separator in scores if scores[separator] >= 0.8 * max(scores.values()))
-    spaced = sum(bool(re.match(r"\S*\d\S*\s+[^\s,]", line)) for line in body) > 0.8 * len(body)
+    spaced = sum(bool(re.match(r"\S*\d\S*\s+[^\s,]", line[:80])) for line in body) > 0.8 * len(body)
     if spaced and scores[best] < 0.3 * len(filled):
         return " "
     if spaced and best == "," and all(re.fullmatch(r"[\d./-]{6,10}(\s+[-+]?[\d.,]+%?)+", line) for line in body):
@@ -164,19 +183,21 @@ def read_text(content: bytes, encoding: str | None = None, separator: str | None
     if re.match(r'\s*(\{\s*"|\[\s*[{\[])', head):
         raise InputError("This is a JSON file, not a table. Save the history as CSV or XLSX, and open that.")
     sample[0] = sample[0].lstrip("\ufeff")
-    rows: Iterable[list[str]]
-    if re.match(r"\s*<(!doctype|\?xml|html|table|head|meta|div|style|body)", sample[0] + head[:200], re.IGNORECASE):
+    if re.match(r"\s*<(!doctype|\?xml|html|table|head|meta|div|style|body)", head.lstrip("\ufeff"), re.IGNORECASE):
         stream.seek(0)
-        rows = _markup_rows(stream)
+        blocks = _in_blocks(_markup_rows(stream), 20)
     else:
         if declared := re.match(r'"?sep=(.)"?\W*$', sample[0], re.IGNORECASE):
             separator, sample[0] = separator or declared[1], "\n"
-        separator = separator or _detect_separator(sample[:400])
-        aligned = separator == " " and all(re.search(r"\S\s{2,}\S", line) for line in sample[-5:] if line.strip())
-        rows = _split_at_gaps(chain(sample, stream)) if aligned else _split(chain(sample, stream), separator)
-    width = max(line.count(separator or "<") for line in sample) + 1
+        separator = separator or _detect_separator([line[:_SAMPLE_CHARACTERS] for line in sample[:400]])
+        width = max(line.count(separator) for line in sample) + 1
+        check_extent(1, 1 if separator == " " else width // 8)  # before a line of millions of cells is split
+        if separator == " " and all(re.search(r"\S\s{2,}\S", line) for line in sample[-5:] if line.strip()):
+            blocks = _in_blocks(_split_at_gaps(chain(sample, stream)), width)
+        else:
+            blocks = _delimited(sample, stream, separator, width)
     try:
-        cells = stacked(map(block_of, batches(rows, max(1, _CELLS_PER_BATCH // width))))
+        cells = stacked(blocks)
     except csv.Error as error:
         where = f" {error}" if str(error).startswith("on line") else ""
         raise InputError(

@@ -94,6 +94,10 @@ class Plot(pg.GraphicsView):
         self.box.setRange(xRange=x_span, yRange=y_span, padding=0)
         self.arrange()
 
+    def cache_drawing(self) -> None:
+        """For the screen, where scrolling repaints often. An export must stay vector."""
+        self._data.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
+
     def highlight(self, x: Sequence[Any]) -> None:
         self.highlighted = np.asarray(x).astype(float)[:: max(1, len(x) // 150)]
         self._data.update()

@@ -69,6 +69,7 @@ class ReportDialog(QDialog):
         self.comments.textChanged.connect(self._comments_typed)
         group.add_wide(label("Analyst's comments on this issuer"))
         group.add_wide(self.comments)
+        self.form.steps.finish()
         self.sections = QTreeWidget()
         self.sections.setHeaderHidden(True)
         self.sections.setAccessibleName("Sections")

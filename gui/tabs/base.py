@@ -65,12 +65,18 @@ class Tab(QWidget):
         self.hint_task.finished.connect(self._hints_ready)
         self.pane = ResultPane(self.document, self.topic, shell.exporter, self.purpose)
         self.build()
-        layout.addWidget(self.pane)
+        # Last, so that the Tab key passes the inputs before the results.
+        self.form.steps.add(partial(layout.addWidget, self.pane))
+        self.form.steps.add(self.refresh)
         self.pane.offers.insertWidget(self.pane.offers.count() - 1, button("Open an example", self._open_example))
         self.pane.error_changed.connect(self.show_error)
         self.form.problem_changed.connect(self._problem_changed)
         self.document.changed.connect(self.refresh)
         self.document.replaced.connect(self._replaced)
+
+    @property
+    def busy(self) -> bool:
+        return self.form.steps.busy or self.pane.busy
 
     def build(self) -> None:
         raise NotImplementedError
@@ -114,7 +120,9 @@ class Tab(QWidget):
         for table in self.tables:
             table.entries.refresh()
         inputs = inputs_of(self.topic, self.document.workspace)
-        if self.isVisible() and (inputs != self._hinted or (self.hints is None and not self.hint_task.busy)):
+        if self.form.steps.busy or not self.isVisible():
+            return
+        if inputs != self._hinted or (self.hints is None and not self.hint_task.busy):
             self._hinted = inputs
             self.hint_task.start(call("core.report.hints:hints_for", self.topic, inputs))
 

@@ -117,7 +117,8 @@ class DataTab(Tab):
         group.add("debt", "Amount", when=lambda: form() == "typed")
         self.balance_file = label(role="small", wrap=True)
         choose = button("Balance sheets from another file…", self.shell.imports.choose_balance_sheets, "link")
-        group.add_wide(holding(column(row(choose, None), self.balance_file, spacing=0)), lambda: form() != "typed")
+        group.add_wide(holding(row(choose, None)), lambda: form() != "typed")
+        group.add_wide(self.balance_file, lambda: from_file() and self.issuer.market.source is not None)
         for name in ("sheet", "issuer"):
             group.add(
                 f"choices.{name}",
@@ -159,7 +160,6 @@ class DataTab(Tab):
         self.file.setText(source.name if source else "")
         self.reload.setEnabled(bool(source and source.path))
         self.balance_file.setText(balance.name if balance else "")
-        self.balance_file.setVisible(balance is not None)
 
     def show_error(self) -> None:
         """A file that cannot be read is shown raw, until it can."""

@@ -4,7 +4,7 @@ import datetime
 from collections.abc import Sequence
 from typing import Any
 
-from PySide6.QtCore import QEvent, QObject, QTimer, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QWidget
 
@@ -32,6 +32,7 @@ class Field(QObject):
         self.title = title or self.spec.label
         self.label, self.unit, self.message = label(self.title), label("", "quiet"), label("", "small", wrap=True)
         self.problem = self._mark = self._origin = self._currency = ""
+        self.offered = True
         self._automatic: Any = None
         self._shown: tuple[Any, ...] | None = None
         self.message.hide()
@@ -86,9 +87,7 @@ class Field(QObject):
         restyle(self.editor, "wrong", bool(wrong))
         restyle(self.message, "role", "problem" if wrong else "small")
         text = wrong or self._remark()
-        self.message.setText(text)
-        if self.message.parent():
-            show_text(self.message, "" if self.editor.isHidden() and self.label.isHidden() else text)
+        show_text(self.message, text if self.offered else "")
 
     def _remark(self) -> str:
         return self._origin if self.value is None else ""
@@ -97,7 +96,8 @@ class Field(QObject):
         raise NotImplementedError
 
     def set_visible(self, visible: bool) -> None:
-        if self.editor.isHidden() == visible:
+        if visible != self.offered:
+            self.offered = visible
             for widget in (self.editor, self.label, self.unit):
                 if widget.parent():
                     widget.setVisible(visible)
@@ -105,19 +105,26 @@ class Field(QObject):
 
 
 class _LineEdit(QLineEdit):
-    def event(self, event: QEvent) -> bool:
-        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride:
-            keys = QKeySequence.StandardKey
-            if event.matches(keys.Undo) or event.matches(keys.Redo):
-                return False  # the workspace has the one undo history
-        return super().event(event)
+    """Hands Undo and Redo to the workspace, which has the one history."""
+
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self.document = document
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.matches(QKeySequence.StandardKey.Undo):
+            self.document.undo()
+        elif event.matches(QKeySequence.StandardKey.Redo):
+            self.document.redo()
+        else:
+            super().keyPressEvent(event)
 
 
 class TextField(Field):
     """Text, a number or a date. It commits after a pause in typing, and echoes what it read when left."""
 
     def __init__(self, document: Document, path: Path, title: str | None, blank: str) -> None:
-        self.line = _LineEdit()
+        self.line = _LineEdit(document)
         super().__init__(document, path, self.line, title, blank)
         self._timer = QTimer(self, singleShot=True, interval=TYPING_PAUSE_MS)
         self._timer.timeout.connect(self._read)

@@ -1,6 +1,7 @@
-"""Fields in folding groups."""
+"""Fields in folding groups. A form is declared at once, and its widgets are made a few at a time."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt, Signal
@@ -13,6 +14,7 @@ from gui.document import Document
 from gui.places import RESOURCES
 from gui.widgets.basics import button, column
 from gui.widgets.fields import CheckField, ChoiceField, Field, TextField
+from gui.widgets.steps import Steps
 
 if TYPE_CHECKING:
     from core.report.hints import Hints
@@ -23,7 +25,7 @@ Condition = Callable[[], bool]
 
 
 class Group(QWidget):
-    """A titled grid of fields. Rare ones start folded."""
+    """A titled grid of fields. Rare ones start folded. Whatever has a `when` is shown only while that holds."""
 
     def __init__(self, form: "Form", title: str, prefix: Path, folded: bool) -> None:
         super().__init__()
@@ -56,32 +58,42 @@ class Group(QWidget):
         when: Condition | None = None,
         listed: bool = False,
         none: str = "",
-    ) -> Field:
-        """`name` is dotted, from the group's prefix or, after a leading dot, from the workspace."""
+    ) -> None:
+        """`name` is dotted, from the group's prefix or, after a leading dot, from the workspace.
+
+        `blank` says what an empty field means. A `listed` field chooses among what the file offers.
+        """
         path = tuple(name[1:].split(".")) if name.startswith(".") else (*self.prefix, *name.split("."))
+        self.form.steps.add(partial(self._make, path, title, blank, when, listed, none))
+
+    def _make(self, path: Path, title: str | None, blank: str, when: Condition | None, listed: bool, none: str) -> None:
         spec, document, line = spec_at(path), self.form.document, self.grid.rowCount()
         field: Field
         if spec.value_type is bool:
             field = CheckField(document, path, title)
-            self.grid.addWidget(field.editor, line, 1, 1, 2)
+        elif listed or spec.choices:
+            field = ChoiceField(document, path, title, blank, none)
         else:
-            choice = listed or bool(spec.choices)
-            field = (
-                ChoiceField(document, path, title, blank, none) if choice else TextField(document, path, title, blank)
-            )
-            self.grid.addWidget(field.label, line, 0)
-            wide = choice or spec.value_type is str
-            self.grid.addWidget(field.editor, line, 1, 1, 2 if wide else 1)
-            if not wide:
-                self.grid.addWidget(field.unit, line, 2)
+            field = TextField(document, path, title, blank)
+        has_unit = isinstance(field, TextField) and spec.value_type is not str
+        self.grid.addWidget(field.label, line, 0)
+        self.grid.addWidget(field.editor, line, 1, 1, 1 if has_unit else 2)
+        if has_unit:
+            self.grid.addWidget(field.unit, line, 2)
         self.grid.addWidget(field.message, line + 1, 1, 1, 2)
-        self.form.register(field, self, when)
-        return field
+        for widget in (field.label, field.editor, field.unit):
+            widget.ensurePolished()
+        field.refresh()
+        field.problem_changed.connect(self.form.problem_changed)
+        self.form.fields[field] = self
+        self.form.show_when(field.set_visible, when)
 
     def add_wide(self, widget: QWidget, when: Condition | None = None) -> None:
-        self.grid.addWidget(widget, self.grid.rowCount(), 0, 1, 3)
-        if when:
-            self.form.conditions.append((widget.setVisible, when))
+        def place() -> None:
+            self.grid.addWidget(widget, self.grid.rowCount(), 0, 1, 3)
+            self.form.show_when(widget.setVisible, when)
+
+        self.form.steps.add(place)
 
 
 class Form(QWidget):
@@ -90,26 +102,29 @@ class Form(QWidget):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self.setObjectName("panel")
-        self.document = document
+        self.document, self.steps = document, Steps(self)
         self.fields: dict[Field, Group] = {}
-        self.conditions: list[tuple[Callable[[bool], None], Condition]] = []
+        self._conditions: list[tuple[Callable[[bool], None], Condition]] = []
         self._column = column(None, margins=(12, 10, 10, 10), spacing=2)
         self.setLayout(self._column)
 
     def group(self, title: str, prefix: Path, folded: bool = False, when: Condition | None = None) -> Group:
         group = Group(self, title, prefix, folded)
-        self._column.insertWidget(self._column.count() - 1, group)
-        if when:
-            self.conditions.append((group.setVisible, when))
+
+        def place() -> None:
+            self._column.insertWidget(self._column.count() - 1, group)
+            self.show_when(group.setVisible, when)
+
+        self.steps.add(place)
         return group
 
-    def register(self, field: Field, group: Group, when: Condition | None) -> None:
-        self.fields[field] = group
-        field.problem_changed.connect(self.problem_changed)
-        if when:
-            self.conditions.append((field.set_visible, when))
+    def show_when(self, set_visible: Callable[[bool], None], condition: Condition | None) -> None:
+        if condition:
+            self._conditions.append((set_visible, condition))
+            set_visible(condition())
 
     def field(self, *ending: str) -> Field:
+        self.steps.finish()
         return next(field for field in self.fields if field.path[-len(ending) :] == ending)
 
     def focus(self, *ending: str) -> None:
@@ -118,7 +133,7 @@ class Form(QWidget):
         field.editor.setFocus(Qt.FocusReason.TabFocusReason)  # which selects its text
 
     def _offered(self) -> Iterator[Field]:
-        return (field for field, group in self.fields.items() if not (group.isHidden() or field.editor.isHidden()))
+        return (field for field, group in self.fields.items() if not group.isHidden() and field.offered)
 
     def wrong_field(self) -> Field | None:
         return next((field for field in self._offered() if field.problem), None)
@@ -126,7 +141,7 @@ class Form(QWidget):
     def refresh(self, force: bool = False) -> None:
         for field in self.fields:
             field.refresh(force)
-        for set_visible, condition in self.conditions:
+        for set_visible, condition in self._conditions:
             set_visible(condition())
 
     def show_hints(self, hints: "Hints") -> None:

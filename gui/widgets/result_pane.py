@@ -72,12 +72,18 @@ class ResultPane(QWidget):
         self.scroller.setObjectName("page")
         self.scroller.setAccessibleName("Charts and tables")
         self.scroller.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        # The bar always keeps its room, or its coming and going would lay every chart out again.
+        self.scroller.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
+        self.scroller.verticalScrollBar().setEnabled(False)
+        self.scroller.verticalScrollBar().rangeChanged.connect(self._range_changed)
         self.headline_veil, self.page_veil = Veil(self.headline), Veil(self.scroller)
         bar = row(self.tabs, None, self.progress, self.cancel, self.run, self.tools)
         body = column(
-            self.message, self.question, self.headline, bar, self.notice, self.scroller, margins=(14, 12, 12, 6)
+            column(self.message, self.question, self.headline, bar, self.notice, margins=(0, 0, 13, 0)),
+            self.scroller,
+            margins=(14, 12, 1, 6),
         )
-        body.setStretch(5, 1)
+        body.setStretch(1, 1)
         self.guidance, self.offers = label(role="quiet", wrap=True), row(None, None)
         heading = label(purpose, "figure", wrap=True)
         for text in (heading, self.guidance):
@@ -91,6 +97,9 @@ class ResultPane(QWidget):
         self._delay.timeout.connect(self._show_progress)
         for widget in (self.progress, self.cancel, self.run):
             widget.hide()
+
+    def _range_changed(self, _: int, highest: int) -> None:
+        self.scroller.verticalScrollBar().setEnabled(highest > 0)
 
     @property
     def view(self) -> View:

@@ -38,6 +38,7 @@ class ChartCard(_Card):
     def __init__(self, exporter: BlockExporter) -> None:
         super().__init__(exporter)
         self.plot = Plot(reserve=56)
+        self.plot.cache_drawing()
         self.plot.setFixedHeight(_CHART_HEIGHT)
         self.plot.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.plot.viewport().installEventFilter(self)
@@ -124,7 +125,7 @@ class SectionView(QWidget):
             self._grid.addWidget(widget, index, 0, 1, 2)
             self._grid.setColumnStretch(index, 1)
         self._steps: Iterator[None] = iter(())
-        self._timer = QTimer(self, interval=1)
+        self._timer = QTimer(self, interval=4)
         self._timer.timeout.connect(self._step)
 
     @property

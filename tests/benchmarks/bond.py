@@ -22,8 +22,20 @@ def plain_simulation(thresholds, paths=1_000_000):
 
 def run():
     thresholds = [payment.threshold for payment in analyse_bond(CASE).payments]
-    faster("analyse_bond, against 1,000,000 paths", *best_times(lambda: analyse_bond(CASE), lambda: plain_simulation(thresholds), rounds=5), 20)
+    faster(
+        "analyse_bond, against 1,000,000 paths",
+        *best_times(lambda: analyse_bond(CASE), lambda: plain_simulation(thresholds), rounds=5),
+        20,
+    )
     for label, years in (("over 50 years", 50), ("within the same 5 years", 5)):
-        longer = {**CASE, "payments": [{"time": years * (i + 1) / 200, "coupon": 4.9 * years / 200} for i in range(200)]}
+        longer = {
+            **CASE,
+            "payments": [{"time": years * (i + 1) / 200, "coupon": 4.9 * years / 200} for i in range(200)],
+        }
         short, long = best_times(lambda: analyse_bond(CASE), lambda longer=longer: analyse_bond(longer))
-        line(f"200 payments {label}", f"{ms(long)}: {long / short:.1f} times that of 20", "at most about 15", long <= 15.5 * short)
+        line(
+            f"200 payments {label}",
+            f"{ms(long)}: {long / short:.1f} times that of 20",
+            "at most about 15",
+            long <= 15.5 * short,
+        )

@@ -25,4 +25,6 @@ def spread(size):
     return swap.value_1f_gaussian_homo(today, 1, [curve] * size, np.full(size, basket["rho"]), discounting)[3]
 
 
-print(json.dumps([(min(timeit.repeat(lambda s=size: spread(s), number=1, repeat=200)), spread(size)) for size in sizes]))
+print(
+    json.dumps([(min(timeit.repeat(lambda s=size: spread(s), number=1, repeat=200)), spread(size)) for size in sizes])
+)

@@ -14,7 +14,13 @@ def nelder_mead(returns):
         offset, order, root = returns - location, 1 / nu - 0.5, np.sqrt(2 * sigma**2 / nu + theta**2)
         z = np.abs(offset) * root / sigma**2
         constant = np.log(2 / (np.sqrt(2 * np.pi) * sigma)) - np.log(nu) / nu - special.gammaln(1 / nu)
-        return -np.sum(constant + theta * offset / sigma**2 + order * np.log(np.abs(offset) / root) + np.log(special.kve(order, z)) - z)
+        return -np.sum(
+            constant
+            + theta * offset / sigma**2
+            + order * np.log(np.abs(offset) / root)
+            + np.log(special.kve(order, z))
+            - z
+        )
 
     sd, nu = returns.std(ddof=1), max(stats.kurtosis(returns) / 3, 0.05)
     theta = sd * stats.skew(returns) / (3 * nu)
@@ -30,5 +36,7 @@ def run():
         "n = 10,000, nu 2.5": ([sample("vg_nu2.5_n10000")], 10),
     }
     for label, (samples, target) in cases.items():
-        times = best_times(lambda s=samples: [fit_returns(x, 12) for x in s], lambda s=samples: [nelder_mead(x) for x in s], rounds=4)
+        times = best_times(
+            lambda s=samples: [fit_returns(x, 12) for x in s], lambda s=samples: [nelder_mead(x) for x in s], rounds=4
+        )
         faster(f"fit_returns, {label}", *(time / len(samples) for time in times), target)

@@ -18,7 +18,11 @@ def prices(rows, wide=True):
     """Simulated daily prices, in Yahoo's seven columns or in two."""
     days = np.datetime64("1700-01-01") + np.arange(rows)
     closes = 100 * np.exp(np.cumsum(np.random.default_rng(0).normal(0, 0.001, rows)))
-    header, form = ("Date,Open,High,Low,Close,Adj Close,Volume", "{0}" + ",{1:.6f}" * 5 + ",{2}") if wide else ("Date,Close", "{0},{1:.6f}")
+    header, form = (
+        ("Date,Open,High,Low,Close,Adj Close,Volume", "{0}" + ",{1:.6f}" * 5 + ",{2}")
+        if wide
+        else ("Date,Close", "{0},{1:.6f}")
+    )
     return "\n".join([header, *map(form.format, days.tolist(), closes.tolist(), range(10**6, 10**6 + rows))]).encode()
 
 
@@ -44,9 +48,19 @@ def run():
             lambda content=content: imported(content),
             lambda content=content: pandas.read_csv(io.BytesIO(content), parse_dates=["Date"], date_format="%Y-%m-%d"),
         )
-        line(f"100,000 rows, {label}, against pandas.read_csv", f"{ms(ours)} against {ms(theirs)}: {ours / theirs:.1f} times", "at most 5", ours <= 5 * theirs)
+        line(
+            f"100,000 rows, {label}, against pandas.read_csv",
+            f"{ms(ours)} against {ms(theirs)}: {ours / theirs:.1f} times",
+            "at most 5",
+            ours <= 5 * theirs,
+        )
     small, large = prices(100_000), prices(1_000_000)
     short, long = best_times(lambda: imported(small), lambda: imported(large), rounds=3)
     line("1,000,000 rows, time", f"{ms(long)}: {long / short:.1f} times that of 100,000", "about 10", long < 13 * short)
     little, much = peak_megabytes(small), peak_megabytes(large)
-    line("1,000,000 rows, peak memory", f"{much:,.0f} MB: {much / little:.1f} times that of 100,000", "about 10", much < 13 * little)
+    line(
+        "1,000,000 rows, peak memory",
+        f"{much:,.0f} MB: {much / little:.1f} times that of 100,000",
+        "about 10",
+        much < 13 * little,
+    )

@@ -23,7 +23,12 @@ def line(what, figure, target="", met=None):
 
 
 def faster(what, ours, theirs, at_least):
-    line(what, f"{ms(ours)} against {ms(theirs)}: {theirs / ours:.1f} times as fast", f"at least {at_least}", theirs / ours >= at_least)
+    line(
+        what,
+        f"{ms(ours)} against {ms(theirs)}: {theirs / ours:.1f} times as fast",
+        f"at least {at_least}",
+        theirs / ours >= at_least,
+    )
 
 
 def megabytes(field="VmRSS"):

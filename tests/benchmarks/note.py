@@ -28,7 +28,9 @@ def papers_simulation(case, paths=60_000):
     kth, per_year = times[np.arange(paths), trigger], case.get("coupons_per_year", 1)
     end, dates = np.minimum(kth, issuer), np.arange(1, case["maturity"] * per_year + 1) / per_year
     annuity = (end[:, None] > dates) @ np.exp(-case["rate"] * dates) / per_year
-    repaid = np.where(end > case["maturity"], 1, np.where(kth < issuer, recoveries[trigger], case["issuer"]["recovery"]))
+    repaid = np.where(
+        end > case["maturity"], 1, np.where(kth < issuer, recoveries[trigger], case["issuer"]["recovery"])
+    )
     return (1 - (repaid * np.exp(-case["rate"] * np.minimum(end, case["maturity"]))).mean()) / annuity.mean()
 
 
@@ -44,8 +46,12 @@ def true_spread(size):
 
     edges = np.append(0, maturity - np.arange(20, -1, -1) / 4)
     periods = list(zip(edges[:-1], edges[1:], strict=True))
-    annuity = sum(integrate.quad(lambda t, a=a: discounted_survival(t) * (1 - rate * (t - a)), a, b)[0] for a, b in periods)
-    defaults = 1 - discounted_survival(maturity) - rate * sum(integrate.quad(discounted_survival, a, b)[0] for a, b in periods)
+    annuity = sum(
+        integrate.quad(lambda t, a=a: discounted_survival(t) * (1 - rate * (t - a)), a, b)[0] for a, b in periods
+    )
+    defaults = (
+        1 - discounted_survival(maturity) - rate * sum(integrate.quad(discounted_survival, a, b)[0] for a, b in periods)
+    )
     return (1 - recovery) * defaults / annuity
 
 
@@ -63,7 +69,9 @@ def financepy(sizes):
 def run():
     for name in ("paper_k2", "index_125"):
         case = NOTES[name]["case"]
-        ours, theirs = best_times(lambda case=case: [price_note(case) for _ in range(5)], lambda case=case: papers_simulation(case))
+        ours, theirs = best_times(
+            lambda case=case: [price_note(case) for _ in range(5)], lambda case=case: papers_simulation(case)
+        )
         faster(f"price_note, {name}, against 60,000 paths", ours / 5, theirs, 10)
     paper = NoteCase.parse(NOTES["paper_k2"]["case"])
     (tables,) = best_times(lambda: [coupon_table(paper, k) for k in (1, 2, 3)])
@@ -71,11 +79,19 @@ def run():
     sizes = [3, 10, 125]
     for size, (theirs, spread) in zip(sizes, financepy(sizes), strict=True):
         names = [{"hazard": BASKET["hazard"], "recovery": BASKET["recovery"]}] * size
-        case = paper.but(names=names, k=1, coupons_per_year=4, alpha=1.0, **{key: BASKET[key] for key in ("rho", "rate", "maturity")})
+        case = paper.but(
+            names=names, k=1, coupons_per_year=4, alpha=1.0, **{key: BASKET[key] for key in ("rho", "rate", "maturity")}
+        )
         (ours,), truth = best_times(lambda case=case: price_note(case), rounds=200), true_spread(size)
         faster(f"First to default, {size} names, against FinancePy", ours, theirs, 1)
-        line("    error in the swap spread", f"{1e4 * abs(price_note(case).swap_spread - truth):.4f} bp against {1e4 * abs(spread - truth):.1f} bp")
+        line(
+            "    error in the swap spread",
+            f"{1e4 * abs(price_note(case).swap_spread - truth):.4f} bp against {1e4 * abs(spread - truth):.1f} bp",
+        )
     simulate_note(paper, 1_000_000)
     before = megabytes()
     (long,) = best_times(lambda: simulate_note(paper, 100_000_000), rounds=1)
-    line("100,000,000 simulated paths", f"{long:.0f} s; memory {megabytes():,.0f} MB, against {before:,.0f} MB after 1,000,000")
+    line(
+        "100,000,000 simulated paths",
+        f"{long:.0f} s; memory {megabytes():,.0f} MB, against {before:,.0f} MB after 1,000,000",
+    )

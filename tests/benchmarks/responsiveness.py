@@ -4,7 +4,7 @@ import os
 import time
 from pathlib import Path
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QApplication
 
 from core.report.views import VIEWS
@@ -24,7 +24,7 @@ def longest_stall(user, action, also_busy=lambda: False):
         longest, last = max(longest, time.perf_counter() - last), time.perf_counter()
         QApplication.processEvents()
         time.sleep(0.001)
-        calm = 0 if tasks.running() or also_busy() or any(tab.pane.busy for tab in user.window.tabs.values()) else calm + 1
+        calm = 0 if tasks.running() or also_busy() or any(tab.busy for tab in user.window.tabs.values()) else calm + 1
     return longest
 
 
@@ -69,7 +69,9 @@ def million_rows(user, path):
         stalls[key] = longest_stall(user, lambda key=key: open_view(user, "data", key))
     view = user.table("Observations").view
     stalls["scrolling"] = longest_stall(user, view.scrollToBottom)
-    stalls["sorting"] = longest_stall(user, lambda: view.horizontalHeader().setSortIndicator(1, Qt.SortOrder.DescendingOrder))
+    stalls["sorting"] = longest_stall(
+        user, lambda: view.horizontalHeader().setSortIndicator(1, Qt.SortOrder.DescendingOrder)
+    )
     stalls["fit"] = longest_stall(user, lambda: open_view(user, "fit", "comparison"))
     return stalls
 
@@ -78,14 +80,25 @@ def run():
     choose_platform()
     user, folder = Driver(open_window()), Path(os.environ["OBLIGOR_HOME"])
     wait_until(user.window.isVisible)
-    show_worst("Longest stall while the libraries load", {"start": longest_stall(user, lambda: tasks.Task(user.window).start(tasks.load_libraries))}, 0.1)
+    show_worst(
+        "Longest stall while the libraries load",
+        {"start": longest_stall(user, lambda: tasks.Task(user.window).start(tasks.load_libraries))},
+        0.1,
+    )
+    building = longest_stall(
+        user, lambda: QTimer.singleShot(0, user.window.prepare_tabs), lambda: len(user.window.tabs) < 4
+    )
+    show_worst("Longest stall while the tabs are built", {"start": building}, 0.1)
     show_worst("Longest stall in the tour", tour(user, folder), 0.1)
     peak = megabytes("VmHWM")
     line("Peak memory of the tour, with both reports", f"{peak:,.0f} MB", "under 400 MB", peak < 400)
 
     user.document.set(("seed",), 2, "")
     user.document.set(("note", "paths"), 100_000_000, "")
-    delays = {key: cancel_delay(user, lambda t=topic, k=key: open_view(user, t, k), 1.0) for topic, key in (("fit", "tests"), ("bond", "uncertainty"))}
+    delays = {
+        key: cancel_delay(user, lambda t=topic, k=key: open_view(user, t, k), 1.0)
+        for topic, key in (("fit", "tests"), ("bond", "uncertainty"))
+    }
     delays["simulation"] = cancel_delay(user.show("note", "simulation"), user.pane.start_view, 1.0)
     user.document.set(("note", "names"), [BasketRow(name=str(i), quote=0.005 + i / 20_000) for i in range(500)], "")
     user.document.set(("note", "k"), 30, "")
@@ -93,10 +106,14 @@ def run():
         delays[f"{key}, 500 names"] = cancel_delay(user.settle(), lambda key=key: open_view(user, "note", key), 3.0)
     (folder / "million.csv").write_bytes(prices(1_000_000))
     for after in (0.5, 2.0):
-        delays[f"import after {after} s"] = cancel_delay(user, lambda: user.window.open_paths([folder / "million.csv"]), after)
+        delays[f"import after {after} s"] = cancel_delay(
+            user, lambda: user.window.open_paths([folder / "million.csv"]), after
+        )
     show_worst("Cancel ends the worker within", delays, 0.25)
 
     user.document.history.setClean()
     user.window.session.new()
-    show_worst("Longest stall with 1,000,000 rows", million_rows(user.show("data", "history"), folder / "million.csv"), 0.1)
+    show_worst(
+        "Longest stall with 1,000,000 rows", million_rows(user.show("data", "history"), folder / "million.csv"), 0.1
+    )
     user.close()

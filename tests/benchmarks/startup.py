@@ -29,7 +29,9 @@ def choose_platform():
 
 def until_shown(command):
     start = time.perf_counter()
-    with subprocess.Popen(command, stdout=subprocess.PIPE, env={**os.environ, "OBLIGOR_EXIT_WHEN_SHOWN": "1"}) as program:
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, env={**os.environ, "OBLIGOR_EXIT_WHEN_SHOWN": "1"}
+    ) as program:
         assert program.stdout.readline().strip() == b"shown"
         return time.perf_counter() - start
 
@@ -43,4 +45,9 @@ def run():
     empty, *others = map(statistics.median, zip(*rounds, strict=True))
     for label, seconds in zip(list(commands)[1:], others, strict=True):
         line(f"{label}: the window appears", ms(seconds), "within 1,000 ms", seconds <= 1)
-        line("    against an empty PySide6 and pyqtgraph window", f"{ms(empty)}: {seconds / empty:.2f} times", "at most 1.5", seconds <= 1.5 * empty)
+        line(
+            "    against an empty PySide6 and pyqtgraph window",
+            f"{ms(empty)}: {seconds / empty:.2f} times",
+            "at most 1.5",
+            seconds <= 1.5 * empty,
+        )

@@ -43,14 +43,18 @@ def scipy_volatility(equity, debts):
 
 
 def ranked(equity, debts):
-    listings = [Listing(str(i), Dated(DAYS, e), Dated(QUARTERS, d)) for i, (e, d) in enumerate(zip(equity, debts, strict=True))]
+    listings = [
+        Listing(str(i), Dated(DAYS, e), Dated(QUARTERS, d)) for i, (e, d) in enumerate(zip(equity, debts, strict=True))
+    ]
     return rank(listings, DAYS[-1].item(), Method(RATE, 252, 45))
 
 
 def from_files(folder, equity, debts):
     header, fresh = ",".join(["Date", *(f"Firm {i}" for i in range(len(equity)))]), itertools.count()
     texts = {
-        key: "\n".join([header, *(",".join(map(str, [day, *row])) for day, row in zip(dates, table.T.tolist(), strict=True))])
+        key: "\n".join(
+            [header, *(",".join(map(str, [day, *row])) for day, row in zip(dates, table.T.tolist(), strict=True))]
+        )
         for key, dates, table in (("market_value", DAYS, equity), ("liabilities", QUARTERS, debts))
     }
 
@@ -65,7 +69,9 @@ def from_files(folder, equity, debts):
 
 def run():
     thousand, many = simulated(1000), simulated(10_000)
-    ours, theirs, large = best_times(lambda: ranked(*thousand), lambda: list(map(scipy_volatility, *thousand)), lambda: ranked(*many), rounds=2)
+    ours, theirs, large = best_times(
+        lambda: ranked(*thousand), lambda: list(map(scipy_volatility, *thousand)), lambda: ranked(*many), rounds=2
+    )
     line("1,000 issuers of 252 returns", ms(ours), "under 2,000 ms", ours < 2)
     faster("    against a SciPy loop over the issuers", ours, theirs, 1)
     found = {issuer.name: issuer.asset_volatility for issuer in ranked(*thousand).issuers}

@@ -44,7 +44,7 @@ class Driver:
 
     @property
     def busy(self):
-        filling = any(tab.pane.busy for tab in self.window.tabs.values())
+        filling = any(tab.busy for tab in self.window.tabs.values())
         return filling or any(task.busy for task in self.window.findChildren(tasks.Task))
 
     def settle(self):

@@ -52,7 +52,8 @@ class RandomUser:
         self.file.write_text(table_text(month_ends(size), rows, "Date,Total assets,Total liabilities"))
 
     def edit(self):
-        fields = [field for field in self.user.tab.form.fields if field.editor.isVisibleTo(field.editor.parent())]
+        self.user.tab.form.steps.finish()
+        fields = [field for field in self.user.tab.form.fields if field.offered]
         field = self.random.choice(fields)
         if isinstance(field, ChoiceField):
             field.combo.activated.emit(self.random.randrange(field.combo.count())) if field.combo.count() else None

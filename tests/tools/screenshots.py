@@ -1,0 +1,32 @@
+"""Makes the manual's screenshots from the examples: python -m tests.tools.screenshots"""
+
+import os
+import tempfile
+
+os.environ["QT_QPA_PLATFORM"] = "offscreen"
+os.environ["OBLIGOR_HOME"] = tempfile.mkdtemp()
+
+from tests.gui.driver import Driver
+from tests.support import ROOT
+
+PICTURES = {
+    "data": ("tour", "data", "history"),
+    "fit": ("tour", "fit", "comparison"),
+    "bond": ("tour", "bond", "models"),
+    "note": ("tour", "note", "simulation"),
+    "watchlist": ("watchlist", "watchlist", "ranking"),
+}
+
+if __name__ == "__main__":
+    folder, user = ROOT / "docs" / "images", Driver()
+    folder.mkdir(exist_ok=True)
+    user.window.resize(1366, 768)
+    user.settle().window.grab().save(str(folder / "start.png"))
+    for name, (example, topic, view) in PICTURES.items():
+        user.example(example).show(topic, view)
+        if user.pane.view.on_request:
+            user.click(user.pane.run).settle()
+        user.tab.panel.verticalScrollBar().setValue(0)
+        user.window.tab_bar.clearFocus()
+        user.settle().window.grab().save(str(folder / f"{name}.png"))
+    user.close()
