@@ -57,7 +57,12 @@ def default_range(case: BondCase, variable: Variable) -> tuple[float, ...]:
         low, high = (min(now, 0.5), 1.05) if case.other_liabilities else (min(now, 0.1), 1.1)
         return tuple(sorted({now, *(low + (high - low) * k / 11 for k in range(12))}))
     top = max(1.2 * (case.assets - case.other_liabilities), 2 * now)
-    return tuple(sorted({now, *(top * k / 12 for k in range(1, 13))}))
+    if top > 30 * now:  # by powers of ten, as in the 2018 paper's Table 4
+        powers = range(math.floor(math.log10(now)), math.ceil(math.log10(top)) + 1)
+        values = [step * 10.0**power for power in powers[-6:] for step in (1, 2, 3, 5, 7)][:-4]
+    else:
+        values = [float(f"{top * k / 12:.2g}") for k in range(1, 13)]
+    return tuple(sorted({now, *(value for value in values if value > now or top <= 30 * now)}))
 
 
 def lifetime(case: BondCase) -> Chance | None:

@@ -36,6 +36,10 @@ _METHODS: dict[Topic, str] = {
     "watchlist": "Merton's model with a one-year horizon and the iterated asset volatility. Each balance sheet counts "
     "only from its publication, and each return holds the debt at the previous day's value.",
 }
+_GIVEN_PARAMETERS = {
+    "typed": "The parameters in use were typed in. Refits, for tests and intervals, are as follows. ",
+    "moments": "The parameters in use match the sample's moments. Refits, for tests and intervals, are as follows. ",
+}
 _TERM_SHEET = {"coupon_rate", "frequency", "issue_date", "maturity_date", "day_count"}
 _UNITS = {"%": "%", "bp": " bp", "years": " years", "days": " days"}
 
@@ -106,6 +110,7 @@ def _bond(workspace: Workspace) -> list[Block]:
     unused = (_TERM_SHEET if typed else set()) | (
         set() if setup.inputs.market_yield is not None else {"continuous_yield"}
     )
+    unused |= set() if setup.inputs.liabilities else {"liabilities_include_bond"}
     blocks: list[Block] = [
         _inputs("Bond", _lines(setup.inputs, unused)),
         parameter_table({setup.choice.kind: setup.case.model}),
@@ -145,7 +150,8 @@ def appendix(workspace: Workspace, topics: list[Topic]) -> Section:
                 for block in builders[topic](workspace)
                 if not isinstance(block, Table) or len(block) > 1 or block.title != "Data"
             ]
-    blocks.append(Table.of_rows("Methods", ["Part", "Method"], ((t.capitalize(), _METHODS[t]) for t in topics)))
+    methods = {**_METHODS, "fit": _GIVEN_PARAMETERS.get(workspace.issuer.fit.parameters, "") + _METHODS["fit"]}
+    blocks.append(Table.of_rows("Methods", ["Part", "Method"], ((t.capitalize(), methods[t]) for t in topics)))
     relevant = (
         workspace
         if {"watchlist", "note"} & set(topics)

@@ -79,5 +79,9 @@ def assemble(workspace: Workspace, date: datetime.date | None = None) -> Report:
             Chapter("Analyst's comments", (Section("", tuple(line for line in comments.splitlines() if line.strip())),))
         )
     chapters.append(Chapter("Appendix", (appendix(workspace, topics),)))
-    subject = workspace.issuer.name if _ISSUER_TOPICS & set(topics) else " and ".join(TOPICS[topic] for topic in topics)
+    subject = " and ".join(TOPICS[topic] for topic in topics)
+    if _ISSUER_TOPICS & set(topics):
+        subject = workspace.issuer.name
+    elif topics == ["note"] and workspace.note.issuer.name not in ("", "Issuer"):
+        subject = f"Basket note of {workspace.note.issuer.name}"
     return Report(subject, date or datetime.date.today(), workspace.report, tuple(chapters))

@@ -55,13 +55,16 @@ def _sweep_blocks(setup: BondSetup) -> tuple[Chart, Table]:
     for done, kind in enumerate(setup.choice.models):
         with part(0.1 + 0.15 * done, 0.25 + 0.15 * done):
             curves[kind] = _sweep(setup.under(kind), variable, values)
-    scale, unit = amount_scale(max(values), setup.inherited.currency) if variable == "face" else (1.0, "")
+    scale, unit = amount_scale(values[len(values) // 2], setup.inherited.currency) if variable == "face" else (1.0, "")
     axis, place = probability_axis("Default by maturity", [c for curve in curves.values() for c in curve])
-    traces = [Trace(MODEL_NAMES[kind], np.array(values) / scale, place(curve), kind) for kind, curve in curves.items()]
-    traces.append(marker("Today", what_if.current_value(setup.case, variable) / scale))
+    log = values[-1] > 100 * values[0]
+    x = np.array([*values, what_if.current_value(setup.case, variable)]) / scale
+    x = np.log10(x) if log else x
+    traces = [Trace(MODEL_NAMES[kind], x[:-1], place(curve), kind) for kind, curve in curves.items()]
+    traces.append(marker("Today", x[-1]))
     chart = Chart(
         f"Risk-neutral probability by {label.lower()}",
-        Axis(label + unit, "percent" if style == "percent" else "number"),
+        Axis(label + unit, "percent" if style == "percent" and not log else "number", log10=log),
         axis,
         tuple(traces),
     )

@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from core.formatting import Style, Value, show
+from core.formatting import Chance, Style, Value, show
 from core.numerics.arrays import Array
 
 _MOST_POINTS = 3000
@@ -63,7 +63,9 @@ class Column:
         def key(value: Any) -> tuple[int, Any]:
             if isinstance(value, str):
                 return 1, value.casefold()
-            return 0, value.log10 if hasattr(value, "log10") else value.toordinal() if hasattr(value, "year") else value
+            return 0, value.log10 if isinstance(value, Chance) else value.toordinal() if hasattr(
+                value, "year"
+            ) else value
 
         values = [self.cell(row).value for row in range(len(self.values))]
         filled = sorted(
@@ -155,7 +157,14 @@ class Heat:
 
     @classmethod
     def of(cls, cells: Sequence[Sequence[Cell]]) -> "Heat":
-        values = np.array([[np.nan if c.value is None else float(c.value) for c in row] for row in cells])  # type: ignore[arg-type]
+        """Probabilities that are all small are shaded by their logs."""
+        flat = [cell.value for row in cells for cell in row]
+        log = all(value.log10 < -2 for value in flat if isinstance(value, Chance))
+        sizes = [
+            v.log10 if log and isinstance(v, Chance) else float(v) if isinstance(v, Chance | float) else np.nan
+            for v in flat
+        ]
+        values = np.reshape([size if np.isfinite(size) else np.nan for size in sizes], (len(cells), -1))
         known = values[np.isfinite(values)]
         return cls(cells, (values - known.min()) / (np.ptp(known) or 1) if len(known) else values)
 

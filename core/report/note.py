@@ -14,7 +14,7 @@ from core.note.simulation import Simulation, simulate
 from core.progress import part
 from core.report.describe import ACCENT, INK, Axis, Cell, Chart, Figure, Section, Table, Trace
 from core.workspace.model import CREDIT_SOURCES, Workspace
-from core.workspace.notes import case_of, link_warnings, price_of
+from core.workspace.notes import case_of, input_warnings, price_of
 
 _SCENARIOS = {
     "no_default": "No default",
@@ -59,7 +59,7 @@ def headline(workspace: Workspace) -> Section:
         f"issuer's own risk. The risk-neutral chance that it ends early is {probability(ends_early)}."
     )
     return Section(
-        "Basket note", figures=figures, summary=summary, warnings=(*link_warnings(workspace), *result.warnings)
+        "Basket note", figures=figures, summary=summary, warnings=(*input_warnings(workspace), *result.warnings)
     )
 
 

@@ -90,7 +90,8 @@ def _curve(watch: Watch, key: int) -> tuple[np.ndarray, np.ndarray]:
     logs = [
         max(a.issuer.log10_default_probability, _LOWEST_SHOWN) if isinstance(a, Assessment) else np.nan for a in answers
     ]
-    return np.array(days, dtype="datetime64[D]"), np.array(logs)
+    first = int(np.argmax(np.isfinite(logs)))
+    return np.array(days[first:], dtype="datetime64[D]"), np.array(logs[first:])
 
 
 def _through_time(watch: Watch, keys: list[int], limit: float) -> Chart:

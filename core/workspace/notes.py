@@ -12,7 +12,7 @@ from core.note.exact import price_note
 from core.progress import checkpoint
 from core.workspace.basket_cells import check_row
 from core.workspace.bonds import bond_of
-from core.workspace.model import BasketRow, Workspace
+from core.workspace.model import BasketRow, NoteInputs, Workspace
 
 price_of = memo(8)(price_note)
 
@@ -73,10 +73,12 @@ def case_of(workspace: Workspace) -> NoteCase:
     return NoteCase.parse({**terms, "names": names, "issuer": credits[-1]})
 
 
-def link_warnings(workspace: Workspace) -> list[str]:
-    """What the basket takes over from the bond tab without its own cautions."""
+def input_warnings(workspace: Workspace) -> list[str]:
+    """About inputs that the user may not have meant: placeholders, and curves that end early."""
     keys = {row.quote for row in (*workspace.note.names, workspace.note.issuer) if row.source == "bond"}
     warnings = []
+    if workspace.note.issuer == NoteInputs().issuer:
+        warnings.append("The note's issuer is a placeholder, with a hazard of 1%. Enter its own name and credit.")
     for issuer in (issuer for issuer in workspace.issuers if issuer.key in keys):
         if issuer.bond.face is None:
             warnings.append(

@@ -59,7 +59,7 @@ def _date_ticks(low: float, high: float, most: int) -> list[tuple[float, str]]:
 
 def _log_label(axis: Axis, power: float) -> str:
     if axis.style == "probability":
-        return f"{100 * 10**power:.3g}%" if power >= -4 else scientific(power)
+        return f"{100 * 10**power:.3g}%" if power >= -6 else scientific(power)
     return f"{10**power:,.10g}" if -3 <= power <= 8 else scientific(power)
 
 

@@ -60,6 +60,7 @@ class Plot(pg.GraphicsView):
         super().__init__()
         self.chart, self.theme, self.reserve = Chart("", Axis(""), Axis("")), LIGHT, reserve
         self.highlighted: np.ndarray = np.zeros(0)
+        self.setAcceptDrops(False)
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.axes = {side: ChartAxis(side) for side in ("left", "bottom")}

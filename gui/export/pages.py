@@ -67,7 +67,7 @@ class Pages:
             return [text]
         lines = []
         for part in text.split("\n"):
-            layout, option = QTextLayout(part, font, self.device), QTextOption()
+            layout, option = QTextLayout(part.replace(" × ", "\u00a0×\u00a0"), font, self.device), QTextOption()
             option.setWrapMode(QTextOption.WrapMode.WrapAtWordBoundaryOrAnywhere)
             layout.setTextOption(option)
             units = part.encode("utf-16-le", "replace")  # Qt counts in UTF-16

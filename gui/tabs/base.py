@@ -113,6 +113,7 @@ class Tab(QWidget):
 
     def _replaced(self) -> None:
         self.hints = None
+        self.form.clear_hints()
         self.form.refresh(force=True)
 
     def refresh(self) -> None:
@@ -123,6 +124,8 @@ class Tab(QWidget):
         if self.form.steps.busy or not self.isVisible():
             return
         if inputs != self._hinted or (self.hints is None and not self.hint_task.busy):
+            if self._hinted and [i.key for i in inputs.issuers] != [i.key for i in self._hinted.issuers]:
+                self.form.clear_hints()  # they are another issuer's
             self._hinted = inputs
             self.hint_task.start(call("core.report.hints:hints_for", self.topic, inputs))
 

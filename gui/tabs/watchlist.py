@@ -13,11 +13,11 @@ class WatchlistTab(Tab):
     topic = "watchlist"
     purpose = "Whose share price shows trouble?"
     example = "watchlist"
-    panel_width = 290
+    panel_width = 300
 
     def build(self) -> None:
         group = self.form.group("Watchlist", ("watch",))
-        group.add("as_of", blank="The latest date")
+        group.add("as_of", blank="Latest")
         group.add("limit")
         group.add("rate")
         method = self.form.group("Method", ("watch",))

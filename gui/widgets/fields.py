@@ -110,6 +110,7 @@ class _LineEdit(QLineEdit):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self.document = document
+        self.setAcceptDrops(False)  # a dropped file is for the window
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.matches(QKeySequence.StandardKey.Undo):

@@ -144,6 +144,10 @@ class Form(QWidget):
         for set_visible, condition in self._conditions:
             set_visible(condition())
 
+    def clear_hints(self) -> None:
+        for field in self.fields:
+            field.hint(None, "", None, "")
+
     def show_hints(self, hints: "Hints") -> None:
         for field in self.fields:
             path = field.path

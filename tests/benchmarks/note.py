@@ -2,6 +2,7 @@ import json
 import os
 import subprocess
 import sys
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -45,7 +46,7 @@ def true_spread(size):
         return np.exp(-rate * t) * (weights @ special.ndtr((rho * factor - barrier) / np.sqrt(1 - rho**2)) ** size)
 
     edges = np.append(0, maturity - np.arange(20, -1, -1) / 4)
-    periods = list(zip(edges[:-1], edges[1:], strict=True))
+    periods = list(pairwise(edges))
     annuity = sum(
         integrate.quad(lambda t, a=a: discounted_survival(t) * (1 - rate * (t - a)), a, b)[0] for a, b in periods
     )
