@@ -8,7 +8,7 @@ from core.importing.choices import SERIES_KINDS, SeriesKind
 
 Frequency = Literal["daily", "weekly", "monthly", "quarterly", "semiannual", "annual", "irregular"]
 LowerFrequency = Literal["weekly", "monthly", "quarterly", "semiannual", "annual"]
-UNITS = {1.0: "Units", 1e3: "Thousands", 1e6: "Millions", 1e9: "Billions", 1e12: "Trillions"}
+UNITS = {1.0: "Units", 1e3: "Thousands", 1e6: "Millions", 1e7: "Crores", 1e9: "Billions", 1e12: "Trillions"}
 AmountUnit = Annotated[Number, described("Unit", "What 1 in the file stands for.", choices=UNITS, gt=0)]
 _RESAMPLING = {name: name.capitalize() for name in ("weekly", "monthly", "quarterly", "semiannual", "annual")}
 

@@ -19,6 +19,8 @@ _TIME = re.compile(
     r"(?:Z|[A-Z]{2,5})?\s*(?:[-+]99(?::?99)?)?"
     r"(?=$| 9999$)|T999999Z?$"
 )
+# "2022 (audited)", "2010 [YR2010]", "2015A", a footnote mark, or a time written with dots.
+_REMARK = re.compile(r"(?<=9)(?:\s*\([^\W\d][^()]*\)|\s*\[.*\]|(?<=9999)A|\s+9\)|\*+|(?<=9999) 9{1,2}\.99\.99)$")
 _TOKEN = re.compile(r"9+|[^\W\d_]+")
 
 Span = tuple[int, int]
@@ -154,7 +156,10 @@ def date_forms(shape: str) -> tuple[DateForm, ...]:
     text, offset = unwrapped(shape)
     if len(text) > 60 or "99" not in text or text[0] in "-−+($" or "%" in text:
         return ()
-    text = _TIME.sub(lambda time: " " * len(time[0]), text).rstrip()
+    for clutter in (_TIME, _REMARK):
+        text = clutter.sub(lambda found: " " * len(found[0]), text).rstrip()
+    if text.endswith(","):  # "June 30," awaits its year
+        return ()
     tokens = list(_TOKEN.finditer(text))
     runs = [(t.start() + offset, t.end() + offset) for t in tokens if t[0][0] == "9"]
     words = [word for t in tokens if t[0][0] != "9" and not _FILLER.fullmatch(word := folded(t[0]))]

@@ -1,6 +1,7 @@
 """A column of dates. Day-first or month-first is decided from the whole column."""
 
 import datetime
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from core.errors import Ambiguity, Answer
 from core.importing.choices import DateOrder
 from core.importing.date_forms import DateForm, Span, date_forms
-from core.importing.shapes import Shapes
+from core.importing.shapes import Shapes, trimmed
 from core.numerics.arrays import Dates, Indices
 
 _NO_DATE = np.datetime64("NaT", "D")
@@ -21,11 +22,11 @@ _ORDERS: tuple[DateOrder, ...] = ("day-first", "month-first", "year-first")
 
 @dataclass(frozen=True, eq=False)
 class DateColumn:
-    """`order` is set where the writing needed one. `rival` is another order that fits as well, if there is one."""
+    """`order` is set where the writing needed one. `rivals` fit as well; `remark` says what was inferred."""
 
     dates: Dates
     order: DateOrder | None = None
-    by_spacing: bool = False
+    remark: str = ""
     rivals: tuple[tuple[DateOrder, Dates], ...] = ()
 
     def require_settled(self, shapes: Shapes) -> None:
@@ -79,8 +80,40 @@ def irregularity(dates: Dates) -> float:
     return float(np.mean((ratio < 0.8) | (ratio > (5.5 if short else 1.25))))
 
 
-def read_dates(shapes: Shapes, order: DateOrder | None = None) -> DateColumn:
-    """NaT where a cell is no date."""
+def _fiscal_years(shapes: Shapes) -> DateColumn | None:
+    """2003-04, 2004-05, ... are years, not April and May."""
+    if not {"9999-99", "9999/99"} & set(map(trimmed, shapes.distinct)):
+        return None
+    dates = np.full(len(shapes.codes), _NO_DATE)
+    for shape, positions in shapes.groups():
+        if trimmed(shape) in ("9999-99", "9999/99"):
+            digits, start = shapes.digits(positions), shape.index("9")
+            ending = _number(digits, (start, start + 4)) + 1
+            if np.any(ending % 100 != _number(digits, (start + 5, start + 7))):
+                return None
+            dates[positions] = (ending - 1969).astype("datetime64[Y]").astype("datetime64[D]") - 1
+    remark = "Labels like 2003-04 were read as fiscal years, each dated 31 December of the year in which it ends."
+    return DateColumn(dates, remark=remark) if len(np.unique(dates[~np.isnat(dates)])) > 1 else None
+
+
+def _months_or_quarters(shapes: Shapes, dates: Dates, quarters: bool) -> DateColumn:
+    """1/2020 to 4/2020 are quarters under a header that says so, or when 1/2021 comes next."""
+    forms = [form for shape in shapes.distinct if not re.search(r"[^\W\d]", shape) for form in date_forms(shape)]
+    if not forms or any(form.period != 1 for form in forms) or np.isnat(dates).all():
+        return DateColumn(dates)
+    months = dates.astype("datetime64[M]").astype(int)
+    known = months[~np.isnat(dates)]
+    if (known % 12).max() > 3 or not (quarters or (len(set(known // 12)) > 1 and len(set(known % 12)) == 4)):
+        return DateColumn(dates)
+    ends = np.where(np.isnat(dates), 0, months - months % 12 + 3 * (months % 12 + 1)).astype("datetime64[M]")
+    remark = "The numbers 1 to 4 beside the years were read as quarters."
+    return DateColumn(np.where(np.isnat(dates), _NO_DATE, ends.astype("datetime64[D]") - 1), remark=remark)
+
+
+def read_dates(shapes: Shapes, order: DateOrder | None = None, quarters: bool = False) -> DateColumn:
+    """NaT where a cell is no date. `quarters`: the header says that they are."""
+    if fiscal := _fiscal_years(shapes):
+        return fiscal
     fixed = np.full(len(shapes.codes), _NO_DATE)
     readings: dict[DateOrder, Dates] = {}
     for shape, positions in shapes.groups():
@@ -97,21 +130,32 @@ def read_dates(shapes: Shapes, order: DateOrder | None = None) -> DateColumn:
                     break
     gained = {key: np.count_nonzero(np.isnat(fixed) & ~np.isnat(dates)) for key, dates in readings.items()}
     if not any(gained.values()):
-        return DateColumn(fixed)
+        return _months_or_quarters(shapes, fixed, quarters)
     readings = {key: np.where(np.isnat(fixed), readings[key], fixed) for key in _ORDERS if key in readings}
     if order:
         return DateColumn(readings.get(order, fixed), order)
     fitting = [key for key in readings if gained[key] == max(gained.values())]
-    if len(fitting) > 1 and "year-first" in fitting and irregularity(readings["year-first"]) > 0.2:
-        fitting.remove("year-first")  # rare enough to need a regular column in its favour
+    if len(fitting) > 1 and "year-first" in fitting:
+        # It is rare enough to need a regular column in its favour, and no rival made of month ends.
+        ends = any(_all_month_ends(readings[key]) for key in fitting if key != "year-first")
+        if ends or irregularity(readings["year-first"]) > 0.2:
+            fitting.remove("year-first")
     best, *others = sorted(fitting, key=lambda key: irregularity(readings[key]))
     others = [key for key in others if not np.array_equal(readings[key], readings[best], equal_nan=True)]
     rivals = [key for key in others if not _clearly_worse(readings[key], readings[best])]
-    return DateColumn(readings[best], best, len(rivals) < len(others), tuple((key, readings[key]) for key in rivals))
+    remark = f"The dates were read {best}, because only then are they evenly spaced." * (len(rivals) < len(others))
+    return DateColumn(readings[best], best, remark, tuple((key, readings[key]) for key in rivals))
+
+
+def _all_month_ends(dates: Dates) -> bool:
+    known = dates[~np.isnat(dates)]
+    return bool(np.all((known + 1).astype("datetime64[M]") != known.astype("datetime64[M]")))
 
 
 def _clearly_worse(rival: Dates, best: Dates) -> bool:
     """Evenly spaced dates, read the wrong way round, come in bursts with leaps between them."""
-    if len(np.unique(best)) <= 13:  # twelve days in a row and twelve months in a row look alike
+    steps = np.diff(np.unique(rival[~np.isnat(rival)])).astype(int)
+    # Within one year, twelve days in a row and twelve months in a row look alike.
+    if len(steps) < 13 and not (len(steps) > 3 and steps.max() > 300 > 30 * np.median(steps)):
         return False
     return irregularity(best) <= 0.02 < irregularity(rival) or irregularity(rival) > 2 * irregularity(best) + 0.2

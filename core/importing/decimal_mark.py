@@ -4,8 +4,9 @@ import numpy as np
 
 from core.errors import Ambiguity, Answer
 from core.importing import headers
+from core.importing.cells import sample_rows
 from core.importing.choices import DateOrder, Decimal
-from core.importing.layout import Layout, sample_rows
+from core.importing.layout import Layout
 from core.importing.numbers import Evidence, evidence, number_form, read_numbers
 from core.importing.series import Finding
 from core.importing.shapes import Shapes, trimmed

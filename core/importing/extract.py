@@ -1,29 +1,17 @@
 """One series out of a table. Every row that is left out or merged is listed."""
 
-from pathlib import PurePath
-
 import numpy as np
 
 from core.errors import Ambiguity, Answer, InputError
 from core.formatting import listed, plural
-from core.importing import headers
-from core.importing.choices import NO_COLUMN, RETURNS, ImportChoices, SeriesKind
-from core.importing.layout import Column, cell_kind
+from core.importing import headers, meaning
+from core.importing.cells import cell_kind
+from core.importing.choices import ImportChoices
+from core.importing.layout import Column
 from core.importing.series import Finding, Series
 from core.importing.shapes import trimmed
 from core.importing.table import NotInTable, Numbers, Table
 from core.numerics.arrays import Array, Dates, Indices, Mask
-
-_KINDS: dict[headers.Role, SeriesKind] = {
-    "log_returns": "log_returns",
-    "assets": "assets",
-    "market_value": "market_value",
-    "adjusted_close": "share_price",
-    "close": "share_price",
-    "returns": "simple_returns",
-}
-# Vendors whose files never state their unit: Compustat, and the FDIC.
-_VENDOR_UNITS = {"at": 1e6, "atq": 1e6, "ASSET": 1e3}
 
 
 def candidate_columns(table: Table, choices: ImportChoices, by_label: bool, returns: bool = False) -> list[Column]:
@@ -35,8 +23,8 @@ def candidate_columns(table: Table, choices: ImportChoices, by_label: bool, retu
         if not columns:
             raise NotInTable(f"'{choices.issuer}' has no column '{choices.column}'. Choose another.", "column")
     if choices.column:
-        return [column for column in columns if column.numeric] or columns
-    roles: tuple[headers.Role, ...] = ("log_returns", "returns") if returns else headers.DEFAULT_ROLES
+        columns = [column for column in columns if column.numeric] or columns
+    roles: tuple[headers.Role, ...] = ("log_returns", "returns") if returns else (*headers.DEFAULT_ROLES, "value")
     return next(filter(None, (table.with_role(role, columns) for role in roles)), columns)
 
 
@@ -67,7 +55,9 @@ def _until_next_table(table: Table, column: Column, numbers: Numbers, findings: 
         after_break = not any(map(trimmed, table.cells[row - 1])) or headers.date_rank(
             table.cells[row, table.layout.date_column or 0]
         )
-        if text not in column.labels and after_break and dated[row:].any() and dated[:row].any():
+        above = next((line for line in table.cells[max(row - 3, 0) : row][::-1] if any(map(trimmed, line))), [""])
+        retitled = sum(map(bool, map(trimmed, above))) == 1 and not dated[max(row - 3, 0) : row][-1:].any()
+        if (retitled or text not in column.labels) and after_break and dated[row:].any() and dated[:row].any():
             message = (
                 f"Another table seems to start at {table.address(row, column.index)} ('{text[:30]}'), and was not read."
             )
@@ -112,6 +102,8 @@ def _check_overflow(table: Table, rows: Indices) -> None:
     last = max((column.index for column in layout.columns if column.labels), default=None)
     if layout.grid.separator != "," or layout.grid.flipped or last is None or last + 1 >= table.cells.shape[1]:
         return
+    if any(column.dates is not None for column in layout.columns):
+        return
     spilled = next(
         (row for row in rows[table.cells[rows, last + 1] != ""] if cell_kind(table.cells[row, last + 1]) == "number"),
         None,
@@ -141,7 +133,9 @@ def _one_per_date(
             Answer(which, _quoted(table, ends[[i]], column.index)) for i, which in enumerate(("first", "last"))
         )
         more = f", and so have {plural(len(clashing) - 1, 'other date')}" if len(clashing) > 1 else ""
-        raise Ambiguity(f"{clashing[0]} has different values{more}. Which row counts?", "duplicates", answers)
+        keys = [f"'{key.name}'" for key in table.key_columns if len(set(table.cells[ends, key.index])) > 1]
+        why = f" The rows differ under {listed(keys)}, so they may be different things." if keys else ""
+        raise Ambiguity(f"{clashing[0]} has different values{more}.{why} Which row counts?", "duplicates", answers)
     if len(clashes):
         message = f"{plural(len(clashing), 'date')} had different values; the {keep} row of each was kept."
         findings.append(Finding("Conflicting dates", message, clashing, serious=True))
@@ -150,47 +144,17 @@ def _one_per_date(
     return rows[np.append(~repeated, True) if keep == "last" else np.append(True, ~repeated)]
 
 
-def _companion(table: Table, column: Column, choices: ImportChoices, role: headers.Role, guess: bool) -> Column | None:
-    """The liabilities or equity column that goes with the values."""
-    wanted = getattr(choices, f"{role}_column")
-    if wanted:
-        return table.named(wanted, f"{role}_column")[0]
-    if wanted == NO_COLUMN or not guess:
-        return None
-    others = [other for other in table.value_columns if other is not column]
-    found = table.with_role(role, others)
-    if len(found) > 1:  # a column for each issuer: take the one under the same name
-        found = [other for other in found if set(other.labels) & set(column.labels)]
-    return found[0] if len(found) == 1 else None
-
-
-def _kinds_named(labels: tuple[str, ...]) -> list[SeriesKind]:
-    return list(
-        dict.fromkeys(kind for role, kind in _KINDS.items() if any(headers.match(text, role) for text in labels))
-    )
-
-
-def _kind(table: Table, column: Column, numbers: Numbers, values: Array, file_name: str) -> SeriesKind | None:
-    """From the header; failing that from the sheet's name, the title or the file's name, if it names just one."""
-    kind = next(iter(_kinds_named(column.labels)), None)
-    if kind in RETURNS:
-        return kind
-    if any(map(headers.is_rate, column.labels)) or any(form.percent for form in numbers.forms):
-        return "rate"
-    if kind is None and (np.mean(values < 0) > 0.1 or headers.is_rate(table.layout.grid.sheet or "")):
-        return "rate"
-    if kind in (None, "share_price") and "yield" in headers.words(file_name):
-        return "rate"
-    elsewhere = (_kinds_named((text,)) for text in (table.layout.grid.sheet or "", table.layout.title, file_name))
-    named = next(filter(None, elsewhere), list[SeriesKind]())
-    return kind or (named[0] if len(named) == 1 else None)
+def unsigned_prices(column: Column, values: Array) -> Array:
+    """CRSP writes a bid-ask average as a negative price."""
+    return np.abs(values) if column.name.lower() == "prc" else values
 
 
 def extract(table: Table, choices: ImportChoices, file_name: str, returns: bool = False) -> Series:
     """The series that the choices pick from the table."""
-    layout, findings = table.layout, list[Finding]()
-    own = table.issuer_rows(choices.issuer)
+    own, findings = table.issuer_rows(choices.issuer), list[Finding]()
     column = _only(table, candidate_columns(table, choices, by_label=own is None, returns=returns))
+    table = table.dating(column)
+    layout = table.layout
     dates, numbers = table.settled_dates(), table.numbers(column)
     rows = own[2] if own else _until_next_table(table, column, numbers, findings)
     if own and len(stray := np.flatnonzero(np.isnat(dates) & ~np.isnan(numbers.values))):
@@ -198,36 +162,27 @@ def extract(table: Table, choices: ImportChoices, file_name: str, returns: bool 
     usable = _usable(table, column, numbers, rows, findings)
     _check_overflow(table, usable)
     kept = _one_per_date(table, column, numbers.values, usable, choices.duplicates, findings)
-    values = numbers.values[kept]
-    if column.name == "PRC" and (values < 0).any():
-        message = "CRSP writes a bid-ask average as a negative price; the signs were dropped."
-        findings.append(Finding("Negative prices", message, dates[kept][values < 0]))
-        values = np.abs(values)
+    values = unsigned_prices(column, numbers.values[kept])
+    if len(signed := dates[kept][values != numbers.values[kept]]):
+        findings.append(Finding("Negative prices", "CRSP's bid-ask averages were read without their sign.", signed))
+    if own and len(unnamed := [row for row in kept[:5000] if not trimmed(table.cells[row, own[0].index])]):
+        message = f"{plural(len(unnamed), 'row')} with a blank '{own[0].name}' were taken for {own[1]}, the name above."
+        findings.append(Finding("Blank issuer", message, dates[unnamed]))
+    findings += meaning.suffix_doubt(table, column)
     if numbers.finding:
         findings.append(numbers.finding)
-    if table.date_column.by_spacing:
-        message = f"The dates were read {table.date_column.order}, because only then are they evenly spaced."
-        findings.append(Finding("Date order", message))
-
-    stem = PurePath(file_name).stem
-    kind = _kind(table, column, numbers, values, stem)
-    debts = _companion(table, column, choices, "liabilities", guess=kind in ("assets", "market_value"))
-    equity = None if debts else _companion(table, column, choices, "equity", guess=kind == "assets")
-    liabilities = (
-        table.numbers(debts).values[kept] if debts else values - table.numbers(equity).values[kept] if equity else None
-    )
-    hints = (" ".join(column.labels), layout.title, stem)
-    currencies = [*(form.currency for form in numbers.forms), *map(headers.currency_in, hints)]
-    units = [*map(headers.unit_in, hints), _VENDOR_UNITS.get(column.name)]
-    in_full = kind == "share_price" or any(form.power for form in numbers.forms)
+    if table.date_column.remark:
+        findings.append(Finding("Dates", table.date_column.remark))
+    kind = meaning.kind_of(table, column, values, file_name)
+    debts = meaning.liabilities_of(table, column, kept, choices, kind, file_name)
     resolved = {
         "sheet": layout.grid.sheet,
         "column": column.name,
         "issuer": own[1] if own else choices.issuer,
         "issuer_column": own[0].name if own else None,
         "date_column": next((c.name for c in layout.columns if c.index == layout.date_column), None),
-        "liabilities_column": debts.name if debts else None,
-        "equity_column": equity.name if equity else None,
+        "liabilities_column": debts.column,
+        "equity_column": debts.equity_column,
         "header_row": layout.first_row,
         "orientation": "across" if layout.grid.flipped else "down",
         "decimal": numbers.decimal,
@@ -236,16 +191,16 @@ def extract(table: Table, choices: ImportChoices, file_name: str, returns: bool 
         "encoding": layout.grid.encoding,
     }
     return Series(
-        name=own[1] if own else _issuer_name(table, column, stem),
+        name=own[1] if own else meaning.issuer_name(table, column, file_name),
         dates=dates[kept],
         values=values,
-        liabilities=liabilities,
+        liabilities=debts.values,
         blank_dates=_blank_dates(dates[rows], np.isnan(numbers.values[rows]), dates[kept]),
         dated=layout.date_column is not None,
         in_percent=any(form.percent for form in numbers.forms) or "%" in column.name,
         kind=kind,
-        currency=next(filter(None, currencies), None),
-        unit=None if in_full else next(filter(None, units), None),
+        currency=meaning.currency_of(table, column, file_name),
+        unit=None if kind == "share_price" else meaning.unit_of(table, column, file_name),
         choices=choices.model_copy(update=resolved),
         findings=tuple(findings),
     )
@@ -254,15 +209,3 @@ def extract(table: Table, choices: ImportChoices, file_name: str, returns: bool 
 def _blank_dates(dates: Dates, blank: Mask, kept: Dates) -> Dates:
     candidates = np.unique(dates[blank & ~np.isnat(dates)])
     return candidates[kept[np.minimum(np.searchsorted(kept, candidates), len(kept) - 1)] != candidates]
-
-
-def _issuer_name(table: Table, column: Column, stem: str) -> str:
-    """From a name column, else from a header that is not just the name of a quantity, else from the file's name."""
-    if table.sole_issuer and not table.sole_issuer.isdigit():
-        return table.sole_issuer
-    if len(table.value_columns) > 1:
-        for label in column.labels:
-            quantity = any(headers.match(label, role) for role in (*_KINDS, "liabilities", "equity"))
-            if not quantity and not headers.unit_in(label) and len(label) <= 40:
-                return label
-    return " ".join(stem.replace("_", " ").split()) or "Issuer"

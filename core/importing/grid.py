@@ -39,6 +39,10 @@ class Grid:
     def transposed(self) -> "Grid":
         return Grid(self.cells.T, self.typed.T, self.sheet, self.separator, self.encoding, not self.flipped)
 
+    def unnamed(self, index: int) -> str:
+        """What to call a column that has no header."""
+        return f"Row {index + 1}" if self.flipped else f"Column {column_letters(index)}"
+
     def address(self, row: int, column: int) -> str:
         """The cell's name in the file, such as B12."""
         row, column = (column, row) if self.flipped else (row, column)

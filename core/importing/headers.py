@@ -18,6 +18,7 @@ Role = Literal[
     "returns",
     "short_term",
     "long_term",
+    "value",
 ]
 DEFAULT_ROLES: tuple[Role, ...] = ("assets", "market_value", "adjusted_close", "close")
 
@@ -26,10 +27,12 @@ _ROLES: dict[Role, str] = {
     "assets": r"total ?assets?|assets? total|assets?|tot assets?|bs tot asset|atq?|(total|jumlah) (aset|aktiva)|aset"
     r"|bilanzsumme|gesamtvermogen|summe (der )?aktiva|aktiva|total (de l |des |du )?(actifs?|bilan)|actifs? total"
     r"|(total (de |del |do |dos )?)?a[c]?tivos?( tota(l|les|is))?|totale attivo|総資産|总资产|資産合計",
-    "market_value": r"market ?(cap\w*|value( of equity)?)|(cur )?mkt ?cap|mcap|mkvaltq?|equity value|kapitalisasi pasar"
+    "market_value": r"market ?(cap\w*|value( of equity)?)|(cur )?mkt ?cap|mcap|(dly|mth) cap|mkvaltq?|equity "
+    r"value|kapitalisasi pasar"
     r"|marktkapitalisierung|marktwert|capitali[sz]a\w+( (boursiere|bursatil))?|valor de mercado",
     "adjusted_close": r"adj(usted)? ?(close|closing)( price)?|close adj(usted)?|(cierre|fechamento) ajustado",
-    "close": r"clos(e|ing)( price| last)?|(px )?last( price)?|(share |stock )?price|prc|prccd|terakhir"
+    "close": r"clos(e|ing)( price| last)?|(px )?last( price)?|(share |stock )?price|(dly |mth "
+    r")?prc|prccd|zamkniecie|terakhir"
     r"|(harga )?penutupan|harga( saham)?|schluss(kurs)?|zuletzt|kurs|dernier|(cours de )?cloture|cours|ultimo|cierre"
     r"|precio( de cierre)?|fechamento|preco|chiusura|終値|收盘价?",
     "liabilities": r"total ?liab\w*( net minority interest)?|liabilities( total)?|liab|ltq?|bs tot liab2?"
@@ -39,6 +42,7 @@ _ROLES: dict[Role, str] = {
     r"|((total|jumlah) )?ekuitas|eigenkapital|capitaux propres|patrimonio( neto| liquido)?",
     "short_term": r"(total )?(current|short term) (liabilities|debt)|lctq?|dlcq?",
     "long_term": r"(total )?(non ?current|long term) (liabilities|debt)( net minority interest)?|dlttq?",
+    "value": "obs value",
     "log_returns": r"(log|ln) ?(returns?|ret)",
     "returns": r"((daily|weekly|monthly|simple) )?returns?|retx?|rendite|rendement|retorno|perubahan|change",
 }
@@ -50,10 +54,16 @@ _RATE = re.compile(
     r"%|\b(growth|percent\w*|pct|yields?|rates?|inflation|inflasi|spreads?|cds|bps?|yoy|qoq|pertumbuhan|wachstum\w*|"
     r"dgs ?\d+|\d+ (yr|mo))\b"
 )
-_DATE = re.compile(
-    r"date|datum|\b(tanggal|tgl|fecha|data|periode?|periodo|day|time|timestamp|month|bulan|monat|mois|mes|quarter|"
-    r"quartal|kuartal|triwulan|trimestre|f?year|tahun|jahr|annee|ano|stichtag|as of|repdte|caldt|dt)\b|日付|日期"
+_DATE_WORD = (
+    r"\w*(?<!li)dates?|\w*datum|tanggal|tgl|fecha|data|periode?|periodo|day|time|timestamp|month|bulan|monat|mois|mes|"
+    r"quarter|quartal|kuartal|triwulan|trimestre|f?yearq?|tahun|jahr|annee|ano|stichtag|as of|repdte|caldt|dt|"
+    r"日付|日期"
 )
+_DATE = re.compile(rf"\b(?:{_DATE_WORD})\b")
+_ONLY_DATE = re.compile(
+    rf"((report\w*|fiscal|calendar|observation|trade|time|period|quarter|end|as of) )*({_DATE_WORD})( (end\w*|id))?"
+)
+QUARTER = re.compile("quarter|f?qtr|q|quartal|kuartal|triwulan|trimestre")
 _LATER_DATE = re.compile(r"fil(ed|ing)|publi|updat|announc|accept|download|export|releas|start|begin|matur|\brdq\b")
 _FOREIGN = re.compile(
     r"\b(tanggal|tgl|datum|fecha|data|periode|periodo|stichtag|jahr|monat|tahun|bulan|aset|kurs|harga)\b"
@@ -65,12 +75,17 @@ _ISSUER_NAME = re.compile(
 _IDENTIFIER = re.compile(
     r"\b(id|no|nr|num|row|index|unnamed|cert|gvkey|permno|permco|n?cusip|isin|cik|code|kode|rssd\w*)\b"
 )
-_UNITS = {
-    1e3: r"thousands?|000s?|ribu(an)?|tsd|tausend|milliers|teur|keur|kusd",
-    1e6: r"millions?|mn|mm|mln|mio|juta(an)?|millionen|millones|milhoes|meur|musd|(usd|eur|idr|gbp) m",
-    1e9: r"billions?|bn|mrd|mili?y?ar|milliard(en|s)|bilhoes",
-    1e12: r"trillions?|tn|triliun",
-}
+# Longer phrases first, as "miles de millones" holds two shorter ones.
+_UNITS = (
+    (1e9, r"miles de millones|billions?|bn|mrd|mili?y?ar|milliard(en|s)|milliarden|bilhoes"),
+    (1e12, r"trillions?|tn|triliun"),
+    (1e7, r"crores?"),
+    (
+        1e6,
+        r"millions?|mn|mm|mln|mio|juta(an)?|millionen|millones|milhoes|meur|musd|(usd|eur|idr|gbp) m|m (usd|eur|gbp)",
+    ),
+    (1e3, r"thousands?|(?<!\d )000s?|ribu(an)?|tsd|tausend|milliers|miles de|mil|milhares|[tk] ?(eur|usd)"),
+)
 
 
 @lru_cache(maxsize=65536)
@@ -83,22 +98,35 @@ def words(header: str) -> str:
 def match(header: str, role: Role) -> int:
     """3 for a whole match, 1 for a header that contains the role, one more for a total; 0 for no match."""
     text, bare = words(header), words(re.sub(r"\(.*?\)|\[.*?\]", "", header))
-    if re.fullmatch(_ROLES[role], bare) and (role in ("returns", "log_returns") or not is_rate(header)):
-        return 3 + ("total" in bare)
+    if re.fullmatch(_ROLES[role], bare):
+        return 1 if is_rate(header) and "returns" not in role else 3 + ("total" in bare)
     found = re.search(rf"\b(?:{_ROLES[role]})\b", text)
-    if not found or len(found[0]) <= 4 or _NOT_THE_TOTAL.search(text.replace(found[0], "", 1)):
+    if not found or len(found[0]) <= 4 or _NOT_THE_TOTAL.search(rest := text.replace(found[0], "", 1)):
+        return 0
+    # "AAPL Close" is a close, but "Close Brothers" and "Asset Management" are names.
+    in_a_name = any(re.search(rf"\b{word.capitalize()}\b", header) for word in rest.split() if len(word) > 3)
+    if (
+        in_a_name
+        and found[0] in ("close", "price", "asset", "assets", "equity", "cours")
+        and not (unit_in(rest) or currency_in(rest))
+    ):
         return 0
     return 1 + ("total" in found[0])
 
 
 def is_rate(text: str) -> bool:
-    return bool(_RATE.search(words(text)))
+    return bool(_RATE.search(re.sub("(market|exchange) rates", "", words(text))))
 
 
 def date_rank(header: str) -> int:
     """2 for the date of an observation, 1 for some other date, 0 for a header that does not speak of dates."""
     text = words(header)
     return 1 if _LATER_DATE.search(text) else 2 if _DATE.search(text) else 0
+
+
+def is_date(header: str) -> bool:
+    """Says "date" and no more, unlike "Profit for the year"."""
+    return bool(_ONLY_DATE.fullmatch(words(header)))
 
 
 def is_foreign(header: str) -> bool:
@@ -123,5 +151,9 @@ def currency_in(text: str) -> str | None:
 
 
 def unit_in(text: str) -> float | None:
-    units = [unit for unit, pattern in _UNITS.items() if re.search(rf"(?<!\d )\b(?:{pattern})\b", words(text))]
+    plain, units = words(text.replace("€", " eur ").replace("$", " usd ").replace("£", " gbp ")), []
+    plain = re.sub(r"\b\d{1,3} (?=[a-z])", "0", plain)  # "over 5 million" is a size, not a unit
+    for unit, pattern in _UNITS:
+        plain, count = re.subn(rf"\b(?:{pattern})\b", "", plain)
+        units += [unit] * bool(count)
     return units[0] if len(units) == 1 else None

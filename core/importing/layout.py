@@ -1,26 +1,20 @@
 """Where the dates, the headers and the numbers are in a grid."""
 
-import re
 from collections import Counter
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 
 from core.errors import InputError
 from core.importing import headers
+from core.importing.cells import cell_kind, sample_rows
 from core.importing.choices import ImportChoices
-from core.importing.dates import irregularity, read_dates
-from core.importing.grid import Grid, column_letters, each_cell
-from core.importing.numbers import number_form
-from core.importing.shapes import Shapes, is_missing, shape_of, trimmed
-from core.numerics.arrays import Cells, Indices
+from core.importing.date_forms import date_forms
+from core.importing.date_search import TOP_ROWS, DateSource, date_sources
+from core.importing.dates import read_dates
+from core.importing.grid import Grid, each_cell
+from core.importing.shapes import Shapes, shape_of, trimmed
 from core.progress import checkpoint
-
-_TOP_ROWS = 120
-_DATE_CANDIDATES = 40
-_CALENDAR_STEPS = ((1, 3), (7, 7), (28, 31), (89, 92), (181, 184), (364, 366))
-CellKind = Literal["missing", "number", "text"]
 
 
 class NoHistory(InputError):
@@ -29,105 +23,48 @@ class NoHistory(InputError):
 
 @dataclass(frozen=True)
 class Column:
-    """`labels` are its cells in the header rows, the most telling first; `name` is unique in the table."""
+    """`labels` are its cells in the header rows, the most telling first; `name` is unique in the table.
+
+    `dates` is the column that dates it, where that is not the table's.
+    """
 
     index: int
     name: str
     labels: tuple[str, ...]
     numeric: bool
+    dates: int | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """`grid` is turned so that dates run down. `date_parts` are a month or quarter column, and a day column."""
+    """`grid` is turned so that dates run down. Only a column of returns may have no `dates`."""
 
     grid: Grid
     first_row: int
     header_rows: tuple[int, ...]
-    date_column: int | None
-    date_parts: tuple[int, ...]
+    dates: DateSource | None
     columns: tuple[Column, ...]
     title: str
 
-    def date_cells(self) -> Cells:
-        """The text of each data row's date."""
-        body = self.grid.cells[self.first_row :]
-        cells = body[:, self.date_column or 0]
-        if not self.date_parts:
-            return cells
-        label = next(column.labels[0] for column in self.columns if column.index == self.date_parts[0])
-        prefix = "Q" if re.search("q|tri|kuartal", label.lower()) else ""
-        written, year = [], ""
-        for cell, *parts in body[:, [self.date_column or 0, *self.date_parts]].tolist():
-            year = trimmed(cell) or year  # typed sheets give the year only where it changes
-            parts[0] = (prefix if parts[0].strip().isdigit() else "") + parts[0].strip()
-            written.append("-".join([year, *parts]) if parts[0] else cell)
-        return np.array(written, dtype=object)
+    @property
+    def date_column(self) -> int | None:
+        return self.dates.column if self.dates else None
+
+    @property
+    def date_parts(self) -> tuple[int, ...]:
+        return self.dates.parts if self.dates else ()
 
 
-def cell_kind(text: str) -> CellKind:
-    shape = shape_of(text)
-    return "number" if number_form(shape) else "missing" if is_missing(shape) else "text"
-
-
-def sample_rows(first: int, end: int, size: int) -> Indices:
-    """The top rows, and others spread evenly to the end."""
-    spread = np.linspace(first, end - 1, min(size, max(end - first, 0))).astype(int)
-    return np.union1d(np.arange(first, min(first + size, end)), spread)
-
-
-def _date_score(cells: Cells, forced: bool) -> tuple[int, int, int] | None:
-    """How well a column's cells serve as the dates; None if they cannot."""
-    dates = read_dates(Shapes.of(cells)).dates
-    dated = np.flatnonzero(~np.isnat(dates))
-    if not len(dated):
-        return None
-    rank = max((headers.date_rank(cell) for cell in cells[: dated[0]][-4:]), default=0)
-    others = sum(cell_kind(cell) != "missing" for cell in cells[dated[0] :][np.isnat(dates[dated[0] :])])
-    distinct = len(np.unique(dates[dated]))
-    if not forced and (others > len(dated) + 8 or (distinct < 2 and rank < 2)):
-        return None
-    bare = Counter(cell_kind(cell) for cell in cells[dated])["number"] > len(dated) / 2
-    if bare and not forced:  # a plain number is a date only under a date's header, or in a calendar's steps
-        strays = sum(cell_kind(cell) == "number" for cell in cells[np.isnat(dates)][-len(cells) // 2 :])
-        start = np.unique(dates[dated[: _TOP_ROWS // 2]])
-        step = np.median(np.diff(start).astype(int)) if len(start) > 1 else 0
-        calendar = any(low <= step <= high for low, high in _CALENDAR_STEPS) and irregularity(start) <= 0.25
-        if strays > 0.1 * len(dated) + 1 or not (rank == 2 or (calendar and distinct >= 3)):
-            return None
-    full_dates = not bare or len(trimmed(cells[dated[-1]])) > 4
-    return full_dates + (distinct > 2) * 2, (1, 0, 2)[rank], distinct
-
-
-def _date_columns(grid: Grid, wanted: str | None) -> dict[int, tuple[int, int, int]]:
-    rows = sample_rows(0, len(grid.cells), _TOP_ROWS)
-    width, scores = grid.cells.shape[1], {}
-    for column in range(width) if wanted else sorted({*range(min(width, _DATE_CANDIDATES)), width - 1}):
-        checkpoint()
-        cells = grid.cells[rows, column]
-        if wanted and wanted.casefold() not in {
-            *(trimmed(c).casefold() for c in cells[:40]),
-            _unnamed(grid, column).casefold(),
-        }:
-            continue
-        if score := _date_score(cells, forced=bool(wanted)):
-            scores[column] = score
-    return scores
-
-
-def _unnamed(grid: Grid, index: int) -> str:
-    return f"Row {index + 1}" if grid.flipped else f"Column {column_letters(index)}"
-
-
-def _first_data_row(grid: Grid, date_column: int | None) -> int:
+def _first_data_row(grid: Grid, dates: DateSource | None) -> int:
     """The first row with a date (or a number) that is not just a title above the header."""
-    top = grid.cells[: 5 * _TOP_ROWS, :200]
-    kinds = each_cell(cell_kind, top[:_TOP_ROWS])
+    top = grid.cells[: 5 * TOP_ROWS, :200]
+    kinds = each_cell(cell_kind, top[:TOP_ROWS])
     numbers = kinds == "number"
-    if date_column is None:
+    date_column = dates.column if dates else None
+    if dates is None:
         data = np.flatnonzero(numbers.any(axis=1))
     else:
-        data = np.flatnonzero(~np.isnat(read_dates(Shapes.of(grid.cells[: len(top), date_column])).dates))
+        data = np.flatnonzero(~np.isnat(read_dates(Shapes.of(dates.cells(grid.cells[: len(top)]))).dates))
     if not len(data):
         raise NoHistory("No numbers were found near the top of the table. Choose a file with a history in it.")
     numeric = numbers[data[data < len(numbers)]].any(axis=0) & (np.arange(top.shape[1]) != date_column)
@@ -187,45 +124,48 @@ def _labels(grid: Grid, rows: list[int], numeric: list[int], first_row: int) -> 
 
 
 def _names(grid: Grid, labels: list[tuple[str, ...]]) -> list[str]:
-    names = [label[0] if label else _unnamed(grid, index) for index, label in enumerate(labels)]
+    names = [label[0] if label else grid.unnamed(index) for index, label in enumerate(labels)]
     counts = Counter(names)
     names = [" · ".join(label) if counts[name] > 1 else name for name, label in zip(names, labels, strict=True)]
     counts = Counter(names)
-    return [f"{name} ({_unnamed(grid, i).lower()})" if counts[name] > 1 else name for i, name in enumerate(names)]
+    return [f"{name} ({grid.unnamed(i).lower()})" if counts[name] > 1 else name for i, name in enumerate(names)]
 
 
-def _date_parts(columns: list[Column], date_cells: Cells) -> tuple[int, ...]:
-    """Where the dates are bare years: the column with the month or quarter, and the one with the day."""
-    if not all(len(trimmed(cell)) <= 4 for cell in date_cells if cell_kind(cell) == "number"):
-        return ()
-    if sum(cell_kind(cell) == "number" for cell in date_cells) < sum(cell_kind(cell) == "text" for cell in date_cells):
-        return ()
-    found = [
-        next((c.index for c in columns if re.fullmatch(pattern, headers.words(c.name))), None)
-        for pattern in (
-            "month|bulan|monat|mois|mes|quarter|f?qtr|q|quartal|kuartal|triwulan|trimestre",
-            "day|tanggal|hari|tag|jour|dia",
-        )
-    ]
-    return () if found[0] is None else tuple(index for index in found if index is not None)
+def _own_dates(grid: Grid, first_row: int, labels: list[tuple[str, ...]], numeric: set[int], dates: int) -> set[int]:
+    """Date columns that start a block of their own, as terminals write one for each security."""
+    starts, line = {dates}, grid.cells[first_row]
+    for index in range(1, len(line)):
+        if index not in numeric and date_forms(shape_of(line[index])) and index + 1 in numeric:
+            apart = not labels[index - 1] and not trimmed(line[index - 1])
+            alike = not labels[index] or bool(set(labels[index]) & set(labels[dates]))
+            if apart or (alike and index - 1 in numeric):
+                starts.add(index)
+    if len(starts) > 1 and date_forms(shape_of(line[0])):
+        starts.add(0)
+    return starts
+
+
+def _dated_grid(grid: Grid, choices: ImportChoices) -> tuple[Grid, list[DateSource]]:
+    """The grid turned so that its likeliest dates run down, with its columns of dates."""
+    turns = {"down": [grid], "across": [grid.transposed()], None: [grid, grid.transposed()]}[choices.orientation]
+    found = [(turned, date_sources(turned, choices.date_column)) for turned in turns]
+    return max(found, key=lambda pair: max(((*s.score[:2], s.score[3]) for s in pair[1]), default=(-1,)))
 
 
 def find_layout(grid: Grid, choices: ImportChoices, dates_optional: bool = False) -> Layout:
     """Work out what the choices leave open."""
     if not grid.cells.size:
         raise NoHistory("The sheet is empty. Choose another sheet or file.")
-    turns = {"down": [grid], "across": [grid.transposed()], None: [grid, grid.transposed()]}[choices.orientation]
-    found = [(turned, _date_columns(turned, choices.date_column)) for turned in turns]
-    grid, scores = max(found, key=lambda pair: max(((s[0], s[2]) for s in pair[1].values()), default=(-1, 0)))
-    if not scores and choices.date_column:
+    grid, sources = _dated_grid(grid, choices)
+    if not sources and choices.date_column:
         raise NoHistory(f"No column named '{choices.date_column}' holds dates. Choose another.", "date_column")
-    if not scores and not dates_optional:
+    if not sources and not dates_optional:
         raise NoHistory(
             "No dates were found, in a column or across a row. A history needs a date beside each value, such as "
             "2024-03-31 or Q1 2024; only a column of returns can do without."
         )
-    date_column = max(scores, key=scores.__getitem__, default=None)
-    first_row = _first_data_row(grid, date_column) if choices.header_row is None else choices.header_row
+    dates = next(iter(sources), None)
+    first_row = _first_data_row(grid, dates) if choices.header_row is None else choices.header_row
     if first_row >= len(grid.cells):
         raise NoHistory("There is no data after that header row. Choose an earlier one.", "header_row")
 
@@ -237,18 +177,31 @@ def find_layout(grid: Grid, choices: ImportChoices, dates_optional: bool = False
         if set(kinds) == {"missing"} and len(body) < len(grid.cells) - first_row:  # a sparse column: look at all of it
             kinds = Counter(map(cell_kind, Shapes.of(grid.cells[first_row:, index]).distinct))
         counts.append(kinds)
-    numeric = [i for i, kinds in enumerate(counts) if kinds["number"] >= max(kinds["text"], 1) and i not in scores]
+    dating = {
+        index for source in sources if source.certain or source is dates for index in (source.column, *source.parts)
+    }
+    numeric = [i for i, kinds in enumerate(counts) if kinds["number"] >= max(kinds["text"], 1) and i not in dating]
     if not numeric:
         raise NoHistory("No column of numbers was found beside the dates. Choose a file with a history in it.")
     rows = _header_rows(grid, first_row, numeric) if choices.header_row != 0 else []
     labels = _labels(grid, rows, numeric, first_row)
     is_numeric = set(numeric)
-    columns = [
-        Column(index, name, labels[index], index in is_numeric)
-        for index, name in enumerate(_names(grid, labels))
-        if labels[index] or set(counts[index]) != {"missing"}
-    ]
-    parts = () if date_column is None else _date_parts(columns, body[:, date_column])
+    starts = (
+        _own_dates(grid, first_row, labels, is_numeric, dates.column) if dates and not choices.date_column else set()
+    )
+    columns, block = [], None
+    for index, name in enumerate(_names(grid, labels)):
+        if index in starts:
+            block = None if dates and index == dates.column else index
+        if labels[index] or set(counts[index]) != {"missing"}:
+            columns.append(Column(index, name, labels[index], index in is_numeric, block))
     above = grid.cells[: min(first_row, 40), :6]
-    title = " ".join(trimmed(cell) for row, line in enumerate(above) for cell in (line[:1] if row in rows else line))
-    return Layout(grid, first_row, tuple(rows), date_column, parts, tuple(columns), title)
+    corner = sorted({0, dates.column if dates else 0} & set(range(above.shape[1])))
+    title = " ".join(
+        trimmed(cell) for row, line in enumerate(above) for cell in (line[corner] if row in rows else line)
+    )
+    if grid.flipped:  # the titles stand in the first cells of the rows above the dates
+        title = " ".join(
+            map(trimmed, grid.cells[:3, : (dates.column if dates else 0) + 1][: max(first_row, 1)].ravel())
+        )
+    return Layout(grid, first_row, tuple(rows), dates, tuple(columns), title)

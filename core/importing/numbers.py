@@ -74,7 +74,7 @@ def number_form(shape: str) -> NumberForm | None:
     return NumberForm(
         start=offset + match.start("digits"),
         end=offset + match.start("after"),
-        negative=bool(re.search("[-−–(]", around)),
+        negative=bool(re.search("[-−–(]", match["before"] if digits[-1] in ".," else around)),  # 1.200,- has no cents
         power=_POWERS[match["size"].lower()] if match["size"] else 0,
         percent=bool(match["percent"]),
         currency=currency if currency in CURRENCY_CODES else _SYMBOLS.get(currency or ""),

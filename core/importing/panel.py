@@ -8,10 +8,13 @@ from core.errors import InputError
 from core.formatting import listed, plural
 from core.importing import decimal_mark
 from core.importing.choices import ImportChoices
-from core.importing.numbers import evidence, read_numbers
+from core.importing.extract import unsigned_prices
+from core.importing.layout import Column
+from core.importing.numbers import Evidence, read_numbers
 from core.importing.reader import issuer_columns, table_of
 from core.importing.shapes import Shapes
 from core.importing.source import Source
+from core.importing.table import Table
 from core.numerics.arrays import Array, Dates
 from core.progress import checkpoint
 
@@ -46,37 +49,46 @@ def _in_order(dates: Dates, values: Array, keep: str | None) -> tuple[Dated, boo
     return Dated(dates[starts], np.where(highest > lowest, chosen, lowest)), bool((highest > lowest).any())
 
 
-def read_panel(source: Source, choices: ImportChoices) -> Panel:
-    table = table_of(source, choices)
-    dates, key, columns = table.settled_dates(), table.issuer_column, issuer_columns(table, choices)
-    if key and len(columns) > 1:
-        raise InputError(f"The table is long, so say which column to read: {listed(list(columns), 20)}.", "column")
-    dated = np.flatnonzero(~np.isnat(dates))
-    block = np.ix_(dated + table.layout.first_row, np.array([column.index for column in columns.values()]))
+def _values(table: Table, columns: list[Column], choices: ImportChoices) -> tuple[Array, list[str]]:
+    """A row of numbers for each column. They are read in one go, so that all have a say on the decimal mark."""
+    block = np.s_[table.layout.first_row :, [column.index for column in columns]]
     shapes, typed = Shapes.of(table.layout.grid.cells[block].ravel("F")), table.layout.grid.typed[block].ravel("F")
     mark, note = choices.decimal, None
     if mark is None:
-        neighbours = evidence(shapes, typed) if len(columns) > 1 else decimal_mark.neighbours_evidence(table.layout)
+        neighbours = Evidence() if len(columns) > 1 else decimal_mark.neighbours_evidence(table.layout)
         mark, note = decimal_mark.decide(table.layout, shapes, typed, neighbours, table.date_column.order)
-    values, unreadable = read_numbers(shapes, typed, mark)
-    by_column = values.reshape(len(columns), -1)
-    if key:
-        pieces = {
-            name: (dates[rows], by_column[0, np.searchsorted(dated, rows)]) for name, rows in table.groups(key).items()
-        }
-    else:
-        names = [table.sole_issuer] if table.sole_issuer and len(columns) == 1 else list(columns)
-        pieces = {name: (dates[dated], row) for name, row in zip(names, by_column, strict=True)}
+    values, unreadable = (found.reshape(len(columns), -1) for found in read_numbers(shapes, typed, mark))
+    warnings = [note.message] if note else []
+    if len(bad := np.argwhere(np.logical_and(unreadable, ~np.isnat(table.date_column.dates)))):
+        first = table.address(bad[0, 1], columns[bad[0, 0]].index)
+        warnings.append(f"Left out {plural(len(bad), 'cell')} that are not numbers, the first at {first}.")
+    return values.astype(float), warnings
+
+
+def read_panel(source: Source, choices: ImportChoices) -> Panel:
+    table = table_of(source, choices)
+    key, columns = table.issuer_column, issuer_columns(table, choices)
+    if key and len(columns) > 1:
+        raise InputError(f"The table is long, so say which column to read: {listed(list(columns), 20)}.", "column")
+    values, warnings = _values(table, list(columns.values()), choices)
+    pieces, undated = {}, set[int]()
+    for (name, column), own in zip(columns.items(), values, strict=True):
+        dates, own = table.dating(column).settled_dates(), unsigned_prices(column, own)
+        undated.update(np.flatnonzero(np.isnat(dates) & ~np.isnan(own)).tolist())
+        sole = table.sole_issuer if len(columns) == 1 else None
+        groups = table.groups(key) if key else {sole or name: np.flatnonzero(~np.isnat(dates))}
+        pieces |= {issuer: (dates[rows], own[rows]) for issuer, rows in groups.items()}
     series, conflicting = {}, []
     for name, piece in pieces.items():
         checkpoint()
         series[name], conflict = _in_order(*piece, choices.duplicates)
         conflicting += [name] * (conflict and not choices.duplicates)
-    warnings = [note.message] if note else []
-    if unreadable.any():
-        column, row = divmod(int(unreadable.argmax()), len(dated))
-        first = table.address(dated[row], list(columns.values())[column].index)
-        warnings.append(f"Left out {plural(int(unreadable.sum()), 'cell')} that are not numbers, the first at {first}.")
+    if undated:
+        first = table.address(min(undated), table.layout.date_column or 0)
+        warnings.append(f"Left out {plural(len(undated), 'row')} without a readable date, the first at {first}.")
     if conflicting:
         warnings.append(f"Dates with conflicting values were left out for {listed(conflicting)}.")
+    taken = {column.index for column in columns.values()}
+    if not (key or choices.column) and (unused := [c.name for c in table.value_columns if c.index not in taken]):
+        warnings.append(f"These columns were not taken for issuers: {listed(unused)}.")
     return Panel(series, tuple(f"{source.name}: {warning}" for warning in warnings))

@@ -101,6 +101,8 @@ def each_issuer(source: Source, choices: ImportChoices) -> dict[str, ImportChoic
 def issuer_columns(table: Table, choices: ImportChoices) -> dict[str, Column]:
     """A wide table's columns, each named by the header cell that sets it apart."""
     columns = candidate_columns(table, choices, by_label=False)
+    if len(columns) == 1 and len(columns[0].name) <= 3 and not (choices.column or table.key_columns):
+        columns = list(table.value_columns)  # AT is a ticker here, not Compustat's total assets
     shared = set.intersection(*(set(column.labels) for column in columns)) if len(columns) > 1 else set()
     names = [next((label for label in column.labels if label not in shared), column.name) for column in columns]
     return dict(

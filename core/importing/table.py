@@ -1,18 +1,20 @@
 """A laid-out sheet: its dates, its issuers, and any of its columns as numbers."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
 from core.errors import Ambiguity, Answer, InputError
 from core.formatting import listed
 from core.importing import decimal_mark, headers
+from core.importing.cells import cell_kind
 from core.importing.choices import NO_COLUMN, Decimal, ImportChoices
 from core.importing.dates import DateColumn, read_dates
 from core.importing.grid import batches
-from core.importing.layout import Column, Layout, cell_kind
+from core.importing.layout import Column, Layout
 from core.importing.numbers import Evidence, NumberForm, number_form, read_numbers
 from core.importing.series import Finding
 from core.importing.shapes import Shapes, trimmed
@@ -35,7 +37,7 @@ class Numbers:
 
 
 def _same(a: str, b: str) -> bool:
-    return a.casefold().split() == b.casefold().split()
+    return a.casefold().lstrip("0").split() == b.casefold().lstrip("0").split()
 
 
 class Table:
@@ -46,19 +48,29 @@ class Table:
         self.cells = layout.grid.cells[layout.first_row :]
         self._numbers: dict[int, Numbers] = {}
         self._groups: dict[int, dict[str, Indices]] = {}
+        self._blocks: dict[int, Table] = {}
+
+    def dating(self, column: Column) -> "Table":
+        """The table as that column's own dates see it."""
+        if column.dates is None or self.layout.dates is None:
+            return self
+        if column.dates not in self._blocks:
+            dates = replace(self.layout.dates, column=column.dates, parts=())
+            self._blocks[column.dates] = Table(replace(self.layout, dates=dates), self.choices)
+        return self._blocks[column.dates]
 
     def address(self, row: int, column: int) -> str:
         return self.layout.grid.address(self.layout.first_row + int(row), column)
 
     @cached_property
     def _date_shapes(self) -> Shapes:
-        return Shapes.of(self.layout.date_cells())
+        return Shapes.of(self.layout.dates.cells(self.cells) if self.layout.dates else self.cells[:0, 0])
 
     @cached_property
     def date_column(self) -> DateColumn:
-        if self.layout.date_column is None:
+        if self.layout.dates is None:
             return DateColumn(np.arange(len(self.cells)).astype("datetime64[D]"))
-        return read_dates(self._date_shapes, self.choices.date_order)
+        return read_dates(self._date_shapes, self.choices.date_order, self.layout.dates.quarters)
 
     def settled_dates(self) -> Dates:
         if self.layout.date_column is not None:
@@ -87,12 +99,22 @@ class Table:
     @cached_property
     def value_columns(self) -> tuple[Column, ...]:
         """The numeric columns that are not dates, identifiers or row numbers."""
-        numeric = [c for c in self.layout.columns if c.numeric and c.index not in self.layout.date_parts]
-        return tuple([c for c in numeric if not headers.is_identifier(c.name) and not self._counts_rows(c)] or numeric)
+        numeric = [column for column in self.layout.columns if column.numeric]
+        return tuple([column for column in numeric if not self._identifies(column)] or numeric)
 
-    def _counts_rows(self, column: Column) -> bool:
-        top = [trimmed(cell) for cell in self.cells[:5, column.index]]
-        return not column.labels and any(top == [str(first + i) for i in range(len(top))] for first in (0, 1))
+    def _identifies(self, column: Column) -> bool:
+        """Row numbers and codes: whole numbers that count or repeat. CERT or ROW can also be a share's ticker."""
+        if column.labels and not (headers.is_identifier(column.name) or headers.names_issuer(column.name)):
+            return False
+        top = [trimmed(cell) for cell in self.cells[:200, column.index] if cell_kind(cell) == "number"]
+        if not all(cell.isdecimal() for cell in top):
+            return False
+        counts = all(int(after) - int(before) == 1 for before, after in pairwise(top[:5]))
+        return (
+            counts
+            if not column.labels
+            else counts or len(set(top)) <= len(top) / 2 or headers.is_identifier(column.name)
+        )
 
     @cached_property
     def _by_name(self) -> dict[str, Column]:
@@ -136,12 +158,8 @@ class Table:
             column
             for column in self.layout.columns[:_KEY_CANDIDATES]
             if column.index not in dates
-            and (
-                not column.numeric
-                or headers.is_identifier(column.name)
-                or (headers.names_issuer(column.name) and not headers.match(column.name, "assets"))
-            )
-            and cell_kind(self.cells[0, column.index]) != "missing"
+            and (not column.numeric or (column.labels and self._identifies(column)))
+            and trimmed(self.cells[0, column.index])
         ]
         return sorted(
             keys, key=lambda c: (not headers.names_issuer(c.name), not re.search("n[ao]m|conm", c.name.lower()))
@@ -161,9 +179,9 @@ class Table:
         repeats = size - len(np.unique(dates[~np.isnat(dates)]))
         for column in self.key_columns:
             groups = self.groups(column)
-            if not 1 < len(groups) <= size / 2:
+            if not 1 < len(groups) <= (size if repeats and headers.names_issuer(column.name) else size / 2):
                 continue
-            if repeats > max(1, 0.02 * size):
+            if repeats > max(1, 0.02 * size) or len(groups) > size / 2:
                 if size - sum(len(np.unique(dates[rows])) for rows in groups.values()) <= 0.2 * repeats:
                     return column
             elif headers.names_issuer(column.name) and not column.numeric and not self.sole_issuer:

@@ -33,7 +33,8 @@ def preview(workspace: Workspace) -> Section:
 
         chosen = {} if layout.date_column is None else dict.fromkeys((layout.date_column, *layout.date_parts), "dates")
         with contextlib.suppress(InputError):
-            chosen[table.named(file_history(issuer).series.choices.column or "", "column")[0].index] = "values"
+            values = table.named(file_history(issuer).series.choices.column or "", "column")[0]
+            chosen = {**(chosen if values.dates is None else {values.dates: "dates"}), values.index: "values"}
         for column, role in chosen.items():
             mark(None, column, role)
         for row in range(min(layout.first_row, 1000)):

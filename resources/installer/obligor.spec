@@ -19,7 +19,7 @@ unused += " pydantic.mypy pydantic.v1 scipy.stats pyqtgraph.examples pyqtgraph.o
 found = Analysis([str(ROOT / "main.py")], pathex=[str(ROOT)], datas=[(str(a), b) for a, b in data], hiddenimports=modules, excludes=unused.split())
 
 LOCALES = {"root", *LANGUAGES, *(language.split("_")[0] for language in LANGUAGES)}
-UNUSED_QT = r"translations/|libqgtk|egldevice|eglfs|EglFS|linuxfb|vnc|vkkhr|minimalegl|/generic/|/tls/|networkinformation|Qt6(Network|Qml|Quick|Pdf)|opengl32sw"
+UNUSED_QT = r"translations/|libqgtk|egldevice|eglfs|EglF[Ss]|linuxfb|vnc|vkkhr|minimalegl|/generic/|/tls/|networkinformation|Qt6(Network|Qml|Quick|Pdf)|opengl32sw"
 UNUSED_FORMATS = r"imageformats/(lib)?q(gif|icns|pdf|tga|tiff|wbmp|webp)"
 # Other system libraries are on every desktop, and must match its drivers and fonts.
 CARRIED = r"lib(xcb-(cursor|icccm|image|keysyms|render-util|shape|util|xkb)|xkbcommon|python|ffi|bz2|lzma|crypto|uuid|expat)"

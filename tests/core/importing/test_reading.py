@@ -9,6 +9,7 @@ from core.errors import Ambiguity, InputError
 from core.importing import source as source_module
 from core.importing import workbooks as workbook_module
 from core.importing.choices import ImportChoices
+from core.importing.panel import read_panel
 from core.importing.reader import each_issuer
 from core.importing.source import read_source
 from core.selftest.checks import SAMPLES
@@ -70,6 +71,26 @@ LAYOUTS = {
     ),
     "repeated header": ("Date,Assets\n" + lines("{d},{v}").replace("\n2023-09", "\nDate,Assets\n2023-09"), {}),
     "second table": ("Date,Assets\n" + lines("{d},{v}") + "\nDate,Deposits\n" + lines("{d},{w}"), {}),
+    "a date column for each security": (
+        "Date,AAA,Date,BBB\n" + lines("2020-01-1{i},1,{d},{v}") + "2020-01-15,2,,",
+        {"column": "BBB"},
+    ),
+    "tables side by side": (
+        "Day,Close,,Quarter,Total assets\n" + lines("2020-01-1{i},1,,{d},{v}") + "2020-01-15,2",
+        {},
+    ),
+    "years above quarters": (
+        ",2023,,,\n,Q1,Q2,Q3,Q4\n" + across("Total assets", VALUES) + across("Loans", [10_001] * 4),
+        {},
+    ),
+    "days above years": (
+        ',"March 31,","June 30,","September 30,","December 31,"\n,2023,2023,2023,2023\n'
+        + across("Total assets", VALUES),
+        {},
+    ),
+    "a period column": ("Year,Period,Total assets\n" + lines("2023,{d},{v}", ["M03", "M06", "M09", "M12"]), {}),
+    "numbered quarters": ("Quartal;Bilanzsumme\n" + lines("{d}/2023;{v}", [1, 2, 3, 4]), {}),
+    "a second bank below": ("Bank A\nDate,Assets\n" + lines("{d},{v}") + "\nBank B\nDate,Assets\n2024-03-31,5", {}),
     "separator line": ("sep=|\nDate|Assets\n" + lines("{d}|{v}"), {}),
     "spaces": ("Date assets\n" + lines("{d} {v}"), {}),
     "aligned text": ("Date          Total assets\n" + lines("{d}    {v:10}"), {}),
@@ -105,6 +126,68 @@ def test_layouts(name):
     assert (read.dates.tolist(), read.values.tolist()) == (DAYS, VALUES)
 
 
+@pytest.mark.parametrize(
+    ("text", "first", "value"),
+    [
+        (
+            "Item,2020,2021,2022\nTotal assets,141250,143980,142110\nProfit for the year,21250,23980,22110",
+            "2020-12-31",
+            141250,
+        ),
+        ("Date,Total assets (consolidated),Staff\n2020-03-31,41250,5\n2020-06-30,43980,6", "2020-03-31", 41250),
+        ("Year,Total assets\n2019,45000\n2020,45090\n2021,45180\n2022,45271", "2019-12-31", 45000),
+        ("Date,Index level\n2020-01-02,33000\n2020-01-03,33001\n2020-01-06,33002", "2020-01-02", 33000),
+        ("Year,Assets\n2003-04,5\n2004-05,6\n2005-06,7", "2004-12-31", 5),
+        ("Date,Assets\n31/12/10,5\n31/12/11,6\n31/12/12,7", "2010-12-31", 5),
+        (
+            "Date,Assets\n"
+            + "\n".join(f"{m}/1/{y},5" for y in (2020, 2021) for m in (1, 4, 7, 10) if (m, y) != (1, 2020)),
+            "2020-04-01",
+            5,
+        ),
+    ],
+)
+def test_values_are_not_taken_for_dates_nor_years_for_months(text, first, value):
+    read = series(text)
+    assert (str(read.dates[0]), read.values[0]) == (first, value)
+
+
+@pytest.mark.parametrize(
+    ("header", "unit"),
+    [
+        ("(€m)", 1e6),
+        ("T€", 1e3),
+        ("(R$ mil)", 1e3),
+        ("(miles de millones)", 1e9),
+        ("(Rs crore)", 1e7),
+        ("('000)", 1e3),
+        ("over 5 million", None),
+    ],
+)
+def test_units(header, unit):
+    assert series(f"Date,Total assets {header}\n" + lines("{d},{v}")).unit == unit
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "liabilities"),
+    [
+        ("Total assets (USD bn),Total liabilities (USD mn)", "1.6,1500", 1.5),
+        ("Ativo Total,Passivo Total,Patrimônio Líquido", "120,120,12", 108),
+    ],
+)
+def test_liabilities_are_in_the_unit_of_the_assets_and_without_equity(header, row, liabilities):
+    assert series(f"Date,{header}\n" + lines("{d}," + row)).liabilities[0] == liabilities
+
+
+def test_no_issuer_of_a_wide_table_is_taken_for_a_quantity():
+    names = ["Barclays", "Close Brothers", "T Rowe Price", "Brookfield Asset Management", "AT", "CERT", "First Data"]
+    panel = read_panel(
+        source(across("Date", names) + lines("{d}" + ",4{v}" * 7) + across("2024-O1-31", [1] * 7)), ImportChoices()
+    )
+    assert list(panel.series) == names
+    assert "A6" in panel.warnings[0]
+
+
 def test_the_kind_of_file_is_told_by_content():
     assert series((SAMPLES / "history.xls").read_bytes()).values[0] == 1000.5
 
@@ -125,6 +208,9 @@ def test_the_kind_of_file_is_told_by_content():
         ("03/2023", "2023-03-31"),
         ("2023M03", "2023-03-31"),
         ("2023", "2023-12-31"),
+        ("2023 [YR2023]", "2023-12-31"),
+        ("2023 (Audited)", "2023-12-31"),
+        ("2023 1)", "2023-12-31"),
         ("FY2023", "2023-12-31"),
         ("Q1 2023", "2023-03-31"),
         ("2023-Q2", "2023-06-30"),
@@ -174,6 +260,7 @@ def test_dates(text, day):
         ("1.2345E+14", 1.2345e14),
         ("0.123", 0.123),
         (".5", 0.5),
+        ("Rp 1.200.000,-", 1200000),
         ("１２．５", 12.5),
     ],
 )
@@ -252,7 +339,7 @@ def test_first_of_the_month_is_settled_by_spacing():
     read = series(
         table_text([f"01/{month:02}/{year}" for year in (2020, 2021) for month in range(1, 13)], range(1, 25))
     )
-    assert (str(read.dates[1]), read.findings[0].kind) == ("2020-02-01", "Date order")
+    assert (str(read.dates[1]), read.findings[0].kind) == ("2020-02-01", "Dates")
 
 
 def test_bad_cells_are_named_by_address():

@@ -119,6 +119,9 @@ def test_reload_follows_the_column_by_name_and_refuses_a_file_without_it():
     [
         "Ticker,3Y,5Y,Recovery\nAA,100,150.5,0.40\nBB,50,,0.40",
         "tenor(y),AA,BB\n3,100,50\n5,150.5,",
+        "Name,Tenor,Spread\nAA,3Y,100\nBB,3Y,50\nAA,5Y,150.5",
+        "Maturity (months),AA,BB\n36,100,50\n60,150.5,",
+        "Date,Ticker,Spread3y,Spread5y\n20-Apr-18,AA,0.01,0.01505\n20-Apr-18,BB,0.005,",
         "CDS quotes\n\nTenor;AA;BB\n36M;100;50\n5Y;150,5;#N/A",
     ],
 )
@@ -128,6 +131,13 @@ def test_cds_curves_in_either_layout(text):
         ("AA", ((3, 0.01), (5, 0.01505)), 0.4),
         ("BB", ((3, 0.005),), 0.4),
     ]
+
+
+@pytest.mark.parametrize(
+    "text", ["Spread (%)\nA,1.2", "Hazard (bp)\nA,120", "Spread change,Spread\nA,3,120", "5Y PD,1Y PD\nA,9%,1.2%"]
+)
+def test_a_quote_is_read_in_its_headers_unit(text):
+    assert [row.quote for row in read_basket(source(f"Name,{text}\nB,"))[0]] == [0.012, None]
 
 
 def test_a_table_of_hazards_keeps_its_bad_cells():

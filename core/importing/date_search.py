@@ -1,0 +1,135 @@
+"""Which column holds the dates. A plain number counts as one only with more evidence than its size."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from core.importing import headers
+from core.importing.cells import cell_kind, sample_rows
+from core.importing.date_forms import date_forms
+from core.importing.dates import irregularity, read_dates
+from core.importing.grid import Grid
+from core.importing.shapes import Shapes, shape_of, trimmed
+from core.numerics.arrays import Cells, Dates, Mask
+from core.progress import checkpoint
+
+TOP_ROWS = 120
+_CANDIDATES = 40
+_CALENDAR_STEPS = ((1, 1), (7, 7), (28, 31), (89, 92), (181, 184), (364, 366))
+_YEAR = re.compile(r"(19|20)\d\d")
+_PERIOD_HEADER = re.compile("month|bulan|monat|mois|mes|period")
+_DAY_HEADER = re.compile("day|tanggal|hari|tag|jour|dia")
+
+
+@dataclass(frozen=True)
+class DateSource:
+    """A column of dates; or of years, with `parts` giving the month or quarter and perhaps the day.
+
+    `certain` says that it cannot be a column of values. Higher `score`s are likelier to date the observations.
+    """
+
+    column: int
+    score: tuple[int, ...]
+    certain: bool
+    parts: tuple[int, ...] = ()
+    quarters: bool = False
+
+    def cells(self, body: Cells) -> Cells:
+        """The text of each row's date."""
+        if not self.parts:
+            return body[:, self.column]
+        written, year, day = [], "", ""
+        for cell, period, *days in body[:, [self.column, *self.parts]].tolist():
+            # Merged cells give the year, or a "June 30,", only where it changes.
+            year, period = trimmed(cell) or year, trimmed(period) or (day if trimmed(cell) else "")
+            day = period if re.search(r"[^\W\d_]{3}.*\d|\d.*[^\W\d_]{3}", period) else ""
+            if period.isdigit():
+                written.append(f"{year} Q{period}" if self.quarters else "-".join([year, period, *map(trimmed, days)]))
+            else:
+                written.append(" ".join([*days, period, year]) if period and _YEAR.fullmatch(year) else cell)
+        return np.array(written, dtype=object)
+
+
+def _names_a_period(text: str) -> bool:
+    """Q1, M01, Jan or "June 30,": a date, once a year is added."""
+    plain = trimmed(text)
+    return cell_kind(plain) == "text" and not re.search(r"\d{4}", plain) and bool(date_forms(shape_of(f"{plain} 2000")))
+
+
+def _split_dates(sample: Cells, column: int) -> DateSource | None:
+    """A column of years with a neighbour that names the months or quarters."""
+    years = np.array([bool(_YEAR.fullmatch(trimmed(cell))) for cell in sample[:, column]])
+    first = int(years.argmax())
+    if not years.any() or sum(cell_kind(cell) != "missing" for cell in sample[first:, column]) > years.sum() + 3:
+        return None
+
+    def header(other: int, pattern: re.Pattern[str]) -> bool:
+        return any(pattern.fullmatch(headers.words(cell)) for cell in sample[max(first - 4, 0) : first, other])
+
+    nearby = [other for step in (1, -1, 2, -2) if 0 <= (other := column + step) < sample.shape[1]]
+    for other in nearby:
+        filled = [cell for cell in sample[first:, other] if trimmed(cell)]
+        named = len(filled) > 0 and sum(map(_names_a_period, filled)) > 0.7 * len(filled)
+        quarters = header(other, headers.QUARTER)
+        if named or ((quarters or header(other, _PERIOD_HEADER)) and all(trimmed(c).isdigit() for c in filled[:3])):
+            days = [day for day in nearby if header(day, _DAY_HEADER)][:1]
+            return DateSource(column, (3, 1, 2, max(len(filled), int(years.sum()))), True, (other, *days), quarters)
+    return None
+
+
+def _bare_evidence(cells: Cells, dates: Dates, dated: Mask, named: bool) -> bool:
+    """Plain numbers are dates if nearly all could be, and they stand under a date's header or step like a calendar."""
+    first, found = int(dated.argmax()), dates[dated]
+    if sum(cell_kind(cell) == "number" for cell in cells[first:][~dated[first:]]) > 0.1 * len(found) + 1:
+        return False
+    signs = np.sign(np.diff(found).astype(int))
+    serials = len(re.split("[.,]", trimmed(cells[first]))[0]) == 5
+    if serials and len(found) > 3 and min(np.mean(signs > 0), np.mean(signs < 0)) > 0.2:
+        return False  # they wander, as values do
+    start = np.unique(found[: TOP_ROWS // 2])
+    if named or len(start) < 3:
+        return named
+    step = np.median(np.diff(start).astype(int))
+    return any(low <= step <= high for low, high in _CALENDAR_STEPS) and irregularity(start) <= 0.25
+
+
+def _whole_dates(cells: Cells, column: int, forced: bool) -> DateSource | None:
+    dates = read_dates(Shapes.of(cells)).dates
+    dated = ~np.isnat(dates)
+    if not dated.any():
+        return None
+    first, distinct = int(dated.argmax()), len(np.unique(dates[dated]))
+    labels = cells[max(first - 4, 0) : first]
+    rank, named = max(map(headers.date_rank, labels), default=0), any(map(headers.is_date, labels))
+    bare = sum(cell_kind(cell) == "number" for cell in cells[dated]) > dated.sum() / 2
+    if not forced:
+        others = sum(cell_kind(cell) != "missing" for cell in cells[first:][~dated[first:]])
+        if others > dated.sum() + 8 or (distinct < 2 and rank < 2):
+            return None
+        quantity = any(headers.match(label, role) for label in labels[-1:] for role in headers.DEFAULT_ROLES)
+        if bare and (quantity or not _bare_evidence(cells, dates, dated, named)):
+            return None
+    digits = len(trimmed(cells[dated][-1]))
+    # Written dates beat years, and years beat numbers that merely might be serials.
+    kind = 2 if bare and digits == 4 else 3 if not bare or named or digits == 8 else 1
+    return DateSource(
+        column,
+        (kind if distinct > 1 else 0, distinct > 2, (1, 0, 2)[rank], distinct),
+        named or not bare or digits == 8,
+        quarters=any(headers.QUARTER.fullmatch(headers.words(label)) for label in labels),
+    )
+
+
+def date_sources(grid: Grid, wanted: str | None) -> list[DateSource]:
+    """The columns that could hold the dates, likeliest first; only the `wanted` one, if it is named."""
+    sample, width = grid.cells[sample_rows(0, len(grid.cells), TOP_ROWS)], grid.cells.shape[1]
+    found = []
+    for column in range(width) if wanted else sorted({*range(min(width, _CANDIDATES)), width - 1}):
+        checkpoint()
+        names = {trimmed(cell).casefold() for cell in (*sample[:40, column], grid.unnamed(column))}
+        if wanted and wanted.casefold() not in names:
+            continue
+        if source := _split_dates(sample, column) or _whole_dates(sample[:, column], column, forced=bool(wanted)):
+            found.append(source)
+    return sorted(found, key=lambda source: source.score, reverse=True)

@@ -1,0 +1,131 @@
+"""What a series is, in which currency and unit, whose it is, and which liabilities go with it."""
+
+import re
+from dataclasses import dataclass
+from pathlib import PurePath
+
+import numpy as np
+
+from core.importing import headers
+from core.importing.choices import NO_COLUMN, RETURNS, ImportChoices, SeriesKind
+from core.importing.layout import Column
+from core.importing.series import Finding
+from core.importing.table import Table
+from core.numerics.arrays import Array, Indices
+
+_KINDS: dict[headers.Role, SeriesKind] = {
+    "log_returns": "log_returns",
+    "assets": "assets",
+    "market_value": "market_value",
+    "adjusted_close": "share_price",
+    "close": "share_price",
+    "returns": "simple_returns",
+}
+_BALANCE_SHEET: tuple[headers.Role, ...] = ("liabilities", "equity")
+# Vendors whose files never state their unit: Compustat, and the FDIC.
+_VENDOR_UNITS = {"at": 1e6, "atq": 1e6, "ASSET": 1e3}
+
+
+@dataclass(frozen=True, eq=False)
+class Liabilities:
+    """In the unit of the series. They come from `column`, or are the series less `equity_column`."""
+
+    values: Array | None = None
+    column: str | None = None
+    equity_column: str | None = None
+
+
+def _kinds_named(texts: tuple[str, ...]) -> list[SeriesKind]:
+    named = (kind for role, kind in _KINDS.items() if any(headers.match(text, role) for text in texts))
+    return list(dict.fromkeys(named))
+
+
+def _hints(table: Table, column: Column, file_name: str) -> tuple[str, ...]:
+    """Where a unit or currency may be stated, nearest first."""
+    return " ".join(column.labels), table.layout.title, PurePath(file_name).stem
+
+
+def kind_of(table: Table, column: Column, values: Array, file_name: str) -> SeriesKind | None:
+    """From the header; failing that from the sheet's name, the title or the file's name, if it names just one."""
+    sheet, stem = table.layout.grid.sheet or "", PurePath(file_name).stem
+    in_percent = any(form.percent for form in table.numbers(column).forms)
+    kind = next(iter(_kinds_named(column.labels)), None)
+    if kind in RETURNS:
+        return kind if in_percent or values.min() < 1 else "share_price"  # a total return index is a level
+    if in_percent or any(map(headers.is_rate, column.labels)):
+        return "rate"
+    if kind is None and any(headers.match(text, role) for text in (*column.labels, sheet) for role in _BALANCE_SHEET):
+        return None
+    if kind is None and (np.mean(values < 0) > 0.1 or headers.is_rate(sheet)):
+        return "rate"
+    if kind in (None, "share_price") and "yield" in headers.words(stem):
+        return "rate"
+    named = next(filter(None, (_kinds_named((text,)) for text in (sheet, table.layout.title, stem))), None)
+    return kind or (named[0] if named and len(named) == 1 else None)
+
+
+def currency_of(table: Table, column: Column, file_name: str) -> str | None:
+    signs = (form.currency for form in table.numbers(column).forms)
+    return next(filter(None, [*signs, *map(headers.currency_in, _hints(table, column, file_name))]), None)
+
+
+def unit_of(table: Table, column: Column, file_name: str) -> float | None:
+    if any(form.power for form in table.numbers(column).forms):
+        return 1.0  # 1.2M is written in full
+    layout = table.layout
+    multipliers = [
+        layout.grid.cells[row, column.index].strip()
+        for row in layout.header_rows
+        if headers.words(layout.grid.cells[row, 0]) == "multiplier"
+    ]
+    stated = [float(text) for text in multipliers if re.fullmatch("10{0,12}", text)]
+    units = [*stated, *map(headers.unit_in, _hints(table, column, file_name)), _VENDOR_UNITS.get(column.name)]
+    return next(filter(None, units), None)
+
+
+def suffix_doubt(table: Table, column: Column) -> list[Finding]:
+    if not any(form.power == 6 and form.currency == "IDR" for form in table.numbers(column).forms):
+        return []
+    message = "Amounts like 'Rp 1,5 M' were read as millions. If M stands for miliar, set the unit to thousands."
+    return [Finding("Unit", message, serious=True)]
+
+
+def _companion(table: Table, column: Column, choices: ImportChoices, role: headers.Role, guess: bool) -> Column | None:
+    wanted = getattr(choices, f"{role}_column")
+    if wanted:
+        return table.named(wanted, f"{role}_column")[0]
+    if wanted == NO_COLUMN or not guess:
+        return None
+    others = [other for other in table.value_columns if other is not column and other.dates == column.dates]
+    found = table.with_role(role, others)
+    if len(found) > 1:  # a column for each issuer: take the one under the same name
+        found = [other for other in found if set(other.labels) & set(column.labels)]
+    return found[0] if len(found) == 1 else None
+
+
+def liabilities_of(
+    table: Table, column: Column, rows: Indices, choices: ImportChoices, kind: SeriesKind | None, file_name: str
+) -> Liabilities:
+    values, unit = table.numbers(column).values[rows], unit_of(table, column, file_name)
+
+    def converted(other: Column) -> Array:
+        own = unit_of(table, other, file_name)
+        return table.numbers(other).values[rows] * (own / unit if own and unit else 1.0)
+
+    debts = _companion(table, column, choices, "liabilities", guess=kind in ("assets", "market_value"))
+    # "Passivo total" and its like include the equity, and so equal the assets.
+    if debts and (choices.liabilities_column or not np.allclose(converted(debts), values, rtol=1e-6)):
+        return Liabilities(converted(debts), column=debts.name)
+    equity = _companion(table, column, choices, "equity", guess=kind == "assets")
+    return Liabilities(values - converted(equity), equity_column=equity.name) if equity else Liabilities()
+
+
+def issuer_name(table: Table, column: Column, file_name: str) -> str:
+    """From a name column, else from a header that is not just the name of a quantity, else from the file's name."""
+    if table.sole_issuer and not table.sole_issuer.isdigit():
+        return table.sole_issuer
+    for label in column.labels if len(table.value_columns) > 1 else ():
+        quantity = any(headers.match(label, role) for role in (*_KINDS, *_BALANCE_SHEET))
+        if not quantity and not headers.unit_in(label) and len(label) <= 40:
+            return label
+    return " ".join(PurePath(file_name).stem.replace("_", " ").split()) or "Issuer"
