@@ -22,10 +22,11 @@ class Passage:
     """`log_default[i]` is for default on date i, and minus infinity where it is impossible or under the floor.
 
     `probability[i, j]` and `assets[i, j]` sum, over paths that reach date i and lie below its level j, the
-    probability and the discounted assets. Level 0 is the threshold.
+    probability and the discounted assets. Level 0 is the threshold. `log_survival[i]` is for passing date i.
     """
 
     log_default: Array
+    log_survival: Array
     probability: Array
     assets: Array
     resolved: bool
@@ -36,7 +37,7 @@ class Passage:
 
     @property
     def survival(self) -> Array:
-        return np.exp(log_complement(self.log_cumulative))
+        return np.exp(self.log_survival)
 
 
 def first_passage(steps: Sequence[Distribution], levels: Array, most_nodes: int, with_assets: bool) -> Passage:
@@ -57,8 +58,24 @@ def first_passage(steps: Sequence[Distribution], levels: Array, most_nodes: int,
         if with_assets:
             weighted = [law.tilted() for law in steps]
             assets[1] = np.exp([_second_date(weighted, levels[0, 0], level) for level in distinct])[where]
-    excess = np.logaddexp.reduce(log_default)  # rounding must not take a certain default past 1
-    return Passage(log_default - max(excess, 0), probability, assets, resolved)
+    log_default -= max(np.logaddexp.reduce(log_default), 0)  # rounding must not take a certain default past 1
+    return Passage(log_default, _log_survival(steps, levels[:, 0], log_default), probability, assets, resolved)
+
+
+def _log_survival(steps: Sequence[Distribution], thresholds: Array, log_default: Array) -> Array:
+    """One less the defaults so far, until that difference has lost its digits."""
+    logs = log_complement(np.minimum(np.logaddexp.accumulate(log_default), 0))
+    if logs[-1] > math.log(_SHALLOW):
+        return logs
+    logs[logs < math.log(FLOOR)] = -np.inf
+    first, (early, late) = steps[0], thresholds[[0, -1]]
+    logs[0] = first.log_survival(early)
+    if len(steps) == 2:  # given the second step's fall, the first has to clear the higher of two levels
+        fall = steps[1].mirrored()
+        kink = float(first.quantile(0.5)) - late
+        late_binds = fall.log_expectation(lambda y: first.log_survival(late + y), early - late, kink)
+        logs[1] = np.logaddexp(late_binds, logs[0] + fall.log_cdf(early - late))
+    return np.minimum.accumulate(logs)
 
 
 def _second_date(steps: Sequence[Distribution], threshold: float, level: float) -> float:

@@ -44,12 +44,15 @@ class TermSheet(Case):
 
 @dataclass(frozen=True)
 class Schedule:
-    """The remaining payments. `yield_years` is the time to each as a quoted yield counts it."""
+    """The remaining payments. `yield_years` is the time to each as a quoted yield counts it.
+
+    Bare payments do not say when the present period began, so they have no `accrued_interest`.
+    """
 
     payments: tuple[Payment, ...]
     yield_years: tuple[float, ...]
     frequency: int = 1
-    accrued_interest: float = 0.0
+    accrued_interest: float | None = None
     dates: tuple[datetime.date, ...] = ()
 
     @classmethod

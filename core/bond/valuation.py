@@ -63,10 +63,11 @@ def solve(case: BondCase) -> Solution:
             coarser = first_passage(terms.risk_neutral_steps, half[:, :1], nodes // 2, with_assets=False)
         fine, coarse = (np.exp([p.log_default, p.log_cumulative]) for p in (passage, coarser))
         change = np.abs(fine - coarse)
-        if np.all(change <= 4e-6 + 2e-4 * fine):
+        allowed = np.minimum(4e-6 + 2e-4 * fine, 2 * FLOOR + 0.02 * fine)  # small probabilities need their digits too
+        if np.all(change <= allowed):
             return Solution(terms, levels, passage, nodes, 0.0)
         if 2 * nodes * len(levels) > _MOST_WORK or nodes >= _MOST_NODES:
-            return Solution(terms, levels, passage, nodes, float(change.max()))
+            return Solution(terms, levels, passage, nodes, float(change[change > allowed].max()))
         nodes, coarser = 2 * nodes, passage
 
 
@@ -90,7 +91,7 @@ def constant_spread(times: Array, promised: Array, value: float) -> float | None
     """The rate that discounts the promised amounts to `value`; None if the value is 0."""
     if value <= 0:
         return None
-    times, logs = times[promised > 0], np.log(promised[promised > 0] / value)
+    times, logs = times[promised > 0], np.log(promised[promised > 0]) - math.log(value)
 
     def miss(spread: Array) -> tuple[Array, Array]:
         discounted = logs - spread * times
@@ -125,9 +126,11 @@ def _distance(steps: Sequence[Distribution], level: float) -> float:
 def _per_date(passage: Passage) -> list[tuple[Any, ...]]:
     """For each date, the five probability fields of `PaymentResult`, in their order."""
     marginal, cumulative = np.exp(passage.log_default), np.exp(passage.log_cumulative)
-    alive = np.append(1.0, passage.survival[:-1])
+    alive = np.append(0.0, passage.log_survival[:-1])
+    least = math.log(1e4 * FLOOR) if len(alive) > 2 else -math.inf
     conditional = [
-        min(p / s, 1.0) if s > 1e-8 else None for p, s in zip(marginal.tolist(), alive.tolist(), strict=True)
+        math.exp(min(p - s, 0)) if s > least else None
+        for p, s in zip(passage.log_default.tolist(), alive.tolist(), strict=True)
     ]
     logs = [[_log10(value) for value in column] for column in (passage.log_default, passage.log_cumulative)]
     return list(zip(marginal.tolist(), logs[0], conditional, cumulative.tolist(), logs[1], strict=True))
@@ -157,9 +160,11 @@ def analyse_bond(case: BondCase | Mapping[str, Any]) -> BondResult:
             case.payments, thresholds, _per_date(neutral), _per_date(real), strict=True
         )
     )
-    last = payments[-1]
+    last, equity = payments[-1], 1 - bond - others - cost
+    if case.default_rule == "shareholders" or equity > -1e-9:  # those who may walk away never have less than nothing
+        equity = max(equity, 0.0)
     return BondResult(
-        equity=max(1 - bond - others - cost, 0.0) * case.assets,
+        equity=equity * case.assets,
         bond_value=bond * case.assets,
         other_liabilities_value=others * case.assets,
         default_cost_value=cost * case.assets,
@@ -180,11 +185,11 @@ def analyse_bond(case: BondCase | Mapping[str, Any]) -> BondResult:
         real_world_distance_to_default=_distance(terms.real_world_steps, levels[-1]),
         probability_floor=solution.floor,
         payments=payments,
-        warnings=tuple(_warnings(solution, real, spread)),
+        warnings=tuple(_warnings(solution, real, spread, equity)),
     )
 
 
-def _warnings(solution: Solution, real: Passage, spread: float | None) -> list[str]:
+def _warnings(solution: Solution, real: Passage, spread: float | None, equity: float) -> list[str]:
     terms, case = solution.terms, solution.terms.case
     warnings = adjustment_warnings(case.model, terms.intervals)
     if case.other_liabilities == 0 and case.face < 0.1 * case.assets:
@@ -194,10 +199,10 @@ def _warnings(solution: Solution, real: Passage, spread: float | None) -> list[s
             "are given, so it is treated as the issuer's only debt. If the issuer has others, enter them: the "
             "default probability is far too low without them."
         )
-    if float(solution.lifetime) < 1e-6:
+    if min(float(solution.lifetime), math.exp(_log_one_year(terms.times, solution.passage.log_cumulative))) < 1e-6:
         warnings.append(
-            "A probability under one in a million says only that the assets are far above the debt in this model. It "
-            "is no frequency to plan on: fraud, a run or a wrong model are all far more likely."
+            "A probability under one in a million says only that the assets are far above the threshold in this "
+            "model. It is no frequency to plan on: fraud, a run or a wrong model are all far more likely."
         )
     possible = np.isfinite(solution.levels)
     if solution.floor and any(np.isneginf(p.log_default[possible]).any() for p in (solution.passage, real)):
@@ -211,6 +216,11 @@ def _warnings(solution: Solution, real: Passage, spread: float | None) -> list[s
         warnings.append(
             "The spread is negative: default under these terms pays the bond early, and more than its promised "
             "payments are worth. Check the default rule, the rank and the default cost."
+        )
+    if equity < 0:
+        warnings.append(
+            "Equity is negative: the solvency rule has the shareholders fund coupons that they would rather not pay. "
+            "Compare the shareholders' rule, under which they stop."
         )
     if solution.error:
         warnings.append(

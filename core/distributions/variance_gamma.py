@@ -50,7 +50,7 @@ class VarianceGamma(Distribution):
     def over(cls, periods: float, location: float, sigma: float, nu: float, theta: float) -> "VarianceGamma":
         """The law of location p + theta G + sigma sqrt(G) Z over p periods."""
         nu = max(nu, 1e-13 * periods)  # closer to the normal law than this, floats cannot tell the two apart
-        up, down = gamma_scales(sigma, nu, theta)
+        up, down = gamma_scales(max(sigma, 1e-14 * abs(theta) * math.sqrt(nu)), nu, theta)  # nor from a gamma law
         return cls(location * periods, periods / nu, float(up), float(down))
 
     @cached_property
@@ -157,7 +157,13 @@ class VarianceGamma(Distribution):
         start, kink, nearest = lower - self.peak, kink - self.peak, 1e-12 * self._sd
         parts = [-np.inf]
         if start < nearest:  # so close to a pole the payoff is constant, but the mass can be large
-            ends = self._log_cdf_from_peak(np.array([max(start, -nearest), nearest]))
+            sliver = np.array([max(start, -nearest), nearest])
+            # Measured from the lighter side, where the difference keeps its digits.
+            ends = (
+                self._log_cdf_from_peak(sliver)
+                if self.up >= self.down
+                else self.mirrored()._log_cdf_from_peak(-sliver[::-1])
+            )
             parts.append(float(ends[1] + log_complement(ends[0] - ends[1]) + log_payoff(np.array([self.peak]))[0]))
         reach = {-1: (nearest, min(-start, self._beyond(max(-kink, 0), -1))), 1: (max(start, nearest), 0.0)}
         for side, (near, far) in reach.items():

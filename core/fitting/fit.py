@@ -63,6 +63,12 @@ def _assess(ordered: Array, found: Estimate, fitted_parameters: int) -> ModelFit
     if test is None:
         needed = MIN_EXPECTED * (fitted_parameters + 2)
         warnings += (f"{NO_TEST} for {MODEL_NAMES[found.model.kind]}: it needs {needed} returns.",)
+    share = law.moments().sd / float(ordered.std())
+    if not 0.7 < share < 1.43:
+        warnings += (
+            f"The volatility of {MODEL_NAMES[found.model.kind]} is {share:.0%} of the sample's, so its default "
+            "probabilities will differ greatly from the others. Look for a wrong value among the largest returns.",
+        )
     return ModelFit(found.model, found.method, height, aic, bic, test, warnings)
 
 

@@ -281,3 +281,59 @@ def test_interval_matches_the_chi_square_interval_of_the_volatility():
         sigma = 0.06 * math.sqrt(stats.chi2.ppf(level, 23) / 23)
         expected = analyse_bond(case.but(model={**NORMAL, "sigma": sigma})).default_probability
         assert float(interval.percentile(level)) == pytest.approx(expected, rel=0.25)
+
+
+def bond(face, times, model, coupon=0, rate=0.04, **terms):
+    if not isinstance(model, dict):
+        model = {"kind": "normal", "periods_per_year": 1, "mean": 0.05, "sigma": model}
+    payments = [{"time": time, "coupon": coupon} for time in times]
+    return analyse_bond({"assets": 100, "face": face, "rate": rate, "payments": payments, "model": model, **terms})
+
+
+def variance_gamma(*values):
+    return dict(
+        zip(("periods_per_year", "location", "sigma", "nu", "theta"), values, strict=True), kind="variance_gamma"
+    )
+
+
+def test_equity_that_must_fund_coupons_can_be_negative():
+    result = bond(85, range(1, 11), 0.1, coupon=7, default_rule="solvency")
+    assert result.equity == pytest.approx(100 - result.bond_value) == pytest.approx(-5.7365, abs=1e-3)
+    assert any("Equity is negative" in warning for warning in result.warnings)
+
+
+@pytest.mark.parametrize("model", [0.05, variance_gamma(12, 0.0, 0.012, 0.4, -0.002)])
+def test_a_nearly_worthless_bond_is_the_same_with_an_empty_payment_date(model):
+    one, two = (bond(10, times, model, other_liabilities=200, rank="subordinated") for times in ([2], [1, 2]))
+    assert 0 < one.bond_value < 1e-12
+    assert two.spread == pytest.approx(one.spread, rel=1e-6)
+
+
+def test_the_spread_of_a_bond_worth_next_to_nothing():
+    distance = (math.log(100 / 221) + 0.04 - 0.02**2 / 2) / 0.02
+    assert bond(221, [1], 0.02, default_cost=1).spread == pytest.approx(-stats.norm.logcdf(distance), rel=1e-4)
+
+
+def test_the_conditional_probability_after_an_unlikely_survival():
+    second = bond(140, [1, 2], 0.05, default_rule="solvency").payments[1]
+    mean = 0.04 - 0.05**2 / 2
+    first = stats.truncnorm((math.log(1.4) - mean) / 0.05, np.inf, mean, 0.05)
+    expected = first.expect(lambda x: stats.norm.cdf(math.log(1.4) - x, mean, 0.05), ub=1)
+    assert second.conditional_default_probability == pytest.approx(expected, abs=1e-6)
+
+
+def test_a_small_probability_after_a_short_interval_keeps_its_digits():
+    model = variance_gamma(4, 0.0415, 0.267, 2.47, -0.016)
+    result = bond(13.7, [0.25, 0.5, 0.50274], model, rate=0, default_rule="solvency")
+    assert result.payments[2].default_probability == pytest.approx(1.039e-5, rel=0.01)
+
+
+def test_a_second_default_is_no_likelier_than_surviving_the_first():
+    model = variance_gamma(252, 0.00031, 0.0939, 0.993, -0.0553)
+    second = bond(117, [3, 6], model, coupon=1.94, default_rule="solvency").payments[1]
+    assert second.log10_real_world_default_probability == pytest.approx(-53.94, abs=0.01)
+
+
+def test_a_vanishing_sigma_gives_the_gamma_limit():
+    near, limit = (bond(95, [2], variance_gamma(12, 0.02, sigma, 1.5, -0.02), coupon=3) for sigma in (1e-7, 1e-200))
+    assert limit.default_probability == pytest.approx(near.default_probability, rel=1e-6)

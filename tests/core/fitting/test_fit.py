@@ -181,3 +181,8 @@ def test_hold_out_against_the_normal_closed_form():
     assert (forecast.breaches[1].observed, forecast.breaches[1].p_value) == pytest.approx(
         (count, stats.binom.sf(count - 1, 50, 0.05))
     )
+
+
+def test_a_law_that_ignores_one_wild_return_says_so():
+    returns = np.append(np.random.default_rng(1).laplace(0, 0.01, 1000), 3)
+    assert any("of the sample's" in warning for warning in gamma_fit(returns).warnings)
