@@ -101,11 +101,11 @@ class Imports(QObject):
 
     def _add(self, read: tuple[list[Issuer], list[str]]) -> None:
         issuers, refusals = read
-        self.window.bar.say("\n".join(refusals[:5]), "error")
         if issuers:
             self.document.flush()
             self.document.apply(with_issuers(self.document.workspace, issuers), "import")
             self.window.show_topic("data")
+        self.window.bar.say("\n".join(refusals[:5]), "error")
 
     def _current(self, key: int) -> Issuer | None:
         return next((issuer for issuer in self.document.workspace.issuers if issuer.key == key), None)
@@ -149,7 +149,7 @@ class Imports(QObject):
     def _reloaded(self, issuers: list[Issuer]) -> None:
         same = all((now := self._current(issuer.key)) and now.source == issuer.source for issuer in issuers)
         if not same:
-            self._merge("reload", ("source", "choices", "market"), issuers)
+            self._merge("reload", ("source", "choices", "treatment", "market"), issuers)
         self.window.bar.say(
             "The file has not changed." if same else "The file was read again, with the same choices.", "success"
         )

@@ -42,6 +42,7 @@ class Window(QMainWindow):
         self._build()
         self.menus = Menus(self)
         self.document.changed.connect(self._refresh)
+        self.document.changed.connect(self.bar.expire)
         self.document.replaced.connect(self._replaced)
         self.document.state_changed.connect(self._retitle)
         for task in self._file_tasks:

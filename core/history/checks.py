@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from core.formatting import percent, plural
-from core.importing.choices import SeriesKind
+from core.importing.choices import SERIES_KINDS, SeriesKind
 from core.importing.series import Finding
 from core.numerics.arrays import Array, Dates
 
@@ -54,7 +54,8 @@ def jumps(dates: Dates, returns: Array, kind: SeriesKind) -> list[Finding]:
     findings = [
         Finding(
             "Jump",
-            f"The {'rise' if returns[i] > 0 else 'fall'} of {percent(abs(math.expm1(min(returns[i], 700))), 0)} on "
+            f"The {'rise' if returns[i] > 0 else 'fall'} of {percent(abs(math.expm1(min(returns[i], 700))), 0)} "
+            f"in the {SERIES_KINDS[kind].lower()} on "
             f"{dates[i]} looks like {_cause(returns[i], kind)}. It counts as a return until you exclude it.",
             dates[[i]],
             serious=True,

@@ -57,7 +57,9 @@ class History:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return tuple(finding.message for finding in self.findings if finding.serious)
+        """Jumps come first, since they move the figures most."""
+        ranked = sorted(self.findings, key=lambda finding: finding.kind not in ("Units", "Jump"))
+        return tuple(finding.message for finding in ranked if finding.serious)
 
     def require_returns(self) -> tuple[Array, float]:
         """The returns and their periods per year, or the reason why this series has none to fit."""

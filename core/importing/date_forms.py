@@ -20,7 +20,7 @@ _TIME = re.compile(
     r"(?=$| 9999$)|T999999Z?$"
 )
 # "2022 (audited)", "2010 [YR2010]", "2015A", a footnote mark, or a time written with dots.
-_REMARK = re.compile(r"(?<=9)(?:\s*\([^\W\d][^()]*\)|\s*\[.*\]|(?<=9999)A|\s+9\)|\*+|(?<=9999) 9{1,2}\.99\.99)$")
+_REMARK = re.compile(r"(?<=9)(?:\s*\([^\W\d][^()]*\)|\s*\[.*\]|(?<=9999)A|\s+9\)|\*+|(?<=99) 9{1,2}\.99\.99)$")
 _TOKEN = re.compile(r"9+|[^\W\d_]+")
 
 Span = tuple[int, int]

@@ -51,7 +51,8 @@ _NOT_THE_TOTAL = re.compile(
     r"lancar|tetap|open|opening|high|low|change|liquid|tax|financial|earning|id|code|class|type|name|previous|prev|less|assets?|liabilities)\b"
 )
 _RATE = re.compile(
-    r"%|\b(growth|percent\w*|pct|yields?|rates?|inflation|inflasi|spreads?|cds|bps?|yoy|qoq|pertumbuhan|wachstum\w*|"
+    r"%|\b(growth|percent\w*|pct|yields?|rates?|inflation|inflasi|spreads?|cds|bps?|yo ?y|qo "
+    r"?q|pertumbuhan|wachstum\w*|"
     r"dgs ?\d+|\d+ (yr|mo))\b"
 )
 _DATE_WORD = (

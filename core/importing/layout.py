@@ -133,16 +133,17 @@ def _names(grid: Grid, labels: list[tuple[str, ...]]) -> list[str]:
 
 def _own_dates(grid: Grid, first_row: int, labels: list[tuple[str, ...]], numeric: set[int], dates: int) -> set[int]:
     """Date columns that start a block of their own, as terminals write one for each security."""
-    starts, line = {dates}, grid.cells[first_row]
+    starts: set[int] = set()
+    line = grid.cells[first_row]
     for index in range(1, len(line)):
         if index not in numeric and date_forms(shape_of(line[index])) and index + 1 in numeric:
-            apart = not labels[index - 1] and not trimmed(line[index - 1])
+            apart = not any(map(trimmed, grid.cells[max(first_row - 1, 0) : first_row + 1, index - 1]))
             alike = not labels[index] or bool(set(labels[index]) & set(labels[dates]))
-            if apart or (alike and index - 1 in numeric):
+            if apart or (alike and index != dates and index - 1 in numeric):
                 starts.add(index)
-    if len(starts) > 1 and date_forms(shape_of(line[0])):
+    if starts and date_forms(shape_of(line[0])):
         starts.add(0)
-    return starts
+    return starts | {dates}
 
 
 def _dated_grid(grid: Grid, choices: ImportChoices) -> tuple[Grid, list[DateSource]]:

@@ -22,8 +22,8 @@ _KINDS: dict[headers.Role, SeriesKind] = {
     "returns": "simple_returns",
 }
 _BALANCE_SHEET: tuple[headers.Role, ...] = ("liabilities", "equity")
-# Vendors whose files never state their unit: Compustat, and the FDIC.
-_VENDOR_UNITS = {"at": 1e6, "atq": 1e6, "ASSET": 1e3}
+# Vendors whose files never state their unit: Compustat, CRSP and the FDIC.
+_VENDOR_UNITS = {"at": 1e6, "atq": 1e6, "cshoq": 1e6, "SHROUT": 1e3, "shrout": 1e3, "DlyCap": 1e3, "ASSET": 1e3}
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +69,10 @@ def currency_of(table: Table, column: Column, file_name: str) -> str | None:
     return next(filter(None, [*signs, *map(headers.currency_in, _hints(table, column, file_name))]), None)
 
 
+def header_unit(header: str) -> float | None:
+    return headers.unit_in(header) or _VENDOR_UNITS.get(header)
+
+
 def unit_of(table: Table, column: Column, file_name: str) -> float | None:
     if any(form.power for form in table.numbers(column).forms):
         return 1.0  # 1.2M is written in full
@@ -79,7 +83,7 @@ def unit_of(table: Table, column: Column, file_name: str) -> float | None:
         if headers.words(layout.grid.cells[row, 0]) == "multiplier"
     ]
     stated = [float(text) for text in multipliers if re.fullmatch("10{0,12}", text)]
-    units = [*stated, *map(headers.unit_in, _hints(table, column, file_name)), _VENDOR_UNITS.get(column.name)]
+    units = [*stated, *map(headers.unit_in, _hints(table, column, file_name)), header_unit(column.name)]
     return next(filter(None, units), None)
 
 

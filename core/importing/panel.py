@@ -71,7 +71,7 @@ def read_panel(source: Source, choices: ImportChoices) -> Panel:
     if key and len(columns) > 1:
         raise InputError(f"The table is long, so say which column to read: {listed(list(columns), 20)}.", "column")
     values, warnings = _values(table, list(columns.values()), choices)
-    pieces, undated = {}, set[int]()
+    pieces, undated = dict[str, tuple[Dates, Array]](), set[int]()
     for (name, column), own in zip(columns.items(), values, strict=True):
         dates, own = table.dating(column).settled_dates(), unsigned_prices(column, own)
         undated.update(np.flatnonzero(np.isnat(dates) & ~np.isnan(own)).tolist())

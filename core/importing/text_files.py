@@ -123,7 +123,8 @@ def _detect_separator(lines: list[str]) -> str:
     spaced = sum(bool(re.match(r"\S*\d\S*\s+[^\s,]", line[:80])) for line in body) > 0.8 * len(body)
     if spaced and scores[best] < 0.3 * len(filled):
         return " "
-    if spaced and best == "," and all(re.fullmatch(r"[\d./-]{6,10}(\s+[-+]?[\d.,]+%?)+", line) for line in body):
+    dated = r"[\d./-]{6,10}(?! \d\d?\.\d\d\.\d\d,)(\s+[-+]?[\d.,]+%?)+"  # 16.00.00 is a time, not a value
+    if spaced and best == "," and all(re.fullmatch(dated, line) for line in body):
         return " "
     return best
 

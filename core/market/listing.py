@@ -56,7 +56,7 @@ def published(debts: Dated, dates: Dates, lag_days: int) -> Indices:
 
 
 def unit_warning(name: str, equity: float, debt: float) -> str | None:
-    if 0.02 <= debt / equity <= 600:
+    if 0.02 <= debt / equity <= 200:
         return None
     return (
         f"{name}: the liabilities are {debt / equity:,.4g} times the market value. Unless that is so, they are in "

@@ -83,7 +83,7 @@ def note_result(case: NoteCase, risky: Legs, safe: Legs, swap_spread: float, sce
     if coupon > 1:
         warnings.append(
             "The fair coupon is over 100% a year, because the note is unlikely to last until its first coupons. "
-            "Check that hazards and spreads are decimals (5% is 0.05)."
+            "Check the unit of each hazard and spread."
         )
     if coupon < without - 1e-7 and without - coupon > 1e-3 * abs(without):
         warnings.append(

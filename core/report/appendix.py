@@ -14,7 +14,7 @@ from core.version import __version__
 from core.workspace import basket_cells
 from core.workspace.bonds import setup_of
 from core.workspace.fits import models_of
-from core.workspace.histories import LISTED_KINDS, balance_lines, debt_form, file_history
+from core.workspace.histories import LISTED_KINDS, balance_lines, debt_form, file_history, share_counts
 from core.workspace.model import Workspace
 from core.workspace.storage import sources_in
 
@@ -73,11 +73,11 @@ def _data(workspace: Workspace) -> list[Block]:
         return [
             _inputs(
                 "Data",
-                _lines(issuer.market, ["shares_unit"]) + _lines(workspace.watch, ["window", "lag_days", "limit"]),
+                _lines(issuer.market) + _lines(workspace.watch, ["window", "lag_days", "limit"]),
             )
         ]
     history = file_history(issuer)
-    used = {
+    used: dict[str, object] = {
         "kind": history.kind,
         "unit": history.unit,
         "currency": history.currency,
@@ -85,8 +85,9 @@ def _data(workspace: Workspace) -> list[Block]:
     }
     lines = _lines(history.series.choices) + _lines(issuer.treatment.model_copy(update=used))
     if history.kind in LISTED_KINDS and (form := debt_form(issuer)):
-        unused = ["unit", "second_sheet", "second_column", *([] if issuer.market.shares_column else ["shares_unit"])]
-        lines += _lines(issuer.market.model_copy(update={"debt_form": form}), unused)
+        shares = share_counts(issuer)
+        used = {"debt_form": form, "shares_unit": shares and shares[1]}
+        lines += _lines(issuer.market.model_copy(update=used), ["unit", "second_sheet", "second_column"])
         lines += [
             ("Balance sheet", f"{s.choices.sheet or ''} {s.choices.column} × {unit:,.0f}".strip())
             for s, unit in balance_lines(issuer)
@@ -116,8 +117,10 @@ def _bond(workspace: Workspace) -> list[Block]:
         parameter_table({setup.choice.kind: setup.case.model}),
     ]
     if typed:
-        heads: list[Any] = [("Years", "number"), ("Coupon", "amount")]
-        blocks.append(Table.of_rows("Typed payments", heads, ((p.time, p.coupon) for p in setup.case.payments)))
+        heads: list[Any] = ["Date", ("Years", "number"), ("Coupon", "amount")]
+        pairs = zip(setup.inputs.payments, setup.case.payments, strict=True)
+        rows = ((row.time if isinstance(row.time, str) else "", paid.time, paid.coupon) for row, paid in pairs)
+        blocks.append(Table.of_rows("Typed payments", heads, rows))
     return blocks
 
 

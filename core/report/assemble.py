@@ -10,6 +10,7 @@ from core.report.describe import Section
 from core.report.views import HEADLINES, TOPICS, USUAL_SECTIONS, VIEWS, Topic, View, inputs_of
 from core.workspace.model import ReportInputs, Workspace
 
+SUPPORTING = (TOPICS["fit"], TOPICS["data"])
 _ISSUER_TOPICS = {"data", "fit", "bond"}
 
 
@@ -31,12 +32,14 @@ class Report:
 
     @property
     def headlines(self) -> list[Section]:
-        return [chapter.headline for chapter in self.chapters if chapter.headline]
+        """The results first, then what they rest on."""
+        sections = (chapter.headline for chapter in self.chapters if chapter.headline)
+        return sorted(sections, key=lambda section: (section.title in SUPPORTING, section.title == TOPICS["data"]))
 
     @property
     def warnings(self) -> list[str]:
-        """Each once; those of the later chapters, which bear most on the figures, first."""
-        return list(dict.fromkeys(warning for section in reversed(self.headlines) for warning in section.warnings))
+        """Each once; in the order of the first page."""
+        return list(dict.fromkeys(warning for section in self.headlines for warning in section.warnings))
 
 
 def _built(view: View, inputs: Workspace) -> Section | None:

@@ -50,7 +50,10 @@ def headline(workspace: Workspace) -> Section:
     setup, result = bond_of(workspace.issuer, workspace)
     case, currency = setup.case, setup.inherited.currency
     lifetime, real = chance(result), chance(result, "real_world_default_probability")
-    clean = _per_hundred(result.bond_value - setup.schedule.accrued_interest, case)
+    accrued = setup.schedule.accrued_interest
+    price = (
+        f"{'dirty' if accrued is None else 'clean'} price {_per_hundred(result.bond_value - (accrued or 0), case):,.2f}"
+    )
     years = f"{case.payments[-1].time:.3g}"
     figures = (
         Figure("Default by maturity", lifetime, "probability", f"risk-neutral; real-world {probability(real)}"),
@@ -60,9 +63,7 @@ def headline(workspace: Workspace) -> Section:
             "probability",
             f"risk-neutral; real-world {probability(chance(result, 'real_world_one_year_default_probability'))}",
         ),
-        Figure(
-            "Bond value", result.bond_value, "amount", f"clean price {clean:,.2f}", money(result.bond_value, currency)
-        ),
+        Figure("Bond value", result.bond_value, "amount", price, money(result.bond_value, currency)),
         Figure("Credit spread", result.spread, "bp", f"over the rate of {percent(case.rate)}"),
     )
     summary = (
@@ -76,7 +77,7 @@ def headline(workspace: Workspace) -> Section:
 
 
 def results_table(case: BondCase, results: Mapping[ModelKind, BondResult], accrued: float | None) -> Table:
-    """A case alone does not say how much interest has accrued, so it has no clean price."""
+    """Without the accrued interest there is no clean price."""
     rows: list[tuple[str, Style, Callable[[BondResult], Any]]] = [
         ("Default by maturity, risk-neutral", "probability", chance),
         ("Default by maturity, real-world", "probability", lambda r: chance(r, "real_world_default_probability")),
@@ -147,18 +148,11 @@ def _market_price(setup: BondSetup, result: BondResult) -> Table | None:
     if inputs.market_yield is None:
         return None
     value = schedule.value_at_yield(case.face, inputs.market_yield, inputs.continuous_yield)
+    accrued = schedule.accrued_interest
+    values = {f"At a yield of {percent(inputs.market_yield)}": value, MODEL_NAMES[setup.choice.kind]: result.bond_value}
     rows = (
-        (
-            label,
-            amount,
-            _per_hundred(amount, case),
-            _per_hundred(schedule.accrued_interest, case),
-            _per_hundred(amount - schedule.accrued_interest, case),
-        )
-        for label, amount in (
-            (f"At a yield of {percent(inputs.market_yield)}", value),
-            (MODEL_NAMES[setup.choice.kind], result.bond_value),
-        )
+        (label, amount, *(_per_hundred(part, case) for part in (amount, accrued or 0, amount - (accrued or 0))))
+        for label, amount in values.items()
     )
     heads: list[Any] = [
         "",
@@ -167,7 +161,7 @@ def _market_price(setup: BondSetup, result: BondResult) -> Table | None:
         ("Accrued", "fixed"),
         ("Clean price", "fixed"),
     ]
-    return Table.of_rows("Price at the market yield", heads, rows)
+    return Table.of_rows("Price at the market yield", heads[: 3 if accrued is None else 5], rows)
 
 
 def bivariate_table(case: BondCase, result: BondResult) -> Table | None:

@@ -11,7 +11,7 @@ from core.importing.source import Source
 from core.report.views import Topic
 from core.workspace.bonds import Inherited, filled, inherited_by, schedule_for
 from core.workspace.fits import models_of
-from core.workspace.histories import balance_lines, debt_form, file_history, history_of
+from core.workspace.histories import balance_lines, debt_form, file_history, history_of, share_counts
 from core.workspace.model import Issuer, TypedParameters, Workspace
 
 Path = tuple[str, ...]
@@ -48,6 +48,8 @@ def _table_options(
 def _market(hints: Hints, issuer: Issuer, source: Source) -> None:
     prefix, market = ("issuer", "market"), issuer.market
     hints.automatic[*prefix, "debt_form"] = debt_form(issuer)
+    if shares := share_counts(issuer):
+        hints.automatic[*prefix, "shares_unit"] = shares[1]
     source = market.source or source
     hints.options[*prefix, "second_sheet"] = list(sheets_of(source))
     sheets = [market.choices.sheet, market.second_sheet]

@@ -139,7 +139,8 @@ def risk(workspace: Workspace) -> Section:
         ["Confidence", ("Value at risk", "percent"), ("Expected shortfall", "percent")],
         ((f"{level:.1%}".replace(".0", ""), *found.loss.tail(level)) for level in (0.9, 0.95, 0.99, 0.999)),
         note=(
-            "Present value promised less present value received. The expected loss is "
+            "Present value promised less present value received: lost coupons count, so it can pass 100%. The "
+            "expected loss is "
             f"{percent(found.loss.expected)} of the notional."
         ),
     )

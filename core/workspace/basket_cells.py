@@ -51,8 +51,10 @@ def with_text(row: BasketRow, column: str, text: str, workspace: Workspace, comm
             raise InputError(
                 f"'{text}' is not a source of credit. Choose one of: {', '.join(CREDIT_SOURCES.values())}."
             )
-        # The quote is in the old source's unit, so it cannot carry over.
-        return row if source == row.source else row.but(source=source, quote=None)
+        # The usual reason is that the quote was in the wrong unit, so it is read again as it stands.
+        numeric = isinstance(row.quote, float) and row.source != "bond"
+        shown = cell_text(row, "quote", workspace) if numeric or isinstance(row.quote, str) else ""
+        return row if source == row.source else with_text(row.but(source=source), "quote", shown, workspace)
     if column == "quote" and row.source == "bond":
         keys = (float(issuer.key) for issuer in workspace.issuers if issuer.name.casefold() == text.strip().casefold())
         return row.but(quote=next(keys, text.strip() or None))

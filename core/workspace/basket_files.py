@@ -54,10 +54,12 @@ def _header_row(grid: Grid) -> int | None:
     for row, line in enumerate(grid.cells[:20].tolist()[: len(grid.cells) - 1]):
         named = any(_heading(c) in _SINGLE_QUOTES or (_tenor(c) and cell_kind(c) == "text") for c in line[1:])
         tenors = [_tenor(cell, True) for cell in line[1:] if trimmed(cell) and not _heading(cell)]
-        names_below = any(
-            cell_kind(cell) == "text" and not _tenor(cell) for cell in grid.cells[row + 1 : row + 4, :3].flat
-        )
-        if (named or (tenors and all(tenors) and cell_kind(line[0]) != "number")) and names_below:
+        below = grid.cells[row + 1 : row + 4, :3].ravel().tolist()
+        names_below = any(cell_kind(cell) == "text" and not _tenor(cell) for cell in below)
+        # Bare numbers are tenors only under a corner that allows it; otherwise they are some name's quotes.
+        corner = re.search("tenor|term|matur|year|month|^$", headers.words(line[0]))
+        bare = (corner or (headers.names_issuer(line[0]) and not grid.flipped)) and tenors and all(tenors)
+        if (named or bare) and names_below:
             return row
     return None
 
@@ -159,8 +161,7 @@ def _find_sheet(source: Source) -> _Sheet:
                 return _Sheet(turned, row)
     raise InputError(
         f"No basket was found in {source.name}. It needs at most {MAX_NAMES} names against tenors (3Y, 5Y) "
-        "with spreads "
-        "in basis points, or a header such as Name, Hazard or Spread, Recovery."
+        "with spreads in basis points, or a header such as Name, Hazard or Spread, Recovery."
     )
 
 

@@ -111,7 +111,7 @@ def schedule_for(inputs: BondInputs) -> Schedule:
         try:
             payments.append(_typed_payment(inputs, position))
         except InputError as error:
-            raise error.within("payments", position) from None
+            raise InputError(f"Payment {position + 1}: {error.reason}", "payments", position, *error.field) from None
     return Schedule.undated(tuple(payments))
 
 
@@ -170,7 +170,37 @@ def setup_of(issuer: Issuer, workspace: Workspace) -> BondSetup:
     case = BondCase.parse(
         {**shared, "payments": schedule.payments, "model": choice.models[choice.kind], "other_liabilities": other}
     )
-    return BondSetup(case, choice, schedule, inputs, inherited, tuple(_warnings(issuer, case, inherited)))
+    warnings = (*_doubtful_inputs(inputs, case, inherited, issuer, workspace), *_warnings(issuer, case, inherited))
+    return BondSetup(case, choice, schedule, inputs, inherited, warnings)
+
+
+def _doubtful_inputs(
+    inputs: BondInputs, case: BondCase, inherited: Inherited, issuer: Issuer, workspace: Workspace
+) -> list[str]:
+    """Inputs that are possible, but probably not meant."""
+    warnings, last = [], case.payments[-1]
+    yearly = sum(payment.coupon for payment in case.payments) / case.face / max(last.time, 1)
+    if inputs.form == "typed" and last.coupon >= case.face:
+        warnings.append(
+            "The last coupon is at least the face value. The principal is added to it: leave it out of the table."
+        )
+    elif inputs.form == "typed" and yearly > 0.25:
+        warnings.append(f"The typed coupons come to {yearly:.0%} of the face value a year. Check both.")
+    if issuer.bond.assets is None and inherited.date and inputs.valuation_date:
+        age = (inputs.valuation_date - inherited.date).days
+        if not -31 <= age <= 400:
+            warnings.append(
+                f"The assets are those of {inherited.date}, but the bond is valued on "
+                f"{inputs.valuation_date}. Type the "
+                "assets of that day, or change the range in the Data tab."
+            )
+    if issuer.bond.assets is None and not inherited.book and inputs.rate != workspace.watch.rate:
+        warnings.append(
+            f"The assets were implied at a rate of {workspace.watch.rate:.2%}, and the bond uses "
+            f"{inputs.rate:.2%}. Make "
+            "them agree, unless the bond's longer term explains it."
+        )
+    return warnings
 
 
 def _warnings(issuer: Issuer, case: BondCase, inherited: Inherited) -> list[str]:

@@ -8,6 +8,7 @@ from core.history.treatment import Treatment
 from core.importing import headers
 from core.importing.choices import NO_COLUMN, RETURNS, ImportChoices
 from core.importing.layout import NoHistory
+from core.importing.meaning import header_unit
 from core.importing.panel import Dated
 from core.importing.reader import read_series, sheets_of, table_of
 from core.importing.series import Series
@@ -124,15 +125,24 @@ def debts_of(issuer: Issuer) -> Dated:
     return combined(first, second[0], -1 if form == "assets_less_equity" else 0.5) if second else first
 
 
+def share_counts(issuer: Issuer) -> tuple[Series, float] | None:
+    """The column of shares outstanding, with its unit. Only its own header can state that."""
+    market = issuer.market
+    if not (market.shares_column and issuer.source):
+        return None
+    counts = read_series(issuer.source, issuer.choices.but(column=market.shares_column))
+    return counts, market.shares_unit or header_unit(market.shares_column) or 1.0
+
+
 def market_values(issuer: Issuer, dates: Dates, values: Array) -> Array:
     """The history's values as market values of equity, in whole currency units."""
     history, market = file_history(issuer), issuer.market
     if history.kind == "market_value":
         return values * history.unit
-    if market.shares_column and issuer.source:
-        counts = read_series(issuer.source, issuer.choices.but(column=market.shares_column))
+    if shares := share_counts(issuer):
+        counts, unit = shares
         latest = np.searchsorted(counts.dates, dates, side="right") - 1
-        return values * history.unit * np.where(latest >= 0, counts.values[latest], np.nan) * market.shares_unit
+        return values * history.unit * np.where(latest >= 0, counts.values[latest], np.nan) * unit
     if market.shares is None:
         raise MissingInput("A share price needs the number of shares. Give it in the Data tab.", "shares")
     return values * history.unit * market.shares

@@ -96,7 +96,7 @@ class MarketInputs(Case):
     shares_column: Annotated[str, described("Shares column", "A column of share counts beside the prices.")] | None = (
         None
     )
-    shares_unit: AmountUnit = 1.0
+    shares_unit: AmountUnit | None = None
     equity: Equity | None = None
     equity_volatility: EquityVolatility | None = None
 

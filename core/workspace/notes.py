@@ -5,6 +5,7 @@ from typing import Any
 
 from core.bond.results import BondResult
 from core.errors import InputError, MissingInput
+from core.formatting import listed
 from core.memo import memo
 from core.note.case import MAX_HAZARD, Name, NoteCase
 from core.note.curves import curve_of
@@ -79,6 +80,9 @@ def input_warnings(workspace: Workspace) -> list[str]:
     warnings = []
     if workspace.note.issuer == NoteInputs().issuer:
         warnings.append("The note's issuer is a placeholder, with a hazard of 1%. Enter its own name and credit.")
+    rows = (*workspace.note.names, workspace.note.issuer)
+    if meagre := [row.name for row in rows if isinstance(row.recovery, float) and 0 < row.recovery < 0.01]:
+        warnings.append(f"The recovery of {listed(meagre, 3)} is under 1%. The table is in percent: for 40%, type 40.")
     for issuer in (issuer for issuer in workspace.issuers if issuer.key in keys):
         if issuer.bond.face is None:
             warnings.append(

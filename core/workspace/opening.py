@@ -1,5 +1,6 @@
 """Files and pasted cells on their way into a workspace. A file that holds no history never gets there."""
 
+import contextlib
 from pathlib import Path, PurePath
 
 from core.errors import Ambiguity, InputError
@@ -73,20 +74,23 @@ def all_issuers(issuer: Issuer, option: str) -> list[Issuer]:
 
 
 def reloaded(issuer: Issuer, source: Source) -> Issuer:
-    """The issuer with a newer file, read as before: a column that was found by guess is looked for by its name."""
-    choices = issuer.choices
+    """The issuer with a newer file, read as before. What the old file said holds where the new one is silent."""
+    choices, treatment, before = issuer.choices, issuer.treatment, None
+    with contextlib.suppress(InputError):
+        before = file_history(issuer).series
+        choices = choices.but(sheet=before.choices.sheet, column=before.choices.column)
     try:
-        before = file_history(issuer).series.choices
-        choices = choices.but(sheet=before.sheet, column=before.column)
-    except InputError:
-        pass
-    try:
-        build_history(read_series(source, choices, issuer.treatment.kind in RETURNS), issuer.treatment)
+        after = read_series(source, choices, treatment.kind in RETURNS)
+        build_history(after, treatment)
     except Ambiguity:
-        pass
+        after = None
     except InputError as error:
         raise InputError(f"{source.name} cannot be read as before, so nothing was changed. {error.reason}") from None
-    return issuer.but(source=source, choices=choices)
+    unstated = (
+        name for name in ("kind", "unit", "currency") if not getattr(treatment, name) and not getattr(after, name, None)
+    )
+    kept = {name: getattr(before, name, None) for name in unstated}
+    return issuer.but(source=source, choices=choices, treatment=treatment.but(**kept))
 
 
 def reload_all(issuers: tuple[Issuer, ...], old: Source, path: Path) -> list[Issuer]:

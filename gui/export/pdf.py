@@ -6,7 +6,7 @@ from collections.abc import Generator, Iterator
 from PySide6.QtCore import QRectF, QSizeF, Qt
 from PySide6.QtGui import QImage, QPageSize, QPainter
 
-from core.report.assemble import Chapter, Report
+from core.report.assemble import SUPPORTING, Chapter, Report
 from core.report.describe import Chart, Table, in_rows
 from core.version import __version__
 from gui.charts.axes import chart_font
@@ -23,13 +23,12 @@ def _first_page(pages: Pages, report: Report) -> None:
     pages.paragraph(report.subject, 24, bold=True, after=2)
     by = f"  ·  Prepared by {report.options.author}" if report.options.author else ""
     pages.paragraph(f"{report.date}{by}", BODY, LIGHT.quiet, after=4)
-    order = ("Bond default", "Basket note", "Watchlist", "Distribution fit", "Data")
-    headlines = sorted(report.headlines, key=lambda section: order.index(section.title))
+    headlines = report.headlines
     # With many parts, the supporting ones keep only their sentence, so that the warnings stay on this page.
     crowded = len(headlines) + len(report.warnings) / 3 > 4.5
     for section in (section for section in headlines if section.figures):
         pages.heading(section.title, 14)
-        if not (crowded and section.title in order[3:]):
+        if not (crowded and section.title in SUPPORTING):
             pages.figures(section.figures)
         pages.paragraph(section.summary, 11 if crowded else BODY, after=3)
     pages.heading("Warnings", 14)

@@ -105,6 +105,12 @@ class Tab(QWidget):
     def complain(self, reason: str) -> None:
         self.shell.bar.say(reason, "error")
 
+    def offer_data_tab(self) -> None:
+        self.pane.offers.insertWidget(1, button("Go to the Data tab", self._show_data, "primary"))
+
+    def _show_data(self) -> None:
+        self.shell.show_topic("data")
+
     def _open_example(self) -> None:
         self.shell.session.open_example(self.example)
 

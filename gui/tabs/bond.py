@@ -20,7 +20,7 @@ class PaymentEntries(EntryModel):
     names = ("time", "coupon")
     headers = (
         ("Date or years", "A date like 2030-06-30, or years from the valuation date.", 120),
-        ("Coupon", "The amount paid, without the face value, which is due with the last coupon.", 0),
+        ("Coupon, without principal", "The amount paid, without the face value, which is due with the last coupon.", 0),
     )
     most_rows = MAX_PAYMENTS
 
@@ -39,6 +39,9 @@ class PaymentEntries(EntryModel):
     def blank_row(self, position: int) -> Any:
         return PaymentRow()
 
+    def is_header(self, cells: list[str]) -> bool:
+        return not re.search(r"\d", "".join(cells))
+
     def problem(self, row: Any, name: str) -> str | None:
         return "This is not an amount." if name == "coupon" and isinstance(row.coupon, str) else None
 
@@ -49,6 +52,7 @@ class BondTab(Tab):
     example = "tour"
 
     def build(self) -> None:
+        self.offer_data_tab()
         issuer = self.form.group("Issuer", _BOND)
         issuer.add("assets")
         issuer.add("liabilities")

@@ -15,6 +15,7 @@ class FitTab(Tab):
     example = "tour"
 
     def build(self) -> None:
+        self.offer_data_tab()
         model = self.form.group("Model", _FIT)
         model.add("parameters")
         model.add("model", blank="Recommended")

@@ -24,7 +24,7 @@ class BasketEntries(EntryModel):
             84,
         ),
         ("Quote", "In the unit shown to its left. A curve reads like 1Y 50; 3Y 80; 5Y 110, in basis points.", 88),
-        ("Rec. %", "The share of the notional recovered on default.", 52),
+        ("Rec. %", "The share of the notional recovered on default.", 58),
         ("Rho", "The name's own loading, from -1 to 1. Empty means the note's.", 46),
     )
     most_rows = MAX_NAMES
@@ -69,7 +69,7 @@ class IssuerEntry(BasketEntries):
     headers = (
         ("Name", "Who issues the note.", 0),
         *BasketEntries.headers[1:3],
-        ("Rec. %", BasketEntries.headers[3][1], 98),
+        ("Rec. %", BasketEntries.headers[3][1], 104),
     )
     most_rows = 1
 

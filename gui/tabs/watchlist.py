@@ -16,6 +16,7 @@ class WatchlistTab(Tab):
     panel_width = 300
 
     def build(self) -> None:
+        self.offer_data_tab()
         group = self.form.group("Watchlist", ("watch",))
         group.add("as_of", blank="Latest")
         group.add("limit")

@@ -5,7 +5,7 @@ from typing import Any
 
 from PySide6.QtCore import QAbstractItemModel, QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
 from PySide6.QtGui import QColor, QGuiApplication, QKeyEvent, QKeySequence
-from PySide6.QtWidgets import QHeaderView, QStyledItemDelegate, QStyleOptionViewItem, QTableView, QWidget
+from PySide6.QtWidgets import QApplication, QHeaderView, QStyledItemDelegate, QStyleOptionViewItem, QTableView, QWidget
 
 from core.clipboard_text import inert, join, split_cells
 from core.errors import InputError
@@ -48,6 +48,9 @@ class EntryModel(QAbstractTableModel):
 
     def options(self, row: Any, name: str) -> Sequence[str]:
         return ()
+
+    def is_header(self, cells: list[str]) -> bool:
+        return False
 
     def names_for_paste(self, first: int, cells: list[list[str]]) -> Sequence[str]:
         return self.names[first:]
@@ -140,6 +143,16 @@ class _Delegate(QStyledItemDelegate):
         combo.activated.connect(self._picked)
         return combo
 
+    def updateEditorGeometry(self, editor: QWidget, option: QStyleOptionViewItem, index: Index) -> None:
+        """A curve or a list needs more room than its cell."""
+        super().updateEditorGeometry(editor, option, index)
+        room = editor.parentWidget()
+        if room and (isinstance(editor, Combo) or len(str(index.data())) > 12):
+            width = min(
+                max(editor.width(), editor.fontMetrics().horizontalAdvance(str(index.data())) + 50), room.width()
+            )
+            editor.setGeometry(min(editor.x(), room.width() - width), editor.y(), width, editor.height())
+
     def _picked(self) -> None:
         self.commitData.emit(self.sender())
         self.closeEditor.emit(self.sender())
@@ -209,6 +222,8 @@ class EntryTable(QTableView):
         if not cells:
             self.entries.refused.emit("The clipboard has no cells. Copy some in a spreadsheet first.")
             return
+        if len(cells) > 1 and self.entries.is_header(cells[0]):
+            del cells[0]
         chosen = self.selectedIndexes()
         top = min((index.row() for index in chosen), default=self.entries.rowCount() % self.entries.most_rows)
         left = min((index.column() for index in chosen), default=0)
@@ -237,6 +252,16 @@ class EntryTable(QTableView):
             if (name := self.entries.names[index.column()]) != "source":
                 rows[index.row()] = self.entries.with_text(rows[index.row()], name, "")
         self.entries.store(rows, "clearing of cells")
+
+    def focusNextPrevChild(self, forward: bool) -> bool:
+        """Tab moves along the row, and leaves the table at the row's end."""
+        current, focused = self.currentIndex(), QApplication.focusWidget()
+        beside = current.siblingAtColumn(current.column() + (1 if forward else -1))
+        if beside.isValid() and focused and (focused is self or self.isAncestorOf(focused)):
+            self.setCurrentIndex(beside)
+            self.setFocus()
+            return True
+        return super().focusNextPrevChild(forward)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         keys = QKeySequence.StandardKey

@@ -105,18 +105,16 @@ class Field(QObject):
 
 
 class _LineEdit(QLineEdit):
-    """Hands Undo and Redo to the workspace, which has the one history."""
+    """Hands Undo and Redo over, since the workspace has the one history."""
 
-    def __init__(self, document: Document) -> None:
-        super().__init__()
-        self.document = document
-        self.setAcceptDrops(False)  # a dropped file is for the window
+    undo_wanted = Signal()
+    redo_wanted = Signal()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.matches(QKeySequence.StandardKey.Undo):
-            self.document.undo()
+            self.undo_wanted.emit()
         elif event.matches(QKeySequence.StandardKey.Redo):
-            self.document.redo()
+            self.redo_wanted.emit()
         else:
             super().keyPressEvent(event)
 
@@ -125,14 +123,25 @@ class TextField(Field):
     """Text, a number or a date. It commits after a pause in typing, and echoes what it read when left."""
 
     def __init__(self, document: Document, path: Path, title: str | None, blank: str) -> None:
-        self.line = _LineEdit(document)
+        self.line = _LineEdit()
+        self.line.setAcceptDrops(False)  # a dropped file is for the window
         super().__init__(document, path, self.line, title, blank)
         self._timer = QTimer(self, singleShot=True, interval=TYPING_PAUSE_MS)
         self._timer.timeout.connect(self._read)
         self.line.textEdited.connect(self._typed)
         self.line.editingFinished.connect(self.finish)
+        self.line.undo_wanted.connect(self._undo)
+        self.line.redo_wanted.connect(document.redo)
         document.flushing.connect(self.finish)
         self.hint(None, "", None, "")
+
+    def _undo(self) -> None:
+        """Text that was not taken is the latest edit, so it goes first."""
+        self.finish()
+        if self.problem:
+            self.refresh(force=True)
+        else:
+            self.document.undo()
 
     def _typed(self) -> None:
         self._timer.start()

@@ -39,6 +39,11 @@ class MessageBar(QFrame):
             each.setVisible(position < len(actions))
         self.setVisible(bool(text))
 
+    def expire(self) -> None:
+        """After an edit, a message that asks for nothing is out of date."""
+        if not self._actions:
+            self.hide()
+
     def _pressed(self) -> None:
         action = next(
             action for each, (_, action) in zip(self.buttons, self._actions, strict=False) if each is self.sender()
@@ -92,7 +97,7 @@ class QuestionBar(QFrame):
         self.setProperty("role", "info")
         self.question, self.combo = label(role="strong", wrap=True), Combo()
         self.combo.setAccessibleName("Answer")
-        self.combo.setMinimumWidth(320)
+        self.combo.setMinimumWidth(460)
         self.choices = [button("", self._chosen) for _ in range(_MOST_BUTTONS)]
         self.use, self.every = button("Use this one", self._chosen, "primary"), button("", self._every)
         self._doubt: Ambiguity | None = None

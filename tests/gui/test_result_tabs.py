@@ -74,6 +74,29 @@ def test_a_wrong_value_is_marked_in_place_and_blocks_the_report(user):
     assert "matured" in matured.message.text()
 
 
+def test_undo_in_a_wrong_field_takes_back_only_its_text(user):
+    user.example("tour").type("coupon_rate", "7.5")
+    field = user.type("rate", "abc", finish=False)
+    for rate in (0.075, 0.0725):
+        QTest.keyClick(field.line, Qt.Key.Key_Z, Qt.KeyboardModifier.ControlModifier)
+        assert (field.line.text(), field.problem, user.document.workspace.issuer.bond.coupon_rate) == ("4", "", rate)
+
+
+def test_tab_moves_along_a_basket_row_and_a_new_source_keeps_the_quote(user):
+    basket = user.example("basket-note").tab.basket
+    user.window.activateWindow()
+    wait_until(user.window.isActiveWindow)
+    basket.setFocus()
+    basket.setCurrentIndex(basket.entries.index(0, 1))
+    basket.edit(basket.currentIndex())
+    for key in (Qt.Key.Key_Down, Qt.Key.Key_Tab):
+        QTest.keyClick(QApplication.focusWidget(), key)
+        user.settle()
+    row = user.document.workspace.note.names[0]
+    assert (basket.currentIndex().column(), row.source, row.quote) == (2, "cds_spread", 0.0005)
+    assert QApplication.focusWidget() is basket or basket.isAncestorOf(QApplication.focusWidget())
+
+
 def test_the_wheel_never_changes_a_field(user):
     combo = user.example("tour").tab.form.field("rank").combo
     combo.setFocus()
@@ -101,7 +124,7 @@ def test_typed_parameters_are_checked_against_the_data_and_reach_the_bond(user):
 
 def test_a_pasted_schedule(user):
     user.example("tour").choose("form", "Typed or pasted")
-    QGuiApplication.clipboard().setText("2026-12-31\t29,000,000\n2\tlots\n")
+    QGuiApplication.clipboard().setText("Date\tCoupon\n2026-12-31\t29,000,000\n2\tlots\n")
     user.tab.payments.paste()
     assert "amount" in user.settle().pane.message.text.text()
     entries = user.tab.payments.entries

@@ -79,6 +79,15 @@ LAYOUTS = {
         "Day,Close,,Quarter,Total assets\n" + lines("2020-01-1{i},1,,{d},{v}") + "2020-01-15,2",
         {},
     ),
+    "the shorter table on the left": (
+        "DATE,Total assets,,Date,Close\n" + lines("{d},{v},,2020-01-1{i},1") + ",,,2020-01-15,2",
+        {},
+    ),
+    "a security's name above each pair of columns": (
+        "AAA,,,BBB\nDate,PX_LAST,,Date,PX_LAST\n" + lines("2020-01-1{i},1,,{d},{v}"),
+        {"column": "BBB"},
+    ),
+    "a time written with dots": ("Date,Close\n" + lines("{d} 16.00.00,{v}"), {}),
     "years above quarters": (
         ",2023,,,\n,Q1,Q2,Q3,Q4\n" + across("Total assets", VALUES) + across("Loans", [10_001] * 4),
         {},

@@ -44,6 +44,24 @@ def test_assets_and_liabilities_flow_in_the_right_unit_without_counting_the_bond
         setup_of(with_value(workspace, (*BOND, "face"), 5e9).issuer, workspace)
 
 
+@pytest.mark.parametrize(
+    ("bond", "words"),
+    [
+        ({"valuation_date": "2030-01-01"}, "assets are those of 2022"),
+        ({"face": 1e6, "form": "typed", "payments": [{"time": 1.0, "coupon": 1.05e6}]}, "principal"),
+        ({"face": 1e6, "form": "typed", "payments": [{"time": 1.0, "coupon": 5e5}]}, "50% of the face"),
+    ],
+)
+def test_doubtful_bond_inputs_are_warned_of(bond, words):
+    assert words in setup_of(bank().issuer.but(bond=bond), bank()).warnings[0]
+
+
+def test_crsp_share_counts_are_in_thousands():
+    workspace = opened(table_text(weekdays(60), [f"{price},5000" for price in walk(60)], "date,PRC,SHROUT"))
+    issuer = workspace.issuer.but(market={"shares_column": "SHROUT", "debt_form": "typed", "debt": 1e9})
+    assert derivation_of(issuer, workspace.watch).equity[-1] == pytest.approx(walk(60)[-1] * 5e6)
+
+
 def test_a_placeholder_bond_says_so():
     assert "placeholder" in setup_of(bank().issuer, bank()).warnings[0]
 
@@ -109,7 +127,8 @@ def test_watchlist_issuers_go_to_the_basket_with_loadings():
 def test_reload_follows_the_column_by_name_and_refuses_a_file_without_it():
     issuer = bank().issuer
     newer = table_text(month_ends(31, 3), [f"1,{v}" for v in walk(31)], "date,Close,total_assets")
-    assert file_history(reloaded(issuer, source(newer))).values[-1] == walk(31)[-1]
+    fresh = file_history(reloaded(issuer, source(newer)))
+    assert (fresh.values[-1], fresh.unit, fresh.currency) == (walk(31)[-1], 1e6, "IDR")
     with pytest.raises(InputError, match="nothing was changed"):
         reloaded(issuer, source(newer.replace("total_assets", "deposits")))
 
@@ -138,6 +157,12 @@ def test_cds_curves_in_either_layout(text):
 )
 def test_a_quote_is_read_in_its_headers_unit(text):
     assert [row.quote for row in read_basket(source(f"Name,{text}\nB,"))[0]] == [0.012, None]
+
+
+@pytest.mark.parametrize("text", ["Name,5Y PD\nA,0.1\nB,0.4", "Name,Spread bid,Spread ask\nA,2,3\nB,80,90"])
+def test_other_quotes_are_not_taken_for_tenors(text):
+    with pytest.raises(InputError, match="No basket"):
+        read_basket(source(text))
 
 
 def test_a_table_of_hazards_keeps_its_bad_cells():
