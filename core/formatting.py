@@ -26,7 +26,7 @@ class Chance:
         return cls(-math.inf, floor or 0.0) if log10 is None else cls(log10, 0.0)
 
     def __float__(self) -> float:
-        return 10.0**self.log10
+        return math.pow(10, self.log10)
 
 
 Value = str | float | int | datetime.date | Chance | None

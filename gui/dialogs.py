@@ -59,7 +59,7 @@ def ask(parent: QWidget, question: str, answers: Sequence[str]) -> str:
     box.setTextFormat(Qt.TextFormat.PlainText)
     roles = QMessageBox.ButtonRole
     kinds = [roles.AcceptRole, *[roles.DestructiveRole] * (len(answers) - 2), roles.RejectRole]
-    buttons = [box.addButton(answer, role) for answer, role in zip(answers, kinds, strict=True)]
+    buttons = [box.addButton(f"&{answer}", role) for answer, role in zip(answers, kinds, strict=True)]
     box.setDefaultButton(buttons[0])
     box.setEscapeButton(buttons[-1])
     box.exec()

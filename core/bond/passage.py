@@ -58,6 +58,8 @@ def first_passage(steps: Sequence[Distribution], levels: Array, most_nodes: int,
         if with_assets:
             weighted = [law.tilted() for law in steps]
             assets[1] = np.exp([_second_date(weighted, levels[0, 0], level) for level in distinct])[where]
+    if len(steps) > 2 and first[0] < math.log(FLOOR):  # alone, it would pass for the sum over later dates too
+        log_default[0] = -np.inf
     log_default -= max(np.logaddexp.reduce(log_default), 0)  # rounding must not take a certain default past 1
     return Passage(log_default, _log_survival(steps, levels[:, 0], log_default), probability, assets, resolved)
 

@@ -24,6 +24,9 @@ _KINDS: dict[headers.Role, SeriesKind] = {
 _BALANCE_SHEET: tuple[headers.Role, ...] = ("liabilities", "equity")
 # Vendors whose files never state their unit: Compustat, CRSP and the FDIC.
 _VENDOR_UNITS = {"at": 1e6, "atq": 1e6, "cshoq": 1e6, "SHROUT": 1e3, "shrout": 1e3, "DlyCap": 1e3, "ASSET": 1e3}
+_DESCRIPTION = re.compile(
+    r"(?i)[ -]+(daily|weekly|monthly|quarterly|annual|historical|history|total assets?|balance sheet|stock price)\b.*"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,4 +135,11 @@ def issuer_name(table: Table, column: Column, file_name: str) -> str:
         quantity = any(headers.match(label, role) for role in (*_KINDS, *_BALANCE_SHEET))
         if not quantity and not headers.unit_in(label) and len(label) <= 40:
             return label
-    return " ".join(PurePath(file_name).stem.replace("_", " ").split()) or "Issuer"
+    return name_in(file_name)
+
+
+def name_in(file_name: str) -> str:
+    """The file's name up to the first word that describes the data: "btpn_quarterly_assets.csv" gives "Btpn"."""
+    words = " ".join(PurePath(file_name).stem.replace("_", " ").split())
+    name = _DESCRIPTION.sub("", words) or "Issuer"
+    return name.title() if name.islower() else name

@@ -29,7 +29,7 @@ _FORMATS = {
     "rate": "0.000%",
     "bp": '#,##0.00" bp"',
     "probability": "[<0.0001]0.00E+00;0.000%",
-    "p_value": "0.000",
+    "p_value": "[<0.001]0.0E+00;0.000",
 }
 _MAX_ROWS = 1_048_000
 _TEXT_WIDTH = 120
@@ -107,6 +107,7 @@ class _Writer:
         sheet.write_string(0, 0, table.title, self.title)
         sheet.write_string(1, 0, table.note, self.plain)
         self.table(sheet, table, 2)
+        sheet.set_row(2, 15 * max(math.ceil(len(column.title) / 12) for column in table.columns))
         sheet.freeze_panes(3, 1)
         sheet.repeat_rows(2)
         return sheet
@@ -115,10 +116,11 @@ class _Writer:
         """A native chart of points written to the data sheet from column `left`; and the next free column."""
         native = self.book.add_chart({"type": "column" if chart.x.categories else "scatter"})
         for trace in (trace for trace in chart.traces if trace.kind != "marker" and len(trace.x)):
-            for y in (trace.y,) if trace.upper is None else (trace.y, trace.upper):
+            edges = {"": trace.y} if trace.upper is None else {", lower": trace.y, ", upper": trace.upper}
+            for edge, y in edges.items():
                 columns = (axis_column(chart.x, trace.x[trace.shown]), axis_column(chart.y, y[trace.shown]))
                 data.write_string(0, left, chart.title, self.plain)
-                data.write_string(1, left + 1, trace.name or chart.y.label, self.plain)
+                data.write_string(1, left + 1, (trace.name or chart.y.label) + edge, self.plain)
                 self.table(data, Table("", columns), 2, left)
                 colour, last = LIGHT[trace.colour], 2 + len(trace.shown)
                 series: dict[str, Any] = {
@@ -152,7 +154,8 @@ class _Writer:
                 "major_gridlines": {"visible": axis is chart.y, "line": {"color": "#e3e6ea"}},
             }
             if axis is chart.y and chart.y_range:
-                options |= {"min": chart.y_range[0], "max": chart.y_range[1]}
+                low, high = chart.y_range
+                options["min"], options["max"] = (math.floor(low), math.ceil(high)) if axis.log10 else (low, high)
             apply(options)
         native.set_legend({"position": "bottom"} if any(trace.name for trace in chart.traces) else {"none": True})
         native.set_size({"width": 620, "height": 340})

@@ -1,13 +1,14 @@
 """Files and pasted cells on their way into a workspace. A file that holds no history never gets there."""
 
 import contextlib
-from pathlib import Path, PurePath
+from pathlib import Path
 
 from core.errors import Ambiguity, InputError
 from core.history.history import build_history
 from core.history.treatment import Treatment
 from core.importing.choices import RETURNS, ImportChoices
 from core.importing.layout import NoHistory
+from core.importing.meaning import name_in
 from core.importing.reader import each_issuer, grid_of, read_series
 from core.importing.source import Source, read_source
 from core.workspace.histories import file_history
@@ -38,9 +39,7 @@ def table_source(path: Path) -> Source:
 
 def new_issuer(source: Source) -> Issuer:
     """An issuer for the file. Questions about it, and cells that an import choice may mend, wait in the Data tab."""
-    issuer = Issuer(
-        name=" ".join(PurePath(source.name).stem.replace("_", " ").split())[:200] or "Issuer", source=source
-    )
+    issuer = Issuer(name=name_in(source.name)[:200], source=source)
     _require_table(source)
     try:
         return issuer.but(name=read_series(source, issuer.choices).name[:200])

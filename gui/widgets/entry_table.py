@@ -183,11 +183,11 @@ class EntryTable(QTableView):
         header = self.horizontalHeader()
         header.setHighlightSections(False)
         header.setMinimumSectionSize(30)
-        for section, (_, _, width) in enumerate(entries.headers):
+        for section, (title, _, width) in enumerate(entries.headers):
             header.setSectionResizeMode(
                 section, QHeaderView.ResizeMode.Interactive if width else QHeaderView.ResizeMode.Stretch
             )
-            header.resizeSection(section, width or 60)
+            header.resizeSection(section, max(width or 60, header.fontMetrics().horizontalAdvance(title) + 20))
         entries.modelReset.connect(self._fit)
         entries.document.flushing.connect(self._commit_editor)
         self._fit()

@@ -337,3 +337,9 @@ def test_a_second_default_is_no_likelier_than_surviving_the_first():
 def test_a_vanishing_sigma_gives_the_gamma_limit():
     near, limit = (bond(95, [2], variance_gamma(12, 0.02, sigma, 1.5, -0.02), coupon=3) for sigma in (1e-7, 1e-200))
     assert limit.default_probability == pytest.approx(near.default_probability, rel=1e-6)
+
+
+def test_a_sum_under_the_floor_is_not_reported_as_its_first_term():
+    result = bond(20, [0.5, 1, 1.5], 0.1, coupon=1, default_rule="solvency")
+    assert (result.default_probability, result.probability_floor) == (0, 1e-10)
+    assert result.log10_default_probability is result.log10_one_year_default_probability is None

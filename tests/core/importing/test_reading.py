@@ -9,6 +9,7 @@ from core.errors import Ambiguity, InputError
 from core.importing import source as source_module
 from core.importing import workbooks as workbook_module
 from core.importing.choices import ImportChoices
+from core.importing.meaning import name_in
 from core.importing.panel import read_panel
 from core.importing.reader import each_issuer
 from core.importing.source import read_source
@@ -417,3 +418,11 @@ def test_limits_and_unreadable_paths(tmp_path, monkeypatch):
     monkeypatch.setattr(workbook_module, "MAX_UNPACKED_BYTES", 1000)
     with pytest.raises(InputError, match="unpacks to"):
         series(workbooks.xlsx({"Big": [["unique"]]}))
+
+
+@pytest.mark.parametrize(
+    ("file", "name"),
+    [("cimb_niaga_quarterly_assets.csv", "Cimb Niaga"), ("BBCA Historical Data.csv", "BBCA"), ("daily.csv", "Daily")],
+)
+def test_an_issuer_is_named_by_the_start_of_its_file(file, name):
+    assert name_in(file) == name
