@@ -19,7 +19,7 @@ from core.numerics.arrays import Array
 from core.numerics.quadrature import log_complement
 from core.numerics.roots import solve_increasing
 
-_NODES = 2**13
+_NODES = 2**12
 _MOST_WORK = 2**25  # nodes times dates, at which refinement stops
 _MOST_NODES = 2**19
 _LN10 = math.log(10)

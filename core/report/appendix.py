@@ -20,8 +20,7 @@ from core.workspace.storage import sources_in
 
 _METHODS: dict[Topic, str] = {
     "data": "Log returns between successive observations. A return across a gap is left out. Assets implied "
-    "by a market "
-    "value treat equity as a one-year call on them, with their volatility found by iteration.",
+    "by a market value treat equity as a one-year call on them, with their volatility found by iteration.",
     "fit": "Normal by sample mean and standard deviation; Gram-Charlier by maximum likelihood inside its valid region; "
     "Variance Gamma by maximum likelihood, or interval likelihood where that is unbounded. The recommendation rests on "
     "BIC. Chi-square bins have equal fitted probability. Other p-values and intervals come from a "

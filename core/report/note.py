@@ -55,8 +55,7 @@ def headline(workspace: Workspace) -> Section:
         f"A {case.maturity:g}-year note on the {ordinal(case.k)} default among "
         f"{plural(len(case.names), 'name')} is worth "
         f"par at a coupon of {percent(result.fair_coupon, 3)}, of which {basis_points(result.issuer_add_on)} "
-        "pays for the "
-        f"issuer's own risk. The risk-neutral chance that it ends early is {probability(ends_early)}."
+        f"pays for the issuer's own risk. The risk-neutral chance that it ends early is {probability(ends_early)}."
     )
     return Section(
         "Basket note", figures=figures, summary=summary, warnings=(*input_warnings(workspace), *result.warnings)

@@ -140,8 +140,7 @@ def risk(workspace: Workspace) -> Section:
         ((f"{level:.1%}".replace(".0", ""), *found.loss.tail(level)) for level in (0.9, 0.95, 0.99, 0.999)),
         note=(
             "Present value promised less present value received: lost coupons count, so it can pass 100%. The "
-            "expected loss is "
-            f"{percent(found.loss.expected)} of the notional."
+            f"expected loss is {percent(found.loss.expected)} of the notional."
         ),
     )
     summary = f"Values are per unit of notional, for a note that pays {percent(found.coupon, 3)} a year."

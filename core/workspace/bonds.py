@@ -191,14 +191,12 @@ def _doubtful_inputs(
         if not -31 <= age <= 400:
             warnings.append(
                 f"The assets are those of {inherited.date}, but the bond is valued on "
-                f"{inputs.valuation_date}. Type the "
-                "assets of that day, or change the range in the Data tab."
+                f"{inputs.valuation_date}. Type the assets of that day, or change the range in the Data tab."
             )
     if issuer.bond.assets is None and not inherited.book and inputs.rate != workspace.watch.rate:
         warnings.append(
             f"The assets were implied at a rate of {workspace.watch.rate:.2%}, and the bond uses "
-            f"{inputs.rate:.2%}. Make "
-            "them agree, unless the bond's longer term explains it."
+            f"{inputs.rate:.2%}. Make them agree, unless the bond's longer term explains it."
         )
     return warnings
 

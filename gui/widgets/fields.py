@@ -31,7 +31,7 @@ class Field(QObject):
         self.spec: FieldSpec = spec_at(path)
         self.title = title or self.spec.label
         self.label, self.unit, self.message = label(self.title), label("", "quiet"), label("", "small", wrap=True)
-        self.problem = self._mark = self._origin = self._currency = ""
+        self.problem = self._mark = self._origin = ""
         self.offered = True
         self._automatic: Any = None
         self._shown: tuple[Any, ...] | None = None
@@ -57,7 +57,7 @@ class Field(QObject):
             self._set_problem("")
 
     def hint(self, automatic: Any, origin: str, options: Sequence[str] | None, currency: str) -> None:
-        self._automatic, self._origin, self._currency = automatic, origin, currency
+        self._automatic, self._origin = automatic, origin
         self._explain()
 
     def mark(self, reason: str) -> None:
