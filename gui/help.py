@@ -4,7 +4,7 @@ from collections.abc import Generator
 from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import Qt, QTimer, QUrl, qVersion
-from PySide6.QtGui import QFontDatabase, QGuiApplication, QImage, QTextDocument
+from PySide6.QtGui import QFontDatabase, QGuiApplication, QImage, QTextCursor, QTextDocument
 from PySide6.QtWidgets import QApplication, QDialog, QPlainTextEdit, QTextBrowser, QWidget
 
 from core.errors import InputError
@@ -21,6 +21,17 @@ _PICTURE_WIDTH = 820
 
 
 class _Browser(QTextBrowser):
+    def space_paragraphs(self) -> None:
+        """Qt sets Markdown solid, and ignores style sheets for it."""
+        block = self.document().begin()
+        while block.isValid():
+            cursor, style = QTextCursor(block), block.blockFormat()
+            if not cursor.currentTable() and not style.nonBreakableLines():
+                style.setTopMargin(20 if style.headingLevel() > 1 else 0)
+                style.setBottomMargin(5 if block.textList() else 10)
+                cursor.setBlockFormat(style)
+            block = block.next()
+
     def loadResource(self, kind: int, name: QUrl | str) -> Any:
         found = super().loadResource(kind, name)
         if kind != QTextDocument.ResourceType.ImageResource.value or not found:
@@ -40,6 +51,7 @@ class Manual(QDialog):
         self.browser = _Browser()
         self.browser.setAccessibleName("Manual")
         self.browser.document().setDocumentMargin(20)
+        self.browser.sourceChanged.connect(self.browser.space_paragraphs)
         buttons = row(
             button("Contents", self._contents), button("Back", self.browser.backward), None, button("Close", self.close)
         )

@@ -42,10 +42,8 @@ def _limit_sentence(setup: BondSetup) -> str:
             f"The lifetime probability is already past {limit}: the assets must rise by {percent(change, 1)}, to "
             f"{level}, to bring it back."
         )
-    return (
-        f"A fall of {percent(-change, 1)} in the assets, to {level}, takes the lifetime risk-neutral "
-        f"probability to {limit}."
-    )
+    fall = percent(-change, 1) if change > -0.999 else "over 99.9%"
+    return f"A fall of {fall} in the assets, to {level}, takes the lifetime risk-neutral probability to {limit}."
 
 
 def _sweep_blocks(setup: BondSetup) -> tuple[Chart, Table]:
@@ -102,7 +100,8 @@ def _interval_section(interval: ProbabilityInterval, estimate: Chance, observati
     log = float(middle) < 0.01
     floor = math.log10(estimate.floor) if estimate.floor else min(c.log10 for c in interval.draws)
     x = np.array([max(c.log10, floor) if log else float(c) for c in (*interval.draws, estimate, low, high)])
-    counts, edges = np.histogram(x[:-3], 24)
+    reach = x[-2] - (x[-1] - x[-2]) / 2  # one refit can be thousands of decades below the rest
+    counts, edges = np.histogram(np.maximum(x[:-3], reach), 24)
     traces = (
         Trace("Refits", (edges[1:] + edges[:-1]) / 2, counts, kind, "bars"),
         marker("Estimate", x[-3], INK),
@@ -118,6 +117,8 @@ def _interval_section(interval: ProbabilityInterval, estimate: Chance, observati
         "Each refit draws a sample of the same length from the model, fits it afresh and prices the bond. It does "
         "not allow for a wrong model."
     )
+    if x[:-3].min() < reach:
+        note += " The first bar also holds all lower values."
     if interval.skipped:
         note += f" {interval.skipped} refits had no risk-neutral law and are left out."
     heads: list[Any] = [(head, "probability") for head in ("2.5%", "Median", "Estimate", "97.5%")]
