@@ -48,7 +48,7 @@ def test_a_bad_file_changes_nothing_and_does_not_stop_the_others(user, bank, tmp
     assert "letter.txt: No dates" in user.window.bar.text.text()
     assert (is_blank(user.document.workspace.issuer), user.document.modified) == (True, False)
     user.open(bank, tmp_path / "letter.txt", bank)
-    assert [issuer.name for issuer in user.document.workspace.issuers] == ["bank eur million", "bank eur million (2)"]
+    assert [issuer.name for issuer in user.document.workspace.issuers] == ["Bank Eur Million", "Bank Eur Million (2)"]
 
 
 def test_choices_are_marked_in_the_preview_and_kept_on_reload(user, bank):
