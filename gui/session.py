@@ -74,19 +74,21 @@ class Session(QObject):
         self.confirm(partial(self._load, partial(load_workspace, path), partial(self._arrive_file, path.absolute())))
 
     def _arrive_file(self, path: Path, workspace: Workspace) -> None:
-        self.document.replace(workspace, path, path.stem)
-        remember(path)
         has_issuer = workspace.issuer.source or workspace.issuer.bond.assets
-        self.window.show_topic(
-            "note" if workspace.note.names and not has_issuer else "data" if workspace.issuer.source else "bond"
-        )
+        topic = "note" if workspace.note.names and not has_issuer else "data" if workspace.issuer.source else "bond"
+        self._show(workspace, path, path.stem, topic)
+        remember(path)
+
+    def _show(self, workspace: Workspace, path: Path | None, name: str, topic: str) -> None:
+        self.window.topic = topic  # first, so that no other tab is filled in passing
+        self.document.replace(workspace, path, name)
+        self.window.show_topic(topic)
 
     def open_example(self, name: str) -> None:
         self.confirm(partial(self._load, partial(example, name), partial(self._arrive_example, name)))
 
     def _arrive_example(self, name: str, workspace: Workspace) -> None:
-        self.document.replace(workspace, None, EXAMPLES[name][0])
-        self.window.show_topic(EXAMPLES[name][2])
+        self._show(workspace, None, EXAMPLES[name][0], EXAMPLES[name][2])
 
     def _load(self, job: Callable[[], Workspace], arrive: Callable[[Workspace], None]) -> None:
         self._arrive, self._agreed = arrive, self.document.workspace

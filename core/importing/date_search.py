@@ -123,7 +123,9 @@ def _whole_dates(cells: Cells, column: int, forced: bool) -> DateSource | None:
 
 def date_sources(grid: Grid, wanted: str | None) -> list[DateSource]:
     """The columns that could hold the dates, likeliest first; only the `wanted` one, if it is named."""
-    sample, width = grid.cells[sample_rows(0, len(grid.cells), TOP_ROWS)], grid.cells.shape[1]
+    height, width = grid.cells.shape
+    # A long table turned on its side has a few rows of a million cells, which would take a while to copy.
+    sample = grid.cells if height <= TOP_ROWS else grid.cells[sample_rows(0, height, TOP_ROWS)]
     found = []
     for column in range(width) if wanted else sorted({*range(min(width, _CANDIDATES)), width - 1}):
         checkpoint()
