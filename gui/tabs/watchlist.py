@@ -22,7 +22,7 @@ class WatchlistTab(Tab):
         group.add("limit")
         group.add("rate")
         method = self.form.group("Method", ("watch",))
-        method.add("window")
+        method.add("window", "Returns used")
         method.add("lag_days")
         method.add_wide(
             label("Select issuers in the table to plot them, or to send them to the note's basket.", "small", wrap=True)
