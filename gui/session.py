@@ -63,8 +63,7 @@ class Session(QObject):
 
     def _arrive_blank(self, workspace: Workspace) -> None:
         self.opening.cancel()
-        self.document.replace(workspace, None, "Untitled")
-        self.window.show_topic("data")
+        self._show(workspace, None, "Untitled", "data")
 
     def choose_workspace(self) -> None:
         for path in dialogs.files_to_open(self.window, "Open a workspace", dialogs.WORKSPACES):
@@ -79,9 +78,9 @@ class Session(QObject):
         self._show(workspace, path, path.stem, topic)
         remember(path)
 
-    def _show(self, workspace: Workspace, path: Path | None, name: str, topic: str) -> None:
+    def _show(self, workspace: Workspace, path: Path | None, name: str, topic: str, modified: bool = False) -> None:
         self.window.topic = topic  # first, so that no other tab is filled in passing
-        self.document.replace(workspace, path, name)
+        self.document.replace(workspace, path, name, modified)
         self.window.show_topic(topic)
 
     def open_example(self, name: str) -> None:
@@ -150,11 +149,9 @@ class Session(QObject):
         self.confirm(partial(self._load, partial(load_workspace, orphan.path), partial(self._arrive_recovered, orphan)))
 
     def _arrive_recovered(self, orphan: Orphan, workspace: Workspace) -> None:
-        self.document.replace(
-            workspace, orphan.origin, orphan.origin.stem if orphan.origin else "Recovered", modified=True
-        )
+        name = orphan.origin.stem if orphan.origin else "Recovered"
+        self._show(workspace, orphan.origin, name, "data", modified=True)
         self.recovery.adopt(orphan)
-        self.window.show_topic("data")
         self.offer_recovery()
 
     def _discard(self, orphan: Orphan) -> None:

@@ -16,7 +16,8 @@ SERIES_KINDS: dict[SeriesKind, str] = {
     "simple_returns": "Simple returns",
     "rate": "A rate, yield or spread",
 }
-LEVELS = ("assets", "market_value", "share_price")
+LISTED_KINDS = ("market_value", "share_price")
+LEVELS = ("assets", *LISTED_KINDS)
 RETURNS = ("log_returns", "simple_returns")
 _SEPARATORS = {",": "Comma", ";": "Semicolon", "\t": "Tab", "|": "Bar", " ": "Spaces"}
 _ENCODINGS = {

@@ -6,6 +6,7 @@ from typing import Any
 
 from core.cases import Case, field_spec
 from core.errors import InputError
+from core.importing.choices import LISTED_KINDS
 from core.report.describe import Block, Section, Table
 from core.report.fit import parameter_table
 from core.report.views import Topic
@@ -14,7 +15,7 @@ from core.version import __version__
 from core.workspace import basket_cells
 from core.workspace.bonds import setup_of
 from core.workspace.fits import models_of
-from core.workspace.histories import LISTED_KINDS, balance_lines, debt_form, file_history, share_counts
+from core.workspace.histories import balance_lines, debt_form, file_history, share_counts
 from core.workspace.model import Workspace
 from core.workspace.storage import sources_in
 
@@ -124,7 +125,7 @@ def _bond(workspace: Workspace) -> list[Block]:
 
 
 def _note(workspace: Workspace) -> list[Block]:
-    given = (*workspace.note.names, workspace.note.issuer)
+    given = workspace.note.rows
     rows = ([basket_cells.cell_text(row, column, workspace) for column in basket_cells.COLUMNS] for row in given)
     table = Table.of_rows(
         "Basket quotes",

@@ -63,9 +63,9 @@ class Column:
         def key(value: Any) -> tuple[int, Any]:
             if isinstance(value, str):
                 return 1, value.casefold()
-            return 0, value.log10 if isinstance(value, Chance) else value.toordinal() if hasattr(
-                value, "year"
-            ) else value
+            if isinstance(value, Chance):
+                return 0, value.log10
+            return 0, value.toordinal() if hasattr(value, "year") else value
 
         values = [self.cell(row).value for row in range(len(self.values))]
         filled = sorted(

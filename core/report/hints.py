@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from core.errors import InputError
-from core.importing.choices import RETURNS, ImportChoices
+from core.importing.choices import LISTED_KINDS, RETURNS, ImportChoices
 from core.importing.reader import sheets_of, table_of
 from core.importing.source import Source
 from core.report.views import Topic
@@ -88,7 +88,7 @@ def _data(hints: Hints, workspace: Workspace) -> None:
     }
     automatic |= {"start": dates[0].item(), "end": dates[-1].item()} if history.series.dated else {}
     hints.automatic |= {("issuer", "treatment", name): value for name, value in automatic.items()}
-    if history.kind in ("market_value", "share_price"):
+    if history.kind in LISTED_KINDS:
         _market(hints, issuer, issuer.source)
 
 

@@ -30,6 +30,10 @@ _LINES: list[tuple[str, Style, Callable[[NoteResult], Any]]] = [
     ("Principal loss effect, of the notional", "rate", lambda r: r.principal_loss_effect),
     ("Spread of the same basket swap", "bp", lambda r: r.swap_spread),
 ]
+_OPTIONAL_LINES: list[tuple[str, Style, Callable[[NoteResult], Any]]] = [
+    ("Value at the contractual coupon", "rate", lambda r: r.note_value),
+    ("Standard error of the fair coupon", "bp", lambda r: r.standard_error),
+]
 _simulate = memo(2)(simulate)
 
 
@@ -68,17 +72,9 @@ def results_table(results: dict[str, NoteResult]) -> Table:
         [f"Scenario: {label.lower()}", *(Cell(getattr(r.scenarios, key), "rate") for r in results.values())]
         for key, label in _SCENARIOS.items()
     ]
-    for label, name, style in (
-        ("Value at the contractual coupon", "note_value", "rate"),
-        ("Standard error of the fair coupon", "standard_error", "bp"),
-    ):
-        if any(getattr(result, name) is not None for result in results.values()):
-            rows.append(
-                [
-                    label,
-                    *(Cell(getattr(result, name), "bp" if style == "bp" else "rate") for result in results.values()),
-                ]
-            )
+    for label, style, read in _OPTIONAL_LINES:
+        if any(read(result) is not None for result in results.values()):
+            rows.append([label, *(Cell(read(result), style) for result in results.values())])
     note = (
         "The effects are what issuer risk takes from a note that pays the coupon without it. Scenarios are "
         "risk-neutral."
@@ -93,7 +89,7 @@ def _bars(title: str, axis: Axis, values: dict[str, float]) -> Chart:
 
 def _basket_table(workspace: Workspace, case: NoteCase) -> Table:
     basket = Basket.of(case)
-    given = (*workspace.note.names, workspace.note.issuer)
+    given = workspace.note.rows
     labels = [*case.labels, f"{case.issuer.name or 'Issuer'} (the note's issuer)"]
     rows = (
         (

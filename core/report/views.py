@@ -71,7 +71,7 @@ def inputs_of(topic: Topic, workspace: Workspace) -> Workspace:
     if topic != "watchlist":
         watch = _WATCH.model_copy(update={"rate": watch.rate, "lag_days": watch.lag_days})
     if topic == "note":
-        linked = {row.quote for row in (*workspace.note.names, workspace.note.issuer) if row.source == "bond"}
+        linked = workspace.note.linked_keys
         issuers = tuple(issuer for issuer in workspace.issuers if issuer.key in linked)
     reset: dict[str, object] = {"comments": ""}
     if topic in ("data", "watchlist"):

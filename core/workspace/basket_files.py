@@ -100,13 +100,10 @@ class _Sheet:
         """As decimals: by the cells' signs, else by the header's unit, else by their size."""
         values, title = self.values[:, columns], headers.words(self.header[columns[0]])
         largest = np.nanmax(np.abs(values), initial=0)
-        by_size = (
-            (1e4 if largest >= 0.3 else 1.0)
-            if heading == "cds_spread"
-            else 100.0
-            if largest > 1 and heading != "rho"
-            else 1.0
-        )
+        if heading == "cds_spread":
+            by_size = 1e4 if largest >= 0.3 else 1.0
+        else:
+            by_size = 100.0 if largest > 1 and heading != "rho" else 1.0
         divisor = 100.0 if "%" in title else 1e4 if re.search(r"\bbps?\b", title) else by_size
         signed = each_cell(lambda cell: "%" in cell, self.body[:, columns]).astype(bool)
         if not signed.any() and heading != "rho":

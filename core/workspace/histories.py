@@ -6,7 +6,7 @@ from core.errors import Ambiguity, InputError, MissingInput
 from core.history.history import History, build_history
 from core.history.treatment import Treatment
 from core.importing import headers
-from core.importing.choices import NO_COLUMN, RETURNS, ImportChoices
+from core.importing.choices import LISTED_KINDS, NO_COLUMN, RETURNS, ImportChoices
 from core.importing.layout import NoHistory
 from core.importing.meaning import header_unit
 from core.importing.panel import Dated
@@ -20,7 +20,6 @@ from core.memo import memo
 from core.numerics.arrays import Array, Dates
 from core.workspace.model import BondInputs, FitInputs, Issuer, WatchInputs
 
-LISTED_KINDS = ("market_value", "share_price")
 _NO_FIT, _NO_BOND = FitInputs(), BondInputs()
 _ROLES: dict[str, tuple[headers.Role, ...]] = {
     "liabilities": ("liabilities",),

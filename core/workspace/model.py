@@ -242,6 +242,16 @@ class NoteInputs(Case):
     paths: Paths = 1_000_000
     degrees_of_freedom: DegreesOfFreedom | None = None
 
+    @property
+    def rows(self) -> tuple[BasketRow, ...]:
+        """The names, then the note's issuer."""
+        return (*self.names, self.issuer)
+
+    @property
+    def linked_keys(self) -> set[object]:
+        """The issuers whose bond tab gives some row its credit."""
+        return {row.quote for row in self.rows if row.source == "bond"}
+
 
 class WatchInputs(Case):
     """`selected` holds the keys of the issuers that are plotted through time."""

@@ -76,12 +76,13 @@ def case_of(workspace: Workspace) -> NoteCase:
 
 def input_warnings(workspace: Workspace) -> list[str]:
     """About inputs that the user may not have meant: placeholders, and curves that end early."""
-    keys = {row.quote for row in (*workspace.note.names, workspace.note.issuer) if row.source == "bond"}
+    keys = workspace.note.linked_keys
     warnings = []
     if workspace.note.issuer == NoteInputs().issuer:
         warnings.append("The note's issuer is a placeholder, with a hazard of 1%. Enter its own name and credit.")
-    rows = (*workspace.note.names, workspace.note.issuer)
-    if meagre := [row.name for row in rows if isinstance(row.recovery, float) and 0 < row.recovery < 0.01]:
+    if meagre := [
+        row.name for row in workspace.note.rows if isinstance(row.recovery, float) and 0 < row.recovery < 0.01
+    ]:
         warnings.append(f"The recovery of {listed(meagre, 3)} is under 1%. The table is in percent: for 40%, type 40.")
     for issuer in (issuer for issuer in workspace.issuers if issuer.key in keys):
         if issuer.bond.face is None:

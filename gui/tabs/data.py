@@ -6,6 +6,7 @@ from typing import Any
 
 from core.errors import InputError, MissingInput
 from core.history.treatment import Exclusion
+from core.importing.choices import LEVELS, LISTED_KINDS
 from core.workspace.editing import with_issuers_changed
 from gui import dialogs
 from gui.tabs.base import Tab
@@ -70,7 +71,7 @@ class DataTab(Tab):
         series.add("issuer", listed=True, when=lambda: self._offers(*_CHOICES, "issuer"))
         series.add("column", listed=True)
         series.add(".issuer.treatment.kind", "They are")
-        series.add(".issuer.treatment.unit", when=lambda: self._kind() in ("assets", "market_value", "share_price"))
+        series.add(".issuer.treatment.unit", when=lambda: self._kind() in LEVELS)
         series.add("liabilities_column", listed=True, none="None", when=lambda: self._kind() == "assets")
         series.add(
             "equity_column",
@@ -108,7 +109,7 @@ class DataTab(Tab):
         group = self.form.group(
             "Assets from market value",
             _MARKET,
-            when=lambda: self._has_file() and self._kind() in ("market_value", "share_price"),
+            when=lambda: self._has_file() and self._kind() in LISTED_KINDS,
         )
         group.add("shares", when=lambda: price() and not self.issuer.market.shares_column)
         group.add("shares_column", "Or their column", "None", price, listed=True)
@@ -165,7 +166,7 @@ class DataTab(Tab):
         """A file that cannot be read is shown raw, until it can."""
         self.form.refresh()
         super().show_error()
-        self.pane.offer_view("implied", self._kind() in ("market_value", "share_price"))
+        self.pane.offer_view("implied", self._kind() in LISTED_KINDS)
         error = self.pane.error
         unread = (
             isinstance(error, InputError) and not isinstance(error, MissingInput) and self.pane.headline.section is None

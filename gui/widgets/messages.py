@@ -7,7 +7,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QFrame, QPushButton, QWidget
 
 from core.errors import Ambiguity
-from gui.widgets.basics import Combo, button, column, label, restyle, row, show_text
+from gui.widgets.basics import Combo, button, column, label, literal, restyle, row, show_text
 
 Action = tuple[str, Callable[[], Any]]
 _MOST_BUTTONS = 3
@@ -116,7 +116,7 @@ class QuestionBar(QFrame):
         as_buttons = not named and len(texts) <= _MOST_BUTTONS
         for position, each in enumerate(self.choices):
             each.setVisible(as_buttons and position < len(texts))
-            each.setText(texts[position].replace("&", "&&") if position < len(texts) else "")
+            each.setText(literal(texts[position]) if position < len(texts) else "")
         self.combo.clear()
         self.combo.addItems(texts)
         listing: tuple[QWidget, ...] = (self.combo, self.use)
