@@ -7,23 +7,25 @@ import platform
 import sys
 import threading
 import traceback
+from functools import partial
 from logging.handlers import RotatingFileHandler
 from types import TracebackType
 
 from PySide6.QtCore import QObject, Signal
+from PySide6.QtGui import QGuiApplication
 
 from core.version import __version__
 from gui.places import log_file
+from gui.widgets.messages import MessageBar
 
 
 class CrashHandler(QObject):
-    """`crashed` carries the details, from any thread."""
+    _crashed = Signal(str)  # carries the details to the window's thread
 
-    crashed = Signal(str)
-
-    def __init__(self, parent: QObject) -> None:
-        super().__init__(parent)
-        self.path = log_file()
+    def __init__(self, bar: MessageBar) -> None:
+        super().__init__(bar)
+        self.bar, self.path = bar, log_file()
+        self._crashed.connect(self._show)
         self._log = logging.Logger("obligor")
         with contextlib.suppress(OSError):  # without a log, the window still shows the details
             self.path.parent.mkdir(parents=True, exist_ok=True)
@@ -43,4 +45,8 @@ class CrashHandler(QObject):
         details += "".join(traceback.format_exception(kind, error, trace))
         with contextlib.suppress(OSError):
             self._log.error(details)
-        self.crashed.emit(details)
+        self._crashed.emit(details)
+
+    def _show(self, details: str) -> None:
+        text = f"Something unexpected went wrong. Your work is still open, and the details are in {self.path}."
+        self.bar.say(text, "error", [("Copy details", partial(QGuiApplication.clipboard().setText, details))])

@@ -1,9 +1,9 @@
 """The manual, the About box and the self-test, all offline."""
 
-from collections.abc import Generator
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
-from PySide6.QtCore import Qt, QTimer, QUrl, qVersion
+from PySide6.QtCore import Qt, QUrl, qVersion
 from PySide6.QtGui import QFontDatabase, QGuiApplication, QImage, QTextCursor, QTextDocument
 from PySide6.QtWidgets import QApplication, QDialog, QPlainTextEdit, QTextBrowser, QWidget
 
@@ -12,6 +12,7 @@ from core.version import __version__
 from gui.places import RESOURCES, manual
 from gui.tasks import Task, call
 from gui.widgets.basics import button, column, label, row
+from gui.widgets.steps import Stepper
 
 if TYPE_CHECKING:
     from core.report.assemble import Report
@@ -53,12 +54,15 @@ class Manual(QDialog):
         self.browser.document().setDocumentMargin(20)
         self.browser.sourceChanged.connect(self.browser.space_paragraphs)
         buttons = row(
-            button("Contents", self._contents), button("Back", self.browser.backward), None, button("Close", self.close)
+            button("Contents", self.show_contents),
+            button("Back", self.browser.backward),
+            None,
+            button("Close", self.close),
         )
         self.setLayout(column(self.browser, buttons, margins=(10, 10, 10, 10)))
         self.resize(910, 660)
 
-    def _contents(self) -> None:
+    def show_contents(self) -> None:
         self.show_page("guide")
 
     def show_page(self, name: str) -> None:
@@ -105,15 +109,15 @@ class SelfTest(_TextDialog):
         self.verdict = label("", "strong")
         super().__init__(parent, "Self-test", self.verdict)
         self._outcomes: list[Outcome] = []
-        self._drawing: Generator[float, None, bytes] | None = None
         self.task = Task(self)
         self.task.finished.connect(self._checked)
         self.task.failed.connect(self._failed)
-        self._timer = QTimer(self, interval=1)
-        self._timer.timeout.connect(self._draw)
+        self._drawing = Stepper(self)
+        self._drawing.finished.connect(self._drawn)
+        self._drawing.crashed.connect(partial(self._drawn, b""))
 
     def run(self) -> None:
-        self._timer.stop()
+        self._drawing.cancel()
         self.verdict.setText("Checking reference numbers, file readers and reports…")
         self.text.clear()
         self.task.start(call("core.selftest.checks:checks_without_qt"))
@@ -125,27 +129,49 @@ class SelfTest(_TextDialog):
     def _checked(self, result: "tuple[list[Outcome], Report]") -> None:
         from gui.export.pdf import pdf_steps
 
-        self._outcomes, self._drawing = result[0], pdf_steps(result[1])
-        self._timer.start()
+        self._outcomes = result[0]
+        self._drawing.start(pdf_steps(result[1]))
 
-    def _draw(self) -> None:
+    def _drawn(self, content: bytes) -> None:
         from core.selftest.checks import pdf_outcome, summary
 
-        self._timer.stop()
-        try:
-            next(self._drawing or iter(()))
-            self._timer.start()
-        except StopIteration as done:
-            outcomes = [*self._outcomes, pdf_outcome(done.value)]
-            passed = all(outcome.passed for outcome in outcomes)
-            self.verdict.setText(
-                "This installation passed every check."
-                if passed
-                else "Some checks failed. Do not rely on this installation."
-            )
-            self.text.setPlainText(summary(outcomes))
+        outcomes = [*self._outcomes, pdf_outcome(content)]
+        self.verdict.setText(
+            "This installation passed every check."
+            if all(outcome.passed for outcome in outcomes)
+            else "Some checks failed. Do not rely on this installation."
+        )
+        self.text.setPlainText(summary(outcomes))
 
     def reject(self) -> None:
         self.task.cancel()
-        self._timer.stop()
+        self._drawing.cancel()
         super().reject()
+
+
+class Help:
+    """Each dialog is made when it is first wanted."""
+
+    def __init__(self, window: QWidget) -> None:
+        self.window = window
+
+    @cached_property
+    def manual(self) -> Manual:
+        return Manual(self.window)
+
+    @cached_property
+    def self_test(self) -> SelfTest:
+        return SelfTest(self.window)
+
+    @cached_property
+    def about(self) -> About:
+        return About(self.window)
+
+    def show_contents(self) -> None:
+        self.manual.show_contents()
+
+    def run_self_test(self) -> None:
+        self.self_test.run()
+
+    def show_about(self) -> None:
+        self.about.open()

@@ -19,7 +19,7 @@ from gui import dialogs
 from gui.tasks import Task, call
 
 if TYPE_CHECKING:
-    from gui.window import Window
+    from gui.workbench import Workbench
 
 _OPENING = "core.workspace.opening"
 
@@ -50,9 +50,9 @@ def _read_basket(source: Callable[[], Source]) -> tuple[tuple[BasketRow, ...], s
 class Imports(QObject):
     """Requests wait their turn, so that a second drop does not discard the first."""
 
-    def __init__(self, window: "Window") -> None:
-        super().__init__(window)
-        self.window, self.document = window, window.document
+    def __init__(self, workbench: "Workbench") -> None:
+        super().__init__(workbench)
+        self.workbench, self.window, self.document = workbench, workbench.window, workbench.document
         self._queue: deque[tuple[Callable[[], Any], Callable[[Any], None]]] = deque()
         self.task = Task(self)
         self.task.finished.connect(self._finished)
@@ -78,11 +78,11 @@ class Imports(QObject):
         try:
             self._advance()(result)
         except InputError as error:
-            self.window.bar.say(error.reason, "error")
+            self.window.bar.refuse(error)
 
     def _failed(self, error: InputError) -> None:
         self._advance()
-        self.window.bar.say(error.reason, "error")
+        self.window.bar.refuse(error)
 
     def choose_files(self) -> None:
         self.add_files(dialogs.files_to_open(self.window, "Open a history", dialogs.TABLES, several=True))
@@ -104,7 +104,7 @@ class Imports(QObject):
         if issuers:
             self.document.flush()
             self.document.apply(with_issuers(self.document.workspace, issuers), "import")
-            self.window.show_topic("data")
+            self.workbench.show_topic("data")
         self.window.bar.say("\n".join(refusals[:5]), "error")
 
     def _current(self, key: int) -> Issuer | None:

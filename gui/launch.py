@@ -3,6 +3,7 @@
 import os
 import socket
 import sys
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -13,7 +14,7 @@ if TYPE_CHECKING:
     from PySide6.QtWidgets import QApplication
 
     from core.report.assemble import Report
-    from gui.window import Window
+    from gui.starting import Starting
 
 _NO_DISPLAY = (
     "obligor: There is no display, so the window cannot open. The commands work without one: inspect, fit, bond, "
@@ -22,8 +23,8 @@ _NO_DISPLAY = (
 _LIBRARIES = (
     "sudo apt-get install libegl1 libgl1 libglib2.0-0 libxkbcommon0 libfontconfig1 libdbus-1-3 fonts-liberation"
 )
-# Set by the benchmark and by packaging: close as soon as the window has been painted.
-_EXIT_WHEN_SHOWN = "OBLIGOR_EXIT_WHEN_SHOWN"
+# Set by the benchmark and by packaging: say when the window is painted and when it works, then close.
+_EXIT_WHEN_READY = "OBLIGOR_EXIT_WHEN_READY"
 
 
 def _has_display() -> bool:
@@ -83,31 +84,16 @@ def render_pdf_headless(report: "Report") -> bytes:
     return render_pdf(report)
 
 
-def open_window() -> "Window":
-    """The window, with the collector and the crash handler that it needs."""
-    made = application()
-    from gui.crashes import CrashHandler
-    from gui.menus import apply_theme
-    from gui.tasks import Collector
+def open_window(paths: list[Path]) -> "Starting":
+    application()
+    from gui import theme
+    from gui.starting import Starting
     from gui.window import Window
 
-    # A busy worker must hand the interpreter back often: painting one chart takes it hundreds of times.
-    sys.setswitchinterval(0.0003)
-    apply_theme()
+    theme.apply()
     window = Window()
-    Collector(window)
-    crashes = CrashHandler(window)
-    crashes.crashed.connect(window.show_crash)
-    crashes.install()
-    if sys.platform == "darwin":  # the Finder sends documents as events, not as arguments
-        made.installEventFilter(window)
-    room = window.screen().availableGeometry()
-    if window.width() >= room.width() or window.height() >= room.height():
-        window.resize(room.size().boundedTo(window.size()))
-        window.showMaximized()
-    else:
-        window.show()
-    return window
+    window.show_within_screen()
+    return Starting(window, paths)
 
 
 def launch(paths: list[Path]) -> int:
@@ -115,28 +101,17 @@ def launch(paths: list[Path]) -> int:
         print(_NO_DISPLAY, file=sys.stderr)
         return 2
     try:
-        window = open_window()
+        starting = open_window(paths)
     except InputError as error:
         print(f"obligor: {error}", file=sys.stderr)
         return 2
-    from PySide6.QtCore import QTimer
-
+    if os.environ.get(_EXIT_WHEN_READY):
+        starting.shown.connect(partial(print, "shown", flush=True))
+        starting.ready.connect(partial(print, "ready", flush=True))
+        starting.ready.connect(starting.window.close)
+    status = application().exec()
     from gui import tasks
 
-    def when_shown() -> None:
-        if os.environ.get(_EXIT_WHEN_SHOWN):
-            window.repaint()
-            print("shown", flush=True)
-            window.close()
-            return
-        loading = tasks.Task(window)
-        loading.finished.connect(window.prepare_tabs)
-        loading.start(tasks.load_libraries)
-        window.session.offer_recovery()
-        window.open_paths(paths)
-
-    QTimer.singleShot(0, window, when_shown)
-    status = application().exec()
     if not tasks.join_cancelled(timeout=3):
         os._exit(status)  # a worker is stuck inside a library, and Python would wait for it or abort
     return status

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction, QActionGroup, QGuiApplication, QKeySequence
-from PySide6.QtWidgets import QApplication, QMenu
+from PySide6.QtWidgets import QMenu
 
 from core.workspace.examples import EXAMPLES
 from gui import theme
@@ -14,7 +14,7 @@ from gui.places import recent_files, settings
 from gui.widgets.basics import literal
 
 if TYPE_CHECKING:
-    from gui.window import Window
+    from gui.workbench import Workbench
 
 _Keys = QKeySequence.StandardKey
 _THEMES = {"system": "Follow the &system", "light": "&Light", "dark": "&Dark"}
@@ -29,34 +29,23 @@ def _add(menu: QMenu, text: str, action: Callable[[], Any], *keys: _Keys | str) 
     return added
 
 
-def apply_theme() -> None:
-    application = QApplication.instance()
-    assert isinstance(application, QApplication)
-    theme.apply(application, str(settings().value("theme", "system")))
-
-
 class Menus(QObject):
-    def __init__(self, window: "Window") -> None:
-        super().__init__(window)
-        self.window = window
-        for build, title in (
-            (self._file, "&File"),
-            (self._edit, "&Edit"),
-            (self._issuer, "&Issuer"),
-            (self._view, "&View"),
-            (self._help, "&Help"),
-        ):
-            build(window.menuBar().addMenu(title))
-        window.document.history.undoTextChanged.connect(self._name_undo)
-        window.document.history.redoTextChanged.connect(self._name_redo)
+    def __init__(self, workbench: "Workbench") -> None:
+        super().__init__(workbench)
+        self.workbench = workbench
+        builders = (self._file, self._edit, self._issuer, self._view, self._help)
+        for build, menu in zip(builders, workbench.window.menus, strict=True):
+            build(menu)
+        workbench.document.history.undoTextChanged.connect(self._name_undo)
+        workbench.document.history.redoTextChanged.connect(self._name_redo)
         QGuiApplication.styleHints().colorSchemeChanged.connect(self._system_theme_changed)
         self._name_undo("")
         self._name_redo("")
 
     def _file(self, menu: QMenu) -> None:
-        window, session = self.window, self.window.session
+        workbench, session = self.workbench, self.workbench.session
         _add(menu, "&New", session.new, _Keys.New)
-        _add(menu, "&Open file or workspace…", window.choose_anything, _Keys.Open)
+        _add(menu, "&Open file or workspace…", workbench.choose_anything, _Keys.Open)
         self.recent = menu.addMenu("Open &recent")
         self.recent.aboutToShow.connect(self._list_recent)
         examples = menu.addMenu("&Examples")
@@ -65,22 +54,22 @@ class Menus(QObject):
         menu.addSeparator()
         _add(menu, "&Save", session.save, _Keys.Save)
         _add(menu, "Save &as…", session.save_as, "Ctrl+Shift+S")
-        _add(menu, "Re&port…", window.show_report, "Ctrl+R", _Keys.Print)
+        _add(menu, "Re&port…", workbench.show_report, "Ctrl+R", _Keys.Print)
         menu.addSeparator()
-        _add(menu, "&Quit", window.close, "Ctrl+Q")
+        _add(menu, "&Quit", workbench.window.close, "Ctrl+Q")
 
     def _list_recent(self) -> None:
         self.recent.clear()
         for path in recent_files():
-            _add(self.recent, literal(str(path)), partial(self.window.session.open, path))
+            _add(self.recent, literal(str(path)), partial(self.workbench.session.open, path))
         if self.recent.isEmpty():
             self.recent.addAction("None yet").setEnabled(False)
 
     def _edit(self, menu: QMenu) -> None:
-        self.undo = _add(menu, "", self.window.document.undo, _Keys.Undo)
-        self.redo = _add(menu, "", self.window.document.redo, _Keys.Redo, "Ctrl+Y")
+        self.undo = _add(menu, "", self.workbench.document.undo, _Keys.Undo)
+        self.redo = _add(menu, "", self.workbench.document.redo, _Keys.Redo, "Ctrl+Y")
         menu.addSeparator()
-        _add(menu, "&Cancel the calculation", self.window.cancel_work, "Esc")
+        _add(menu, "&Cancel the calculation", self.workbench.cancel_work, "Esc")
 
     def _name_undo(self, edit: str) -> None:
         self.undo.setText(f"&Undo {edit}".strip())  # never disabled: what is still being typed can be undone too
@@ -90,18 +79,17 @@ class Menus(QObject):
         self.redo.setEnabled(bool(edit))
 
     def _issuer(self, menu: QMenu) -> None:
-        window, imports = self.window, self.window.imports
+        workbench, imports = self.workbench, self.workbench.imports
         _add(menu, "Add from &files…", imports.choose_files, "Ctrl+I")
         _add(menu, "Add from &pasted cells", imports.paste, "Ctrl+Shift+V")
-        _add(menu, "Add one to &type in", window.add_blank_issuer)
+        _add(menu, "Add one to &type in", workbench.add_blank_issuer)
         menu.addSeparator()
         _add(menu, "Re&load its file", imports.reload, "F5")
-        _add(menu, "Re&name", window.rename_issuer)
-        _add(menu, "&Remove", window.remove_issuer)
+        _add(menu, "Re&name", workbench.rename_issuer)
+        _add(menu, "&Remove", workbench.remove_issuer)
         menu.addSeparator()
-        _add(menu, "Ne&xt", partial(window.step_issuer, 1), "Ctrl+PgDown")
-        _add(menu, "Pre&vious", partial(window.step_issuer, -1), "Ctrl+PgUp")
-        self.issuer = menu
+        _add(menu, "Ne&xt", partial(workbench.step_issuer, 1), "Ctrl+PgDown")
+        _add(menu, "Pre&vious", partial(workbench.step_issuer, -1), "Ctrl+PgUp")
 
     def _view(self, menu: QMenu) -> None:
         titles = {
@@ -112,24 +100,24 @@ class Menus(QObject):
             "watchlist": "&All issuers",
         }
         for number, (topic, title) in enumerate(titles.items(), start=1):
-            _add(menu, title, partial(self.window.show_topic, topic), f"Ctrl+{number}")
-        _add(menu, "Ne&xt page of this tab", self.window.next_view, "Ctrl+Tab")
+            _add(menu, title, partial(self.workbench.show_topic, topic), f"Ctrl+{number}")
+        _add(menu, "Ne&xt page of this tab", self.workbench.next_view, "Ctrl+Tab")
         menu.addSeparator()
         themes, group = menu.addMenu("&Theme"), QActionGroup(self)
         for name, title in _THEMES.items():
             action = group.addAction(_add(themes, title, partial(self.choose_theme, name)))
             action.setCheckable(True)
-            action.setChecked(name == settings().value("theme", "system"))
+            action.setChecked(name == theme.preference())
 
     def choose_theme(self, name: str) -> None:
         settings().setValue("theme", name)
-        apply_theme()
+        theme.apply()
 
     def _system_theme_changed(self) -> None:
-        apply_theme()
+        theme.apply()
 
     def _help(self, menu: QMenu) -> None:
-        _add(menu, "&Guide to this tab", self.window.show_guide, "F1")
-        _add(menu, "&Manual", partial(self.window.show_manual, "guide"))
-        _add(menu, "Run the &self-test", self.window.run_self_test)
-        _add(menu, "&About Obligor", self.window.show_about)
+        _add(menu, "&Guide to this tab", self.workbench.show_guide, "F1")
+        _add(menu, "&Manual", self.workbench.help.show_contents)
+        _add(menu, "Run the &self-test", self.workbench.help.run_self_test)
+        _add(menu, "&About Obligor", self.workbench.help.show_about)

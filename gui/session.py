@@ -18,18 +18,18 @@ from gui.recovery import Orphan, Recovery
 from gui.tasks import Task
 
 if TYPE_CHECKING:
-    from gui.window import Window
+    from gui.workbench import Workbench
 
 
 class Session(QObject):
-    def __init__(self, window: "Window") -> None:
-        super().__init__(window)
-        self.window, self.document = window, window.document
+    def __init__(self, workbench: "Workbench") -> None:
+        super().__init__(workbench)
+        self.workbench, self.window, self.document = workbench, workbench.window, workbench.document
         self.recovery = Recovery(self, self.document)
         self.recovery.failed.connect(self._warn)
         self.opening, self.saving = Task(self), Task(self)
         self.opening.finished.connect(self._opened)
-        self.opening.failed.connect(self._not_opened)
+        self.opening.failed.connect(self.window.bar.refuse)
         self.saving.finished.connect(self._saved)
         self.saving.failed.connect(self._not_saved)
         self._arrive: Callable[[Workspace], None] = self._arrive_blank
@@ -59,7 +59,7 @@ class Session(QObject):
             then()
 
     def new(self) -> None:
-        self.confirm(partial(self._arrive_blank, Workspace()))
+        self.confirm(partial(self._arrive_blank, Workspace.model_construct()))
 
     def _arrive_blank(self, workspace: Workspace) -> None:
         self.opening.cancel()
@@ -79,9 +79,9 @@ class Session(QObject):
         remember(path)
 
     def _show(self, workspace: Workspace, path: Path | None, name: str, topic: str, modified: bool = False) -> None:
-        self.window.topic = topic  # first, so that no other tab is filled in passing
+        self.workbench.topic = topic  # first, so that no other tab is filled in passing
         self.document.replace(workspace, path, name, modified)
-        self.window.show_topic(topic)
+        self.workbench.show_topic(topic)
 
     def open_example(self, name: str) -> None:
         self.confirm(partial(self._load, partial(example, name), partial(self._arrive_example, name)))
@@ -99,9 +99,6 @@ class Session(QObject):
             self._arrive(workspace)
         else:  # edited while the file was being read
             self.confirm(partial(self._arrive, workspace))
-
-    def _not_opened(self, error: InputError) -> None:
-        self.window.bar.say(error.reason, "error")
 
     def save(self) -> None:
         self._save(self.document.path)

@@ -86,10 +86,11 @@ def _give_way(pulse: list[float]) -> None:
         time.sleep(0.004)
 
 
-def _work(job: Callable[[], Any], monitor: Monitor, post: Callable[[str, Any], None]) -> None:
+def _work(job: Callable[[], Any], monitor: Monitor, post: Callable[[str, Any], None], needs_libraries: bool) -> None:
     try:
         with monitored(monitor):
-            load_libraries()
+            if needs_libraries:
+                load_libraries()
             checkpoint()
             post("finished", job())
     except Cancelled:
@@ -122,7 +123,7 @@ class Task(QObject):
     def busy(self) -> bool:
         return self._monitor is not None
 
-    def start(self, job: Callable[[], Any]) -> None:
+    def start(self, job: Callable[[], Any], needs_libraries: bool = True) -> None:
         self._release()
         courier, due = _courier(), dict.fromkeys(("progressed", "partial"), time.monotonic() + 0.1)
 
@@ -143,7 +144,9 @@ class Task(QObject):
             partial(_give_way, courier.pulse),
         )
         courier.waiting[stop] = self
-        thread = threading.Thread(target=_work, args=(job, monitor, post), name="obligor-worker", daemon=True)
+        thread = threading.Thread(
+            target=_work, args=(job, monitor, post, needs_libraries), name="obligor-worker", daemon=True
+        )
         _threads[thread] = monitor
         courier.pulse[0] = time.monotonic()
         courier.heartbeat.start()

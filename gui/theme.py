@@ -8,7 +8,7 @@ from PySide6.QtGui import QColor, QGuiApplication, QPalette
 from PySide6.QtWidgets import QApplication
 
 from core.report import palette
-from gui.places import RESOURCES
+from gui.places import RESOURCES, settings
 
 
 @dataclass(frozen=True)
@@ -87,11 +87,17 @@ def _palette(theme: Theme) -> QPalette:
     return colours
 
 
-def apply(application: QApplication, preference: str = "system") -> None:
-    """`preference` is "light", "dark" or "system"."""
+def preference() -> str:
+    """One of "light", "dark" and "system"."""
+    return str(settings().value("theme", "system"))
+
+
+def apply() -> None:
     global _current
+    application, wanted = QApplication.instance(), preference()
+    assert isinstance(application, QApplication)
     system_dark = QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
-    _current = DARK if preference == "dark" or (preference == "system" and system_dark) else LIGHT
+    _current = DARK if wanted == "dark" or (wanted == "system" and system_dark) else LIGHT
     application.setPalette(_palette(_current))
     values = {**vars(_current), "accent": _current.accent, "alert": _current.alert, "muted": _current.traces["muted"]}
     sheet = Template((RESOURCES / "style.qss").read_text(encoding="utf-8"))

@@ -7,11 +7,10 @@ from core.errors import InputError, MissingInput
 from core.progress import part
 from core.report.appendix import appendix
 from core.report.describe import Section
-from core.report.views import HEADLINES, TOPICS, USUAL_SECTIONS, VIEWS, Topic, View, inputs_of
+from core.report.views import HEADLINES, ISSUER_TOPICS, TOPICS, VIEWS, Topic, View, inputs_of, report_sections
 from core.workspace.model import ReportInputs, Workspace
 
 SUPPORTING = (TOPICS["fit"], TOPICS["data"])
-_ISSUER_TOPICS = {"data", "fit", "bond"}
 
 
 @dataclass(frozen=True)
@@ -53,8 +52,7 @@ def _built(view: View, inputs: Workspace) -> Section | None:
 
 
 def assemble(workspace: Workspace, date: datetime.date | None = None) -> Report:
-    wanted = USUAL_SECTIONS if workspace.report.sections is None else workspace.report.sections
-    views = [view for view in VIEWS if view.key in wanted]
+    views = [view for view in VIEWS if view.key in report_sections(workspace.report)]
     chapters, topics = [], list[Topic]()
     for topic in dict.fromkeys(view.topic for view in views):
         inputs = inputs_of(topic, workspace)
@@ -63,14 +61,13 @@ def assemble(workspace: Workspace, date: datetime.date | None = None) -> Report:
             headline = _built(HEADLINES[topic], inputs)
         if headline is None:
             continue
-        sections = []
+        sections = {}
         for view in (view for view in views if view.topic == topic and headline.figures):
             with part(views.index(view) / len(views), (views.index(view) + 1) / len(views)):
-                sections.append(_built(view, inputs))
-        for section in filter(None, sections):
-            if section.title == "Uncertainty":  # the first page must not give the probability without its range
-                headline = replace(headline, summary=f"{headline.summary} {section.summary}")
-        chapters.append(Chapter(TOPICS[topic], tuple(filter(None, sections)), headline))
+                sections[view.key] = _built(view, inputs)
+        if spread := sections.get("uncertainty"):  # the first page must not give the probability without its range
+            headline = replace(headline, summary=f"{headline.summary} {spread.summary}")
+        chapters.append(Chapter(TOPICS[topic], tuple(filter(None, sections.values())), headline))
         topics += [topic] if headline.figures else []
     if not topics:
         reasons = [warning for chapter in chapters if chapter.headline for warning in chapter.headline.warnings]
@@ -83,7 +80,7 @@ def assemble(workspace: Workspace, date: datetime.date | None = None) -> Report:
         )
     chapters.append(Chapter("Appendix", (appendix(workspace, topics),)))
     subject = " and ".join(TOPICS[topic] for topic in topics)
-    if _ISSUER_TOPICS & set(topics):
+    if set(ISSUER_TOPICS) & set(topics):
         subject = workspace.issuer.name
     elif topics == ["note"] and workspace.note.issuer.name not in ("", "Issuer"):
         subject = f"Basket note of {workspace.note.issuer.name}"

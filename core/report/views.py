@@ -17,6 +17,7 @@ TOPICS: dict[Topic, str] = {
     "note": "Basket note",
     "watchlist": "Watchlist",
 }
+ISSUER_TOPICS = ("data", "fit", "bond")  # these show one issuer
 
 
 @dataclass(frozen=True)
@@ -60,6 +61,10 @@ VIEWS = (
 USUAL_SECTIONS = tuple(view.key for view in VIEWS if view.in_report == "usual")
 _FIT, _BOND, _NOTE = FitInputs.model_construct(), BondInputs.model_construct(), NoteInputs.model_construct()
 _WATCH, _REPORT = WatchInputs.model_construct(), ReportInputs.model_construct()
+
+
+def report_sections(options: ReportInputs) -> tuple[str, ...]:
+    return USUAL_SECTIONS if options.sections is None else options.sections
 
 
 def inputs_of(topic: Topic, workspace: Workspace) -> Workspace:

@@ -1,18 +1,24 @@
-"""One-click examples: the three papers' published inputs, and two with simulated data."""
+"""One-click examples: the three papers' published inputs, and two with simulated data.
+
+The first screen lists them, so importing this loads neither pydantic nor NumPy.
+"""
 
 import datetime
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from core.errors import InputError
-from core.importing.source import Source
-from core.workspace.model import Workspace
+
+if TYPE_CHECKING:
+    from core.importing.source import Source
+    from core.workspace.model import Workspace
 
 _SIMULATED = "The issuers are fictional and their histories are simulated."
 
 
-def _source(name: str) -> Source:
-    from core.workspace import simulated  # NumPy is not needed to list the examples
+def _source(name: str) -> "Source":
+    from core.importing.source import Source
+    from core.workspace import simulated
 
     content = simulated.tour_history() if name.startswith("tour") else simulated.listed_issuers()
     return Source.of(name, content)
@@ -157,7 +163,9 @@ EXAMPLES: dict[str, tuple[str, str, str, Callable[[], dict[str, Any]]]] = {
 }
 
 
-def example(name: str) -> Workspace:
+def example(name: str) -> "Workspace":
+    from core.workspace.model import Workspace
+
     if name not in EXAMPLES:
         raise InputError(f"There is no example '{name}'. Choose among {', '.join(EXAMPLES)}.")
     return Workspace.parse({"created": datetime.date(2025, 12, 31), **EXAMPLES[name][3]()})

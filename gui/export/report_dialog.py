@@ -1,6 +1,5 @@
 """Choose a report's sections, and write it as PDF or Excel."""
 
-from collections.abc import Generator
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -11,7 +10,7 @@ from PySide6.QtWidgets import QDialog, QPlainTextEdit, QProgressBar, QTreeWidget
 
 from core.errors import InputError
 from core.importing.source import Source, read_source
-from core.report.views import TOPICS, USUAL_SECTIONS, VIEWS
+from core.report.views import TOPICS, USUAL_SECTIONS, VIEWS, report_sections
 from gui import dialogs
 from gui.document import Document
 from gui.export.blocks import BlockExporter
@@ -19,6 +18,7 @@ from gui.tasks import Task, call
 from gui.widgets.basics import button, column, holding, label, row
 from gui.widgets.form import Form
 from gui.widgets.messages import MessageBar
+from gui.widgets.steps import Stepper
 
 if TYPE_CHECKING:
     from core.report.assemble import Report
@@ -42,7 +42,6 @@ class ReportDialog(QDialog):
         self.setWindowTitle("Report")
         self.document, self.exporter = document, exporter
         self._path = Path()
-        self._drawing: Generator[float, None, bytes] | None = None
         self._build()
         self._task, self._logo_task = Task(self), Task(self)
         self._task.finished.connect(self._assembled)
@@ -50,8 +49,10 @@ class ReportDialog(QDialog):
         self._logo_task.finished.connect(self._logo_read)
         for task in (self._task, self._logo_task):
             task.failed.connect(self._failed)
-        self._timer = QTimer(self, interval=1)
-        self._timer.timeout.connect(self._draw)
+        self._drawing = Stepper(self)
+        self._drawing.stepped.connect(self._drawn_so_far)
+        self._drawing.finished.connect(self._drawn)
+        self._drawing.crashed.connect(self._stop)
         document.changed.connect(self._refresh)
         self._refresh()
         self._set_busy(False)
@@ -101,7 +102,7 @@ class ReportDialog(QDialog):
 
     @property
     def busy(self) -> bool:
-        return self._task.busy or self._drawing is not None
+        return self._task.busy or self._drawing.busy
 
     def _refresh(self) -> None:
         options = self.document.workspace.report
@@ -112,7 +113,7 @@ class ReportDialog(QDialog):
             self.comments.blockSignals(True)
             self.comments.setPlainText(self.document.get(_COMMENTS))
             self.comments.blockSignals(False)
-        wanted = USUAL_SECTIONS if options.sections is None else options.sections
+        wanted = report_sections(options)
         for key, item in self.items.items():
             item.setCheckState(0, Qt.CheckState.Checked if key in wanted else Qt.CheckState.Unchecked)
         self._ticked.stop()
@@ -163,7 +164,7 @@ class ReportDialog(QDialog):
 
     def _failed(self, error: InputError) -> None:
         self._set_busy(False)
-        self.message.say(error.reason, "error")
+        self.message.refuse(error)
 
     def _assembled(self, report: "Report") -> None:
         from gui.export.pdf import pdf_steps
@@ -172,27 +173,18 @@ class ReportDialog(QDialog):
             self.exporter.write(self._path, call("core.report.workbook:report_workbook", report))
             self._finish()
         else:
-            self._drawing = pdf_steps(report)
-            self._timer.start()
+            self._drawing.start(pdf_steps(report))
 
-    def _draw(self) -> None:
-        drawing, self._drawing = self._drawing, None
-        try:
-            self.progress.setValue(850 + round(150 * next(drawing or iter(()))))
-            self._drawing = drawing
-        except StopIteration as done:
-            self.exporter.write(self._path, partial(bytes, done.value))
-            self._finish()
-        finally:
-            if self._drawing is None:
-                self._stop()
+    def _drawn_so_far(self, fraction: float) -> None:
+        self.progress.setValue(850 + round(150 * fraction))
+
+    def _drawn(self, content: bytes) -> None:
+        self.exporter.write(self._path, partial(bytes, content))
+        self._finish()
 
     def _stop(self) -> None:
         self._task.cancel()
-        self._timer.stop()
-        if self._drawing:
-            self._drawing.close()
-        self._drawing = None
+        self._drawing.cancel()
         self.message.hide()
         self._set_busy(False)
 

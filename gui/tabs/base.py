@@ -1,7 +1,7 @@
 """What the four tabs share: inputs at the left, results at the right."""
 
 from functools import partial
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QShowEvent
@@ -11,31 +11,15 @@ from core.errors import MissingInput
 from core.report.views import Topic, inputs_of
 from core.workspace.editing import Path
 from core.workspace.model import Issuer, Workspace
-from gui.document import Document
-from gui.export.blocks import BlockExporter
 from gui.tasks import Task, call
 from gui.widgets.basics import button, row
 from gui.widgets.entry_table import EntryTable
 from gui.widgets.form import Form, Group
-from gui.widgets.messages import MessageBar
 from gui.widgets.result_pane import ResultPane
 
 if TYPE_CHECKING:
     from core.report.hints import Hints
-    from gui.imports import Imports
-    from gui.session import Session
-
-
-class Shell(Protocol):
-    """What a tab may ask of the window."""
-
-    document: Document
-    exporter: BlockExporter
-    bar: MessageBar
-    session: "Session"
-    imports: "Imports"
-
-    def show_topic(self, topic: str) -> None: ...
+    from gui.workbench import Workbench
 
 
 class Tab(QWidget):
@@ -46,9 +30,9 @@ class Tab(QWidget):
     example: str
     panel_width = 372
 
-    def __init__(self, shell: Shell) -> None:
+    def __init__(self, workbench: "Workbench") -> None:
         super().__init__()
-        self.shell, self.document = shell, shell.document
+        self.workbench, self.document = workbench, workbench.document
         self.hints: Hints | None = None
         self.tables: list[EntryTable] = []
         self.form = Form(self.document)
@@ -63,7 +47,7 @@ class Tab(QWidget):
         self._hinted: Workspace | None = None
         self.hint_task = Task(self)
         self.hint_task.finished.connect(self._hints_ready)
-        self.pane = ResultPane(self.document, self.topic, shell.exporter, self.purpose)
+        self.pane = ResultPane(self.document, self.topic, workbench.exporter, self.purpose)
         self.build()
         # Last, so that the Tab key passes the inputs before the results.
         self.form.steps.add(partial(layout.addWidget, self.pane))
@@ -93,7 +77,7 @@ class Tab(QWidget):
         return self.document.get(path) or self.automatic(*path)
 
     def add_table(self, table: EntryTable) -> EntryTable:
-        table.entries.refused.connect(self.complain)
+        table.entries.refused.connect(self.workbench.bar.refuse)
         self.tables.append(table)
         return table
 
@@ -102,17 +86,14 @@ class Tab(QWidget):
         group.unfold()
         QTimer.singleShot(30, self, partial(self.panel.ensureWidgetVisible, group, 0, 0))
 
-    def complain(self, reason: str) -> None:
-        self.shell.bar.say(reason, "error")
-
     def offer_data_tab(self) -> None:
         self.pane.offers.insertWidget(1, button("Go to the Data tab", self._show_data, "primary"))
 
     def _show_data(self) -> None:
-        self.shell.show_topic("data")
+        self.workbench.show_topic("data")
 
     def _open_example(self) -> None:
-        self.shell.session.open_example(self.example)
+        self.workbench.session.open_example(self.example)
 
     def showEvent(self, event: QShowEvent) -> None:
         self.refresh()

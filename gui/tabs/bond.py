@@ -104,7 +104,9 @@ class BondTab(Tab):
             rows = [PaymentRow(time=day, coupon=coupon) for day, coupon in payments]
             self.payments.entries.store(rows, "filling of the payments")
         else:
-            self.complain("The term sheet gives no payments. Give a face value and valid dates first.")
+            self.workbench.bar.say(
+                "The term sheet gives no payments. Give a face value and valid dates first.", "error"
+            )
 
     def _view_changed(self) -> None:
         if self.pane.view.key in ("what_if", "uncertainty", "cross_check"):

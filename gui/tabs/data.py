@@ -39,11 +39,11 @@ class DataTab(Tab):
         for each in (self.exclude, self.restore):
             self.pane.tools.addWidget(each)
             each.hide()
-        self.pane.offers.insertWidget(1, button("Open file…", self.shell.imports.choose_files, "primary"))
+        self.pane.offers.insertWidget(1, button("Open file…", self.workbench.imports.choose_files, "primary"))
         self.pane.keys_selected.connect(self._rows_selected)
         self.pane.view_changed.connect(self._clear_selection)
-        self.pane.question.answered.connect(self.shell.imports.answer)
-        self.pane.question.all_wanted.connect(self.shell.imports.take_all)
+        self.pane.question.answered.connect(self.workbench.imports.answer)
+        self.pane.question.all_wanted.connect(self.workbench.imports.take_all)
 
     def _has_file(self) -> bool:
         return self.issuer.source is not None
@@ -60,9 +60,9 @@ class DataTab(Tab):
         group.add("treatment.currency", blank="such as USD")
         self.file = label(role="small", wrap=True)
         self.reload = button(
-            "Reload", self.shell.imports.reload, help="Read the same file again, with the same choices (F5)"
+            "Reload", self.workbench.imports.reload, help="Read the same file again, with the same choices (F5)"
         )
-        replace = button("Replace…", self.shell.imports.replace, help="Read another file with the same choices")
+        replace = button("Replace…", self.workbench.imports.replace, help="Read another file with the same choices")
         group.add_wide(holding(column(self.file, row(self.reload, replace, None), spacing=4)), self._has_file)
 
     def _series_groups(self) -> None:
@@ -117,7 +117,7 @@ class DataTab(Tab):
         group.add("debt_form", blank="Not given")
         group.add("debt", "Amount", when=lambda: form() == "typed")
         self.balance_file = label(role="small", wrap=True)
-        choose = button("Balance sheets from another file…", self.shell.imports.choose_balance_sheets, "link")
+        choose = button("Balance sheets from another file…", self.workbench.imports.choose_balance_sheets, "link")
         group.add_wide(holding(row(choose, None)), lambda: form() != "typed")
         group.add_wide(self.balance_file, lambda: from_file() and self.issuer.market.source is not None)
         for name in ("sheet", "issuer"):
@@ -176,7 +176,7 @@ class DataTab(Tab):
             self.pane.show_view("file" if unread else "history")
 
     def _take_all(self) -> None:
-        self.shell.imports.take_all("issuer")
+        self.workbench.imports.take_all("issuer")
 
     def _share_balance_sheets(self) -> None:
         market, workspace = self.issuer.market, self.document.workspace
@@ -188,7 +188,7 @@ class DataTab(Tab):
             issuer.but(market=issuer.market.but(**shared)) for issuer in workspace.issuers if issuer is not self.issuer
         ]
         self.document.apply(with_issuers_changed(workspace, others), "sharing of the balance sheets")
-        self.shell.bar.say(
+        self.workbench.bar.say(
             f"The other {len(others):,} issuers now take their liabilities from the same place.", "success"
         )
 

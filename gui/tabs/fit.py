@@ -1,6 +1,5 @@
 """The Distribution fit tab."""
 
-from core.errors import InputError
 from core.workspace.model import TypedParameters
 from gui.tabs.base import Tab
 from gui.tasks import Task, call
@@ -36,7 +35,7 @@ class FitTab(Tab):
         self.form.group("Gram-Charlier over time", _FIT, folded=True).add("moment_scaling")
         self._copying = Task(self)
         self._copying.finished.connect(self._fitted_ready)
-        self._copying.failed.connect(self._copy_failed)
+        self._copying.failed.connect(self.workbench.bar.refuse)
         self.document.changed.connect(self._copying.cancel)
 
     def _typing(self) -> bool:
@@ -47,6 +46,3 @@ class FitTab(Tab):
 
     def _fitted_ready(self, parameters: TypedParameters) -> None:
         self.document.set(_TYPED, parameters, "copy of the fitted values")
-
-    def _copy_failed(self, error: InputError) -> None:
-        self.complain(error.reason)

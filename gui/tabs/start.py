@@ -8,19 +8,21 @@ from PySide6.QtWidgets import QWidget
 
 from core.workspace.examples import EXAMPLES
 from gui.places import recent_files
-from gui.tabs.base import Shell
 from gui.widgets.basics import button, column, frame, holding, label, literal, row, tip
 
 _RECENT = 6
 
 
 class StartPage(QWidget):
-    typing_wanted = Signal()
+    example_chosen = Signal(str)
+    recent_chosen = Signal(object)
 
-    def __init__(self, shell: Shell) -> None:
+    def __init__(self) -> None:
         super().__init__()
-        self.shell = shell
-        self.open_button = button("Open file…", shell.imports.choose_files, "primary")
+        self.open_button = button("Open file…", role="primary")
+        self.paste_button, self.type_button, self.workspace_button = (
+            button(text, role="link") for text in ("Paste cells", "Type one date's figures", "Open a workspace…")
+        )
         self.open_button.setMinimumSize(130, 34)
         drop = frame("card")
         drop.setLayout(
@@ -33,8 +35,8 @@ class StartPage(QWidget):
                 ),
                 row(
                     self.open_button,
-                    button("Paste cells", shell.imports.paste, "link"),
-                    button("Type one date's figures", self.typing_wanted.emit, "link"),
+                    self.paste_button,
+                    self.type_button,
                     None,
                     spacing=14,
                 ),
@@ -50,13 +52,12 @@ class StartPage(QWidget):
         self.recent = [button("", self._open_recent, "link") for _ in range(_RECENT)]
         self._paths: list[Path] = []
         self.no_recent = label("Workspaces that you save appear here.", "quiet", wrap=True)
-        open_workspace = button("Open a workspace…", shell.session.choose_workspace, "link")
         recent = column(
             label("Recent workspaces", "strong"),
             self.no_recent,
             *self.recent,
             None,
-            row(open_workspace, None),
+            row(self.workspace_button, None),
             margins=(22, 16, 16, 16),
             spacing=6,
         )
@@ -81,9 +82,9 @@ class StartPage(QWidget):
                 each.setToolTip(tip(str(self._paths[position])))
 
     def _open_example(self) -> None:
-        self.shell.session.open_example(next(name for name, each in self.examples.items() if each is self.sender()))
+        self.example_chosen.emit(next(name for name, each in self.examples.items() if each is self.sender()))
 
     def _open_recent(self) -> None:
-        self.shell.session.open(
+        self.recent_chosen.emit(
             next(path for path, each in zip(self._paths, self.recent, strict=False) if each is self.sender())
         )

@@ -1,6 +1,5 @@
 """The Bond default tab's view of all issuers."""
 
-from core.errors import InputError
 from core.workspace.model import BasketRow
 from gui.tabs.base import Tab
 from gui.tasks import Task, call
@@ -35,7 +34,7 @@ class WatchlistTab(Tab):
         self.pane.page_completed.connect(self._show_selection)
         self._sending = Task(self)
         self._sending.finished.connect(self._rows_ready)
-        self._sending.failed.connect(self._send_failed)
+        self._sending.failed.connect(self.workbench.bar.refuse)
         self.document.changed.connect(self._sending.cancel)
 
     def _selected(self, keys: list[int]) -> None:
@@ -54,10 +53,7 @@ class WatchlistTab(Tab):
         sent = {row.name for row in rows}
         kept = [row for row in self.document.workspace.note.names if row.name not in sent]
         self.document.set(("note", "names"), (*kept, *rows), "sending to the basket")
-        self.shell.show_topic("note")
-        self.shell.bar.say(
+        self.workbench.show_topic("note")
+        self.workbench.bar.say(
             f"Sent {len(rows):,} to the basket, each with a recovery of 40%. Change that where it is wrong.", "success"
         )
-
-    def _send_failed(self, error: InputError) -> None:
-        self.complain(error.reason)

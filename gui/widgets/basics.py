@@ -110,6 +110,13 @@ class Combo(QComboBox):
         self.setMinimumContentsLength(6)
         self.setMaxVisibleItems(20)
 
+    def offer(self, texts: list[str], current: int) -> None:
+        """An open list stays open if its texts are the same."""
+        if texts != [self.itemText(index) for index in range(self.count())]:
+            self.clear()
+            self.addItems(texts)
+        self.setCurrentIndex(current)
+
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()
 

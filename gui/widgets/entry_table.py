@@ -22,7 +22,7 @@ _ROW_HEIGHT = 24
 class EntryModel(QAbstractTableModel):
     """Rows of the workspace at `path`. Subclasses say how a cell is read and written."""
 
-    refused = Signal(str)
+    refused = Signal(object)
     path: Path
     names: tuple[str, ...]
     headers: tuple[tuple[str, str, int], ...]  # title, help, width (0 stretches)
@@ -128,7 +128,7 @@ class EntryModel(QAbstractTableModel):
                     rows[position] = self.with_text(rows[position], name, text)
             self.store(rows, label)
         except InputError as error:
-            self.refused.emit(error.reason)
+            self.refused.emit(error)
 
 
 class _Delegate(QStyledItemDelegate):
@@ -220,7 +220,7 @@ class EntryTable(QTableView):
     def paste(self) -> None:
         cells = split_cells(QGuiApplication.clipboard().text())
         if not cells:
-            self.entries.refused.emit("The clipboard has no cells. Copy some in a spreadsheet first.")
+            self.entries.refused.emit(InputError("The clipboard has no cells. Copy some in a spreadsheet first."))
             return
         if len(cells) > 1 and self.entries.is_header(cells[0]):
             del cells[0]

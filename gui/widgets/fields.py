@@ -233,11 +233,8 @@ class ChoiceField(Field):
             guess = self.blank or "Automatic" if found is None else f"{choices.get(found, found)} (auto)"
             choices = {None: guess, **choices}
         choices.setdefault(self.value, str(self.value))
-        self._values, texts = list(choices), list(choices.values())
-        if texts != [self.combo.itemText(index) for index in range(self.combo.count())]:
-            self.combo.clear()
-            self.combo.addItems(texts)
-        self.combo.setCurrentIndex(self._values.index(self.value))
+        self._values = list(choices)
+        self.combo.offer(list(choices.values()), self._values.index(self.value))
         restyle(self.combo, "automatic", self.value is None)
 
     def hint(self, automatic: Any, origin: str, options: Sequence[str] | None, currency: str) -> None:

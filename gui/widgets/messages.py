@@ -6,7 +6,7 @@ from typing import Any
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QFrame, QPushButton, QWidget
 
-from core.errors import Ambiguity
+from core.errors import Ambiguity, InputError
 from gui.widgets.basics import Combo, button, column, label, literal, restyle, row, show_text
 
 Action = tuple[str, Callable[[], Any]]
@@ -38,6 +38,9 @@ class MessageBar(QFrame):
             each.setText(actions[position][0] if position < len(actions) else "")
             each.setVisible(position < len(actions))
         self.setVisible(bool(text))
+
+    def refuse(self, error: InputError) -> None:
+        self.say(error.reason, "error")
 
     def expire(self) -> None:
         """After an edit, a message that asks for nothing is out of date."""
@@ -117,8 +120,7 @@ class QuestionBar(QFrame):
         for position, each in enumerate(self.choices):
             each.setVisible(as_buttons and position < len(texts))
             each.setText(literal(texts[position]) if position < len(texts) else "")
-        self.combo.clear()
-        self.combo.addItems(texts)
+        self.combo.offer(texts, 0)
         listing: tuple[QWidget, ...] = (self.combo, self.use)
         for widget in listing:
             widget.setVisible(not as_buttons)

@@ -9,7 +9,7 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QProgressBar, QScrollArea, QStackedLayout, QTabBar, QWidget
 
 from core.errors import Ambiguity, InputError, MissingInput
-from core.report.views import HEADLINES, VIEWS, Topic, View, inputs_of
+from core.report.views import HEADLINES, ISSUER_TOPICS, VIEWS, Topic, View, inputs_of
 from core.workspace.model import Workspace
 from gui.document import Document
 from gui.export.blocks import BlockExporter
@@ -158,7 +158,7 @@ class ResultPane(QWidget):
         self._inputs, self._streaming = None, False
         self.headline_task.cancel()
         self.view_task.cancel()
-        subject = self.document.workspace.issuer.key if self.topic in ("data", "fit", "bond") else 0
+        subject = self.document.workspace.issuer.key if self.topic in ISSUER_TOPICS else 0
         if subject != self._subject:  # another issuer's figures must not linger, even dimmed
             self._subject = subject
             self._forget()

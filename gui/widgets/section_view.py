@@ -1,9 +1,9 @@
 """Shows a section's charts, tables and paragraphs, reusing its widgets."""
 
 import html
-from collections.abc import Iterator
+from collections.abc import Generator
 
-from PySide6.QtCore import QEvent, QObject, QPoint, Qt, QTimer, Signal
+from PySide6.QtCore import QEvent, QObject, QPoint, Qt, Signal
 from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QFrame, QGridLayout, QLabel, QMenu, QPushButton, QSizePolicy, QToolTip, QWidget
 
@@ -13,6 +13,7 @@ from gui.charts.plot import Plot
 from gui.export.blocks import BlockExporter
 from gui.widgets.basics import button, column, label, row, show_text
 from gui.widgets.messages import Warnings
+from gui.widgets.steps import Stepper
 from gui.widgets.table import TableView
 
 _CHART_HEIGHT = 268
@@ -124,13 +125,12 @@ class SectionView(QWidget):
         for index, widget in enumerate((self.summary, self.warnings)):
             self._grid.addWidget(widget, index, 0, 1, 2)
             self._grid.setColumnStretch(index, 1)
-        self._steps: Iterator[None] = iter(())
-        self._timer = QTimer(self, interval=4)
-        self._timer.timeout.connect(self._step)
+        self._filling = Stepper(self)
+        self._filling.finished.connect(self.completed)
 
     @property
     def filling(self) -> bool:
-        return self._timer.isActive()
+        return self._filling.busy
 
     def show_section(self, section: Section | None) -> None:
         if section is None or self.section is None or section.title != self.section.title:
@@ -138,17 +138,11 @@ class SectionView(QWidget):
         self.section = section
         show_text(self.summary, section.summary if section else "")
         self.warnings.show_warnings(section.warnings if section else ())
-        self._steps = self._fill(section or Section(""))
-        self._timer.start()
+        self._filling.start(self._fill(section or Section("")))
 
     def _hide_from(self, charts: int, tables: int, paragraphs: int) -> None:
         for widget in (*self.charts[charts:], *self.tables[tables:], *self._paragraphs[paragraphs:]):
             widget.hide()
-
-    def _step(self) -> None:
-        if next(self._steps, False) is False:
-            self._timer.stop()
-            self.completed.emit()
 
     def _place(self, widget: QWidget, line: int, side: int, span: int) -> None:
         index = self._grid.indexOf(widget)
@@ -157,7 +151,7 @@ class SectionView(QWidget):
             self._grid.addWidget(widget, line, side, 1, span)
         widget.show()
 
-    def _fill(self, section: Section) -> Iterator[None]:
+    def _fill(self, section: Section) -> Generator[None, None, None]:
         rows = in_rows(section.blocks)
         counts = [sum(isinstance(block, kind) for block in section.blocks) for kind in (Chart, Table, str)]
         self._hide_from(*counts)

@@ -51,7 +51,7 @@ def check_frozen(program: Path) -> None:
             f"package: the frozen program's numbers differ: {[check for check in frozen if check not in source]}"
         )
     platform = {"QT_QPA_PLATFORM": "offscreen"} if sys.platform == "linux" else {}
-    subprocess.run([program], env={**environment, **platform, "OBLIGOR_EXIT_WHEN_SHOWN": "1"}, check=True, timeout=120)
+    subprocess.run([program], env={**environment, **platform, "OBLIGOR_EXIT_WHEN_READY": "1"}, check=True, timeout=120)
 
 
 def windows_installer(folder: Path, icon: Path) -> Path:

@@ -4,7 +4,7 @@ import os
 import time
 from pathlib import Path
 
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication
 
 from core.report.views import VIEWS
@@ -17,19 +17,24 @@ from tests.benchmarks.startup import choose_platform
 from tests.gui.driver import Driver, wait_until
 
 
-def longest_stall(user, action, also_busy=lambda: False):
+def longest_turn(action, busy):
     longest, last, calm = 0.0, time.perf_counter(), 0
     action()
     while calm < 5:
         longest, last = max(longest, time.perf_counter() - last), time.perf_counter()
         QApplication.processEvents()
         time.sleep(0.001)
-        calm = 0 if tasks.running() or also_busy() or any(tab.busy for tab in user.window.tabs.values()) else calm + 1
+        calm = 0 if busy() else calm + 1
     return longest
 
 
+def longest_stall(user, action, also_busy=lambda: False):
+    tabs = user.workbench.tabs
+    return longest_turn(action, lambda: tasks.running() or also_busy() or any(tab.busy for tab in tabs.values()))
+
+
 def open_view(user, topic, key):
-    user.window.show_topic(topic)
+    user.workbench.show_topic(topic)
     user.pane.show_view(key)
 
 
@@ -38,7 +43,7 @@ def cancel_delay(user, action, after):
     deadline = time.monotonic() + after
     wait_until(lambda: time.monotonic() > deadline)
     start = time.perf_counter()
-    user.window.cancel_work()
+    user.workbench.cancel_work()
     wait_until(lambda: not tasks.running())
     return time.perf_counter() - start
 
@@ -51,12 +56,12 @@ def show_worst(what, times, limit):
 
 
 def tour(user, folder):
-    stalls = {"opening": longest_stall(user, lambda: user.window.session.open_example("tour"))}
+    stalls = {"opening": longest_stall(user, lambda: user.workbench.session.open_example("tour"))}
     for view in (view for view in VIEWS if view.key not in ("implied", "ranking")):
         stalls[view.key] = longest_stall(user, lambda view=view: open_view(user, view.topic, view.key))
         if view.on_request:
             stalls[view.key] = max(stalls[view.key], longest_stall(user, user.pane.start_view))
-    dialog = user.window.report_dialog
+    dialog = user.workbench.report_dialog
     dialogs.file_to_save = lambda _, __, ___, suffixes: folder / f"report{suffixes[0]}"
     for name, save in (("PDF", dialog.save_pdf), ("workbook", dialog.save_workbook)):
         stalls[name] = longest_stall(user, save, lambda: dialog.busy)
@@ -64,7 +69,7 @@ def tour(user, folder):
 
 
 def million_rows(user, path):
-    stalls = {"import": longest_stall(user, lambda: user.window.open_paths([path]))}
+    stalls = {"import": longest_stall(user, lambda: user.workbench.open_paths([path]))}
     for key in ("file", "observations"):
         stalls[key] = longest_stall(user, lambda key=key: open_view(user, "data", key))
     view = user.table("Observations").view
@@ -78,17 +83,13 @@ def million_rows(user, path):
 
 def run():
     choose_platform()
-    user, folder = Driver(open_window()), Path(os.environ["OBLIGOR_HOME"])
-    wait_until(user.window.isVisible)
-    show_worst(
-        "Longest stall while the libraries load",
-        {"start": longest_stall(user, lambda: tasks.Task(user.window).start(tasks.load_libraries))},
-        0.1,
-    )
-    building = longest_stall(
-        user, lambda: QTimer.singleShot(0, user.window.prepare_tabs), lambda: len(user.window.tabs) < 4
-    )
-    show_worst("Longest stall while the tabs are built", {"start": building}, 0.1)
+    starting, folder = open_window([]), Path(os.environ["OBLIGOR_HOME"])
+    wait_until(starting.window.windowHandle().isExposed)
+    stalls = {"loading the window": longest_turn(lambda: None, lambda: starting.workbench is None)}
+    user = Driver(starting.workbench)
+    stalls["loading the libraries"] = longest_turn(lambda: None, lambda: not user.workbench.tabs)
+    stalls["building the tabs"] = longest_stall(user, lambda: None, lambda: len(user.workbench.tabs) < 4)
+    show_worst("Longest stall while starting", stalls, 0.1)
     show_worst("Longest stall in the tour", tour(user, folder), 0.1)
     peak = megabytes("VmHWM")
     line("Peak memory of the tour, with both reports", f"{peak:,.0f} MB", "under 400 MB", peak < 400)
@@ -107,12 +108,12 @@ def run():
     (folder / "million.csv").write_bytes(prices(1_000_000))
     for after in (0.5, 2.0):
         delays[f"import after {after} s"] = cancel_delay(
-            user, lambda: user.window.open_paths([folder / "million.csv"]), after
+            user, lambda: user.workbench.open_paths([folder / "million.csv"]), after
         )
     show_worst("Cancel ends the worker within", delays, 0.25)
 
     user.document.history.setClean()
-    user.window.session.new()
+    user.workbench.session.new()
     show_worst(
         "Longest stall with 1,000,000 rows", million_rows(user.show("data", "history"), folder / "million.csv"), 0.1
     )

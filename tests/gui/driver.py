@@ -7,10 +7,10 @@ from PySide6.QtCore import QEvent, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from gui import tasks
+from gui import tasks, theme
 from gui.launch import application
-from gui.menus import apply_theme
 from gui.window import Window
+from gui.workbench import Workbench
 
 
 def wait_until(condition, seconds=120):
@@ -25,18 +25,18 @@ def wait_until(condition, seconds=120):
 
 
 class Driver:
-    def __init__(self, window=None):
-        if window is None:
+    def __init__(self, workbench=None):
+        if workbench is None:
             gc.disable()  # as in the program, cycles are collected on this thread only
             if not application().styleSheet():
-                apply_theme()
-            window = Window()
-            window.show()
-        self.window, self.document = window, window.document
+                theme.apply()
+            workbench = Workbench(Window())
+            workbench.window.show()
+        self.workbench, self.window, self.document = workbench, workbench.window, workbench.document
 
     @property
     def tab(self):
-        return self.window.tab(self.window.topic)
+        return self.workbench.tab(self.workbench.topic)
 
     @property
     def pane(self):
@@ -44,7 +44,7 @@ class Driver:
 
     @property
     def busy(self):
-        filling = any(tab.busy for tab in self.window.tabs.values())
+        filling = any(tab.busy for tab in self.workbench.tabs.values())
         return filling or any(task.busy for task in self.window.findChildren(tasks.Task))
 
     def settle(self):
@@ -53,18 +53,18 @@ class Driver:
         return self
 
     def show(self, topic, view=None):
-        self.window.show_topic(topic)
+        self.workbench.show_topic(topic)
         if view:
             self.pane.show_view(view)
         return self.settle()
 
     def example(self, name):
         self.document.history.setClean()
-        self.window.session.open_example(name)
+        self.workbench.session.open_example(name)
         return self.settle()
 
     def open(self, *paths):
-        self.window.open_paths(list(paths))
+        self.workbench.open_paths(list(paths))
         return self.settle()
 
     def type(self, name, text, finish=True):

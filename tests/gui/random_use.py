@@ -74,20 +74,20 @@ class RandomUser:
                 self.random.choice([table.add_row, table.remove_rows])()
 
     def switch_tab(self):
-        self.user.window.show_topic(self.random.choice(TOPICS))
+        self.user.workbench.show_topic(self.random.choice(TOPICS))
 
     def switch_view(self):
         self.user.pane.next_view()
         self.user.pane.run.click()
 
     def switch_issuer(self):
-        self.user.window.step_issuer(1)
+        self.user.workbench.step_issuer(1)
 
     def remove_issuer(self):
-        self.user.window.remove_issuer()
+        self.user.workbench.remove_issuer()
 
     def cancel(self):
-        self.user.window.cancel_work()
+        self.user.workbench.cancel_work()
 
     def undo(self):
         self.user.document.undo()
@@ -98,13 +98,13 @@ class RandomUser:
     def reload(self):
         self.rewrite_file()
         source = self.user.document.workspace.issuer.source
-        self.user.window.imports.reload() if source and source.path else self.user.window.open_paths([self.file])
+        self.user.workbench.imports.reload() if source and source.path else self.user.workbench.open_paths([self.file])
 
     def example(self):
-        self.user.window.session.open_example(self.random.choice(list(EXAMPLES)))
+        self.user.workbench.session.open_example(self.random.choice(list(EXAMPLES)))
 
     def save_or_open(self):
-        session = self.user.window.session
+        session = self.user.workbench.session
         self.random.choice([session.save, lambda: session.open(self.folder / "saved.obligor")])()
 
     def export(self):
@@ -115,12 +115,12 @@ class RandomUser:
             self.random.choice([card.copy, card.save])()
 
     def report(self):
-        window = self.user.window
-        window.document.set(("report", "sections"), ("history", "models", "price"), "")
-        self.random.choice([window.report_dialog.save_pdf, window.report_dialog.save_workbook])()
+        workbench = self.user.workbench
+        workbench.document.set(("report", "sections"), ("history", "models", "price"), "")
+        self.random.choice([workbench.report_dialog.save_pdf, workbench.report_dialog.save_workbook])()
         if self.random.random() < 0.5:
-            wait_until(lambda: not window.report_dialog.busy)
-        window.report_dialog.reject()
+            wait_until(lambda: not workbench.report_dialog.busy)
+        workbench.report_dialog.reject()
 
     def close_mid_run(self):
         self.user.close()

@@ -34,7 +34,7 @@ def test_an_ambiguous_file_is_asked_about_with_both_readings(user):
     QGuiApplication.clipboard().setText(
         "Date\tClose\n" + "\n".join(f"{day}\t8.{700 + i}" for i, day in enumerate(month_ends(12)))
     )
-    user.window.imports.paste()
+    user.workbench.imports.paste()
     question = user.settle().pane.question
     assert [choice.text() for choice in question.choices[:2]] == ["8.7  (point)", "8700  (comma)"]
     assert user.pane.view.key == "file"
@@ -81,9 +81,9 @@ def test_a_finding_points_at_the_chart_and_its_return_can_be_excluded(user, tmp_
 def test_issuers_are_renamed_switched_and_removed(user):
     user.example("watchlist").show("data")
     user.type("name", "Renamed")
-    user.window.step_issuer(1)
+    user.workbench.step_issuer(1)
     assert "Fictional Bank" in user.settle().pane.headline.summary.text()
-    user.window.remove_issuer()
+    user.workbench.remove_issuer()
     assert [user.window.issuers.itemText(index) for index in range(2)] == ["Renamed", "Fictional Air"]
     user.document.undo()
     assert user.window.issuers.currentText() == "Fictional Bank"

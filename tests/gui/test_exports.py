@@ -26,8 +26,8 @@ def outside(*command):
 
 def write_report(user, replies, path, sections):
     user.document.set(("report", "sections"), sections, "")
-    user.window.show_report()
-    dialog = user.window.report_dialog
+    user.workbench.show_report()
+    dialog = user.workbench.report_dialog
     replies.append(path)
     user.click(dialog.pdf if path.suffix == ".pdf" else dialog.workbook)
     wait_until(lambda: not dialog.busy)
@@ -151,8 +151,8 @@ def test_chart_data_and_clipboard_image(user, replies, tmp_path):
 
 
 def test_cancelling_a_report_writes_nothing(user, replies, tmp_path):
-    user.example("tour").window.show_report()
-    dialog = user.window.report_dialog
+    user.example("tour").workbench.show_report()
+    dialog = user.workbench.report_dialog
     replies.append(tmp_path / "r.pdf")
     user.click(dialog.pdf).click(dialog.close_button).settle()
     assert (dialog.busy, dialog.isVisible(), (tmp_path / "r.pdf").exists()) == (False, True, False)

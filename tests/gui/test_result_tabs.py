@@ -6,7 +6,6 @@ from PySide6.QtWidgets import QAbstractButton, QApplication, QComboBox, QLabel, 
 
 from core.report.views import VIEWS
 from core.workspace.examples import EXAMPLES
-from gui.menus import apply_theme
 from gui.places import manual
 from tests.gui.driver import wait_until
 
@@ -61,7 +60,7 @@ def test_a_wrong_value_is_marked_in_place_and_blocks_the_report(user):
     field = user.example("tour").type("default_cost", "130")
     assert (field.message.text(), field.line.property("wrong")) == ("Must be at most 100%.", True)
     assert not user.pane.headline_veil.isHidden()
-    user.window.show_report()
+    user.workbench.show_report()
     assert "Default cost" in user.window.bar.text.text()
     user.type("default_cost", "0,5")
     assert (field.line.text(), user.document.workspace.issuer.bond.default_cost, field.message.isHidden()) == (
@@ -189,28 +188,27 @@ def test_selected_issuers_are_plotted_and_sent_to_the_basket(user):
     assert len(user.settle().pane.page.charts[0].plot.chart.traces) == 8
     assert len(user.table("Watchlist").view.selected_keys()) == 7
     user.click(user.tab.send).settle()
-    assert (user.window.topic, user.tab.basket.entries.rowCount(), len(user.figures)) == ("note", 7, 4)
+    assert (user.workbench.topic, user.tab.basket.entries.rowCount(), len(user.figures)) == ("note", 7, 4)
 
 
 def test_charts_read_out_and_follow_the_theme(user):
     plot = user.example("tour").pane.page.charts[0].plot
     assert "Variance Gamma: " in plot.read_out_at(QPointF(plot.rect().center()))
-    user.window.menus.choose_theme("dark")
+    user.workbench.menus.choose_theme("dark")
     try:
         assert user.settle().pane.page.charts[0].plot.grab().toImage().pixelColor(1, 1).lightness() < 80
     finally:
-        user.window.menus.choose_theme("light")
-        apply_theme()
+        user.workbench.menus.choose_theme("light")
 
 
 @pytest.mark.parametrize("topic", ["data", "fit", "bond", "note", "watchlist"])
 def test_f1_opens_the_guide_for_the_tab(user, topic):
-    user.show(topic).window.show_guide()
+    user.show(topic).workbench.show_guide()
     heading = (manual() / f"{topic}.md").read_text(encoding="utf-8").splitlines()[0].removeprefix("# ")
-    assert user.window.manual.browser.toPlainText().startswith(heading)
+    assert user.workbench.help.manual.browser.toPlainText().startswith(heading)
 
 
 def test_self_test_from_the_help_menu(user):
-    user.window.run_self_test()
-    wait_until(lambda: user.window.self_test.text.toPlainText())
-    assert user.window.self_test.text.toPlainText().endswith(" 0 failed")
+    user.workbench.help.run_self_test()
+    wait_until(lambda: user.workbench.help.self_test.text.toPlainText())
+    assert user.workbench.help.self_test.text.toPlainText().endswith(" 0 failed")

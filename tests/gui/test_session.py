@@ -10,11 +10,11 @@ from tests.support import ROOT
 def test_a_workspace_opens_without_its_source_and_gives_the_same_numbers(user, bank, replies, tmp_path):
     user.open(bank).show("bond").type("face", "25m", finish=False)
     replies.append(tmp_path / "bank.obligor")
-    user.window.session.save()
+    user.workbench.session.save()
     before = user.settle().figures
     assert (user.document.modified, recent_files()) == (False, [tmp_path / "bank.obligor"])
     bank.unlink()
-    user.window.session.new()
+    user.workbench.session.new()
     assert user.settle().open(tmp_path / "bank.obligor").show("bond").figures == before
     assert user.document.workspace.issuer.bond.face == 25e6
 
@@ -37,7 +37,7 @@ def test_nothing_is_discarded_without_a_question_or_after_a_failed_save(user, ba
 
 def test_an_edit_during_a_save_stays_unsaved(user, bank, replies, tmp_path):
     replies.append(tmp_path / "bank.obligor")
-    user.open(bank).window.session.save()
+    user.open(bank).workbench.session.save()
     user.document.set(("seed",), 2, "")
     assert user.settle().document.modified
 
@@ -54,14 +54,14 @@ import sys
 from tests.gui.driver import Driver, wait_until
 user = Driver()
 user.document.set(("issuer", "name"), "Unsaved", "")
-wait_until(user.window.session.recovery.path.exists)
+wait_until(user.workbench.session.recovery.path.exists)
 print("saved", flush=True)
 sys.stdin.read()
 """
 
 
 def test_work_is_recovered_after_a_crash_but_not_taken_from_a_living_window(user):
-    session = user.window.session
+    session = user.workbench.session
     with subprocess.Popen(
         [sys.executable, "-c", CRASHING], cwd=ROOT, stdin=subprocess.PIPE, stdout=subprocess.PIPE
     ) as other:
@@ -71,7 +71,7 @@ def test_work_is_recovered_after_a_crash_but_not_taken_from_a_living_window(user
         other.kill()
     session.offer_recovery()
     second = Driver()
-    second.window.session.offer_recovery()
+    second.workbench.session.offer_recovery()
     assert second.window.recovery_bar.isHidden()
     second.close()
     user.click(user.window.recovery_bar.buttons[0]).settle()

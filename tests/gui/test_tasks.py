@@ -47,8 +47,7 @@ def test_closing_mid_run_ends_the_workers(user):
 
 
 def test_an_unexpected_exception_is_logged_and_shown_and_the_program_goes_on(user, monkeypatch):
-    handler = CrashHandler(user.window)
-    handler.crashed.connect(user.window.show_crash)
+    handler = CrashHandler(user.window.bar)
     monkeypatch.setattr(sys, "excepthook", handler.report)
     tasks.Task(user.window).start(lambda: 1 / 0)
     user.settle()

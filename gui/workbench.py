@@ -1,0 +1,215 @@
+"""What the window does: four tabs over one document."""
+
+from functools import cached_property, partial
+from pathlib import Path
+
+from PySide6.QtCore import QObject, QTimer
+from PySide6.QtGui import QCloseEvent
+
+from core.errors import InputError
+from core.report.views import ISSUER_TOPICS
+from core.workspace.editing import is_blank, with_issuers, without_current_issuer
+from core.workspace.model import Issuer
+from core.workspace.storage import SUFFIX
+from gui import dialogs, tasks
+from gui.document import Document
+from gui.export.blocks import BlockExporter
+from gui.export.report_dialog import ReportDialog
+from gui.help import Help
+from gui.imports import Imports
+from gui.menus import Menus
+from gui.session import Session
+from gui.tabs.base import Tab
+from gui.tabs.bond import BondTab
+from gui.tabs.data import DataTab
+from gui.tabs.fit import FitTab
+from gui.tabs.note import NoteTab
+from gui.tabs.watchlist import WatchlistTab
+from gui.window import SCOPES, TABS, Window
+
+_TAB_TYPES: dict[str, type[Tab]] = {tab.topic: tab for tab in (DataTab, FitTab, BondTab, NoteTab, WatchlistTab)}
+
+
+class Workbench(QObject):
+    def __init__(self, window: Window) -> None:
+        super().__init__(window)
+        self.window, self.bar, self.document = window, window.bar, Document(self)
+        self.exporter, self.imports, self.session = BlockExporter(window, self.bar), Imports(self), Session(self)
+        self.topic, self.tabs, self.help = "data", dict[str, Tab](), Help(window)
+        self._started = self._may_close = self._asking_to_close = False
+        self.menus = Menus(self)
+        start = window.start
+        for signal, slot in (
+            (window.tab_bar.currentChanged, self._tab_chosen),
+            (window.scope.currentChanged, self._tab_chosen),
+            (window.stop.clicked, self.cancel_work),
+            (window.issuers.activated, self.document.select),
+            (window.report.clicked, self.show_report),
+            (window.dropped, self._dropped),
+            (window.closing, self._closing),
+            (start.open_button.clicked, self.imports.choose_files),
+            (start.paste_button.clicked, self.imports.paste),
+            (start.type_button.clicked, self.add_blank_issuer),
+            (start.workspace_button.clicked, self.session.choose_workspace),
+            (start.example_chosen, self.session.open_example),
+            (start.recent_chosen, self.session.open),
+            (self.document.changed, self._refresh),
+            (self.document.changed, self.bar.expire),
+            (self.document.replaced, self._replaced),
+            (self.document.state_changed, self._retitle),
+        ):
+            signal.connect(slot)
+        for task in self._file_tasks:
+            task.busy_changed.connect(self._show_activity)
+        self._refresh()
+
+    @property
+    def _file_tasks(self) -> tuple[tasks.Task, ...]:
+        return self.imports.task, self.session.opening, self.session.saving
+
+    def tab(self, topic: str) -> Tab:
+        """Built when first wanted."""
+        if topic not in self.tabs:
+            self.tabs[topic] = _TAB_TYPES[topic](self)
+            self.window.pages.addWidget(self.tabs[topic])
+        return self.tabs[topic]
+
+    def prepare(self) -> None:
+        """Load the libraries on a worker, then build the tabs in idle moments, one after another."""
+        loading = tasks.Task(self)
+        loading.finished.connect(self._prepare_next_tab)
+        loading.start(tasks.load_libraries)
+
+    def _prepare_next_tab(self) -> None:
+        unbuilt = [topic for topic in TABS if topic not in self.tabs]
+        if unbuilt and not self._may_close:
+            tab = self.tab(unbuilt[0])
+            tab.resize(self.window.pages.size())
+            tab.form.steps.add(tab.grab)  # the first painting is the slow one
+            tab.form.steps.add(partial(QTimer.singleShot, 20, self, self._prepare_next_tab))
+
+    def show_topic(self, topic: str) -> None:
+        self.document.flush()
+        self.topic = topic
+        self.window.mark_topic(topic)
+        self._refresh()
+
+    def _tab_chosen(self) -> None:
+        self.show_topic(self.window.marked_topic)
+
+    def next_view(self) -> None:
+        self.tab(self.topic).pane.next_view()
+
+    def _replaced(self) -> None:
+        self._started = False
+        self.bar.hide()
+
+    def _refresh(self) -> None:
+        window, workspace = self.window, self.document.workspace
+        names = [issuer.name for issuer in workspace.issuers]
+        window.issuers.offer(names, min(workspace.current, len(names) - 1))
+        blank = len(names) == 1 and is_blank(workspace.issuer)
+        self._started |= not blank and workspace.issuer.source is None
+        page = window.start if self.topic == "data" and blank and not self._started else self.tab(self.topic)
+        if page is not window.pages.currentWidget():
+            window.tab_bar.setFocus()  # or the new page would hand the focus to whatever comes first in it
+            window.pages.setCurrentWidget(page)
+        window.scope.setVisible(self.topic in SCOPES)
+        for widget in (window.issuers, window.issuer_label):
+            widget.setVisible(not blank and self.topic in ISSUER_TOPICS)
+        window.report.setEnabled(not blank or bool(workspace.note.names))
+
+    def _retitle(self) -> None:
+        self.window.setWindowTitle(f"{self.document.name.replace('[*]', '[*][*]')}[*] – Obligor")
+        self.window.setWindowModified(self.document.modified)
+
+    def _show_activity(self) -> None:
+        self.window.activity.setVisible(any(task.busy for task in self._file_tasks))
+        self.window.stop.setVisible(self.imports.task.busy or self.session.opening.busy)
+
+    def cancel_work(self) -> None:
+        self.imports.cancel()
+        self.session.opening.cancel()
+        if self.topic in self.tabs:
+            self.tabs[self.topic].pane.stop()
+
+    def choose_anything(self) -> None:
+        kinds = dialogs.TABLES.replace("Tables (", f"Histories and workspaces (*{SUFFIX} ")
+        self.open_paths(dialogs.files_to_open(self.window, "Open", kinds, several=True))
+
+    def open_paths(self, paths: list[Path]) -> None:
+        """A workspace is opened; other files become issuers."""
+        if workspace := next((path for path in paths if path.suffix.lower() == SUFFIX), None):
+            self.session.open(workspace)
+        else:
+            self.imports.add_files(paths)
+
+    def _dropped(self, paths: list[Path]) -> None:
+        as_basket = self.topic == "note" and len(paths) == 1 and paths[0].suffix.lower() != SUFFIX
+        # Later, so that a question does not hold up the program that the files came from.
+        QTimer.singleShot(
+            0, self, partial(self.imports.add_basket, paths[0]) if as_basket else partial(self.open_paths, paths)
+        )
+
+    def add_blank_issuer(self) -> None:
+        self.document.flush()
+        self._started = True
+        try:
+            self.document.apply(with_issuers(self.document.workspace, [Issuer(name="New issuer")]), "new issuer")
+        except InputError as error:
+            self.bar.refuse(error)
+        else:
+            self.rename_issuer()
+
+    def rename_issuer(self) -> None:
+        self._started = True
+        self.show_topic("data")
+        self.tab("data").form.focus("name")
+
+    def remove_issuer(self) -> None:
+        self.document.flush()
+        name = self.document.workspace.issuer.name
+        self.document.apply(without_current_issuer(self.document.workspace), "removal of the issuer")
+        self.bar.say(f"Removed {name}. Undo brings it back.")
+
+    def step_issuer(self, step: int) -> None:
+        self.document.select((self.document.workspace.current + step) % len(self.document.workspace.issuers))
+
+    @cached_property
+    def report_dialog(self) -> ReportDialog:
+        return ReportDialog(self.window, self.document, self.exporter)
+
+    def show_report(self) -> None:
+        """Not while a field shows text that the workspace does not hold."""
+        self.document.flush()
+        for topic, tab in self.tabs.items():
+            if field := tab.form.wrong_field():
+                self.show_topic(topic)
+                tab.form.focus(*field.path)
+                self.bar.say(f"Correct '{field.title}' before writing a report.", "error")
+                return
+        self.report_dialog.open()
+
+    def show_guide(self) -> None:
+        self.help.manual.show_page(self.topic)
+
+    def _close_now(self) -> None:
+        self._may_close = True
+        if not self._asking_to_close:
+            self.window.close()
+
+    def _closing(self, event: QCloseEvent) -> None:
+        if self.exporter.writing:  # an export that was asked for is finished first
+            QTimer.singleShot(50, self, self.window.close)
+        elif not self._may_close:
+            self._asking_to_close = True
+            self.session.confirm(self._close_now)
+            self._asking_to_close = False
+        event.setAccepted(self._may_close)
+        if self._may_close:
+            if "report_dialog" in vars(self):
+                self.report_dialog.reject()
+            for task in self.window.findChildren(tasks.Task):
+                task.cancel()
+            self.session.close()
+            self.document.history.blockSignals(True)  # it announces its own destruction to menus that are gone
