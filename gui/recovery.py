@@ -46,14 +46,30 @@ class Orphan:
         self.lock.unlock()
 
 
-def _autosave(path: Path, workspace: Workspace | None, origin: Path | None, turn: threading.Lock) -> None:
-    with turn:
-        checkpoint()
-        if workspace is None:
-            _remove(path)
-        else:
-            write_bytes(path.with_suffix(".origin"), str(origin or "").encode("utf-8", "replace"))
-            save_workspace(workspace, path)
+class _Autosave:
+    """One window's file. Workers write it, and take its lock the first time, since that waits for the disk."""
+
+    def __init__(self, path: Path) -> None:
+        self.path, self._turn = path, threading.Lock()
+        self._lock: QLockFile | None = None
+
+    def write(self, workspace: Workspace | None, origin: Path | None) -> None:
+        with self._turn:
+            checkpoint()
+            if workspace is None:
+                _remove(self.path)
+                return
+            with contextlib.suppress(OSError):  # writing will say so
+                self.path.parent.mkdir(parents=True, exist_ok=True)
+            self._lock = self._lock or _locked(self.path)
+            write_bytes(self.path.with_suffix(".origin"), str(origin or "").encode("utf-8", "replace"))
+            save_workspace(workspace, self.path)
+
+    def remove(self) -> None:
+        with self._turn:
+            _remove(self.path)
+            if self._lock:
+                self._lock.unlock()
 
 
 class Recovery(QObject):
@@ -63,9 +79,7 @@ class Recovery(QObject):
         super().__init__(parent)
         self.document, self.folder = document, home() / "recovery"
         self.path = self.folder / f"{uuid.uuid4().hex}{SUFFIX}"
-        with contextlib.suppress(OSError):  # the first autosave will say so
-            self.folder.mkdir(parents=True, exist_ok=True)
-        self._lock, self._turn, self._warned = _locked(self.path), threading.Lock(), False
+        self._file, self._warned = _Autosave(self.path), False
         self._adopted: Orphan | None = None
         self.task = Task(self)
         self.task.finished.connect(self._saved)
@@ -84,7 +98,7 @@ class Recovery(QObject):
             self._timer.start()
         else:
             workspace = self.document.workspace if self.document.modified else None
-            self.task.start(partial(_autosave, self.path, workspace, self.document.path, self._turn))
+            self.task.start(partial(self._file.write, workspace, self.document.path))
 
     def _saved(self) -> None:
         if self._adopted and not self._timer.isActive():
@@ -113,9 +127,6 @@ class Recovery(QObject):
     def close(self) -> None:
         self._timer.stop()
         self.task.cancel()
-        with self._turn:
-            _remove(self.path)
+        self._file.remove()
         if self._adopted:
             self._adopted.discard()
-        if self._lock:
-            self._lock.unlock()

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QByteArray, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QMainWindow, QProgressBar, QStackedWidget, QTabBar
+from PySide6.QtWidgets import QMainWindow, QProgressBar, QTabBar, QWidget
 
 from gui.places import settings
 from gui.tabs.start import StartPage
@@ -35,8 +35,11 @@ class Window(QMainWindow):
         self.setAcceptDrops(True)
         self.menus = [self.menuBar().addMenu(title) for title in ("&File", "&Edit", "&Issuer", "&View", "&Help")]
         self.bar, self.recovery_bar = MessageBar(closable=True), MessageBar(closable=True)
-        self.start, self.pages = StartPage(), QStackedWidget()
-        self.pages.addWidget(self.start)
+        self.start = StartPage()
+        self.page: QWidget = self.start
+        # Not a QStackedWidget, which measures the wrapped text of every hidden page whenever anything moves.
+        self._pages = column(self.start)
+        self.pages = holding(self._pages)
         self.tab_bar, self.scope = _tab_bar("Tabs", TABS), _tab_bar("Scope", SCOPES)
         self.tab_bar.setObjectName("main")
         self.activity, self.stop = QProgressBar(maximum=0, textVisible=False), button("Cancel")
@@ -69,6 +72,17 @@ class Window(QMainWindow):
             self.showMaximized()
         else:
             self.show()
+
+    def add_page(self, page: QWidget) -> None:
+        page.hide()
+        self._pages.addWidget(page)
+
+    def show_page(self, page: QWidget) -> None:
+        if page is not self.page:
+            self.tab_bar.setFocus()  # or the new page would hand the focus to whatever comes first in it
+            self.page.hide()
+            self.page = page
+            page.show()
 
     def mark_topic(self, topic: str) -> None:
         for bar, index in (

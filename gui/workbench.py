@@ -25,7 +25,7 @@ from gui.tabs.data import DataTab
 from gui.tabs.fit import FitTab
 from gui.tabs.note import NoteTab
 from gui.tabs.watchlist import WatchlistTab
-from gui.window import SCOPES, TABS, Window
+from gui.window import SCOPES, Window
 
 _TAB_TYPES: dict[str, type[Tab]] = {tab.topic: tab for tab in (DataTab, FitTab, BondTab, NoteTab, WatchlistTab)}
 
@@ -71,7 +71,7 @@ class Workbench(QObject):
         """Built when first wanted."""
         if topic not in self.tabs:
             self.tabs[topic] = _TAB_TYPES[topic](self)
-            self.window.pages.addWidget(self.tabs[topic])
+            self.window.add_page(self.tabs[topic])
         return self.tabs[topic]
 
     def prepare(self) -> None:
@@ -81,7 +81,7 @@ class Workbench(QObject):
         loading.start(tasks.load_libraries)
 
     def _prepare_next_tab(self) -> None:
-        unbuilt = [topic for topic in TABS if topic not in self.tabs]
+        unbuilt = [topic for topic in _TAB_TYPES if topic not in self.tabs]
         if unbuilt and not self._may_close:
             tab = self.tab(unbuilt[0])
             tab.resize(self.window.pages.size())
@@ -110,10 +110,8 @@ class Workbench(QObject):
         window.issuers.offer(names, min(workspace.current, len(names) - 1))
         blank = len(names) == 1 and is_blank(workspace.issuer)
         self._started |= not blank and workspace.issuer.source is None
-        page = window.start if self.topic == "data" and blank and not self._started else self.tab(self.topic)
-        if page is not window.pages.currentWidget():
-            window.tab_bar.setFocus()  # or the new page would hand the focus to whatever comes first in it
-            window.pages.setCurrentWidget(page)
+        at_start = self.topic == "data" and blank and not self._started
+        window.show_page(window.start if at_start else self.tab(self.topic))
         window.scope.setVisible(self.topic in SCOPES)
         for widget in (window.issuers, window.issuer_label):
             widget.setVisible(not blank and self.topic in ISSUER_TOPICS)
@@ -183,6 +181,7 @@ class Workbench(QObject):
         """Not while a field shows text that the workspace does not hold."""
         self.document.flush()
         for topic, tab in self.tabs.items():
+            tab.refresh_form()
             if field := tab.form.wrong_field():
                 self.show_topic(topic)
                 tab.form.focus(*field.path)

@@ -6,13 +6,14 @@ import math
 from typing import Any
 
 import pyqtgraph as pg
-from PySide6.QtCore import QRectF, Qt
+from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPen
 
 from core.formatting import Chance, number, probability, scientific, show
 from core.report.describe import Axis
 from gui.theme import Theme
 
+OVERHANG = 22  # pixels right of the plot, for the last label
 _EPOCH = datetime.date(1970, 1, 1)
 _DAY_RANGE = ((datetime.date.min - _EPOCH).days, (datetime.date.max - _EPOCH).days)
 
@@ -94,20 +95,13 @@ def ticks(axis: Axis, low: float, high: float, most: int) -> list[tuple[float, s
 
 class ChartAxis(pg.AxisItem):
     def __init__(self, side: str) -> None:
-        self.axis, self._labels = Axis(""), dict[float, str]()
+        self.axis = Axis("")
         super().__init__(side)
         self.enableAutoSIPrefix(False)  # it would label 1e12 EUR "TEUR"
-        self.setStyle(
-            tickFont=chart_font(11),
-            tickLength=0,
-            autoExpandTextSpace=False,
-            hideOverlappingLabels=False,
-            textFillLimits=[(0, 2)],
-        )
 
     def describe(self, axis: Axis, theme: Theme, span: tuple[float, float]) -> None:
         self.axis = axis
-        self.setPen(QPen(QColor(theme.field_line), 1) if self.orientation == "bottom" else QPen(Qt.PenStyle.NoPen))
+        self.setPen(QPen(QColor(theme.field_line), 1))
         self.setTextPen(QPen(QColor(theme.quiet)))
         self.label.setFont(chart_font(11))
         self.setLabel(html.escape(axis.label), color=theme.quiet)
@@ -128,28 +122,37 @@ class ChartAxis(pg.AxisItem):
     def positions(self, low: float, high: float, length: float) -> list[tuple[float, str]]:
         return ticks(self.axis, low, high, max(2, round(length / (27 if self.orientation == "left" else 58))))
 
-    def tickValues(self, low: float, high: float, length: float) -> list[tuple[float, list[float]]]:
-        # The plot itself draws category names, which need wrapping.
-        wrapped = self.axis.categories and self.orientation == "bottom"
-        self._labels = {} if wrapped else dict(self.positions(low, high, length))
-        return [(1.0, list(self._labels))]
-
-    def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
-        return [self._labels[value] for value in values]
-
     def paint(self, painter: QPainter, *_: Any) -> None:
-        # Not through pyqtgraph's cached picture, which scales with the device's resolution.
+        # pyqtgraph's own painting is several times as slow, and its cached picture scales with the resolution.
         painter.setFont(chart_font(11))
-        if specs := self.generateDrawSpecs(painter):
-            self.drawPicture(painter, *specs)
-        if self.axis.categories and self.orientation == "bottom":
+        bottom = self.orientation == "bottom"
+        if bottom:
+            painter.setPen(self.pen())
+            painter.drawLine(QPointF(0, 0.5), QPointF(self.width(), 0.5))
+        painter.setPen(self.textPen())
+        if bottom and self.axis.categories:
             self._draw_categories(painter)
+        else:
+            self._draw_ticks(painter, bottom)
+
+    def _draw_ticks(self, painter: QPainter, bottom: bool) -> None:
+        (low, high), metrics = self.range, QFontMetricsF(painter.font(), painter.device())
+        length, free_from = self.width() if bottom else self.height(), -math.inf
+        for value, text in self.positions(low, high, length):
+            along, width = (value - low) / (high - low) * length, metrics.horizontalAdvance(text)
+            if not bottom:
+                painter.drawText(QPointF(self.width() - 6 - width, length - along + 4), text)
+            elif (start := min(along - width / 2, length + OVERHANG - width)) >= free_from:
+                painter.drawText(QPointF(start, 14), text)
+                free_from = start + width + 4
+
+    def boundingRect(self) -> QRectF:
+        return self.rect().adjusted(-3 * OVERHANG, -8, OVERHANG, 8)
 
     def _draw_categories(self, painter: QPainter) -> None:
         low, high = self.range
         width = self.width() / (high - low)
         flags = Qt.AlignmentFlag.AlignHCenter | Qt.TextFlag.TextWordWrap
-        painter.setPen(self.textPen())
         for position, name in enumerate(self.axis.categories):
             words = (
                 painter.fontMetrics().elidedText(word, Qt.TextElideMode.ElideRight, int(width)) for word in name.split()

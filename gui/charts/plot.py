@@ -10,7 +10,7 @@ from PySide6.QtGui import QColor, QFontMetricsF, QMouseEvent, QPainter, QPen, QR
 from PySide6.QtWidgets import QFrame, QGraphicsItem
 
 from core.report.describe import ALERT, Axis, Chart, Trace
-from gui.charts.axes import ChartAxis, chart_font, read_out
+from gui.charts.axes import OVERHANG, ChartAxis, chart_font, read_out
 from gui.charts.marks import draw_heat, draw_trace, fill, line_pen
 from gui.theme import LIGHT, Theme
 
@@ -118,7 +118,7 @@ class Plot(pg.GraphicsView):
     def arrange(self) -> None:
         legend = self._legend()
         top = (legend[-1][2].y() + _LEGEND_LINE if legend else _TITLE_HEIGHT) + 8
-        self.grid.setContentsMargins(0, top, 22, 2)
+        self.grid.setContentsMargins(0, top, OVERHANG, 2)
         self.grid.layout.activate()
         self._header.cover(QRectF(0, 0, self.grid.width(), top))
         self._box_changed()

@@ -45,6 +45,7 @@ class Tab(QWidget):
         layout = row(self.panel, spacing=0)
         self.setLayout(layout)
         self._hinted: Workspace | None = None
+        self._other_workspace = False
         self.hint_task = Task(self)
         self.hint_task.finished.connect(self._hints_ready)
         self.pane = ResultPane(self.document, self.topic, workbench.exporter, self.purpose)
@@ -99,16 +100,23 @@ class Tab(QWidget):
         self.refresh()
 
     def _replaced(self) -> None:
-        self.hints = None
-        self.form.clear_hints()
-        self.form.refresh(force=True)
+        self.hints, self._other_workspace = None, True
 
-    def refresh(self) -> None:
-        self.form.refresh()
+    def refresh_form(self) -> None:
+        if self._other_workspace:
+            self.form.clear_hints()
+        self.form.refresh(force=self._other_workspace)
+        self._other_workspace = False
         for table in self.tables:
             table.entries.refresh()
+
+    def refresh(self) -> None:
+        """A hidden tab catches up when it is shown."""
+        if not self.isVisible():
+            return
+        self.refresh_form()
         inputs = inputs_of(self.topic, self.document.workspace)
-        if self.form.steps.busy or not self.isVisible():
+        if self.form.steps.busy:
             return
         if inputs != self._hinted or (self.hints is None and not self.hint_task.busy):
             if self._hinted and [i.key for i in inputs.issuers] != [i.key for i in self._hinted.issuers]:

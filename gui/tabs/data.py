@@ -155,8 +155,8 @@ class DataTab(Tab):
         for name in ("separator", "encoding"):
             group.add(name, when=lambda: not (self.hints and self.hints.options.get((*_CHOICES, "sheet"))))
 
-    def refresh(self) -> None:
-        super().refresh()
+    def refresh_form(self) -> None:
+        super().refresh_form()
         source, balance = self.issuer.source, self.issuer.market.source
         self.file.setText(source.name if source else "")
         self.reload.setEnabled(bool(source and source.path))

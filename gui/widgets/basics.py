@@ -2,6 +2,7 @@
 
 import html
 from collections.abc import Callable
+from functools import cache
 from typing import Any, TypeVar
 
 from PySide6.QtCore import QLocale, Qt
@@ -11,6 +12,7 @@ from PySide6.QtWidgets import QBoxLayout, QComboBox, QFrame, QHBoxLayout, QLabel
 L = TypeVar("L", bound=QBoxLayout)
 
 
+@cache
 def comma_locale() -> bool:
     return QLocale.system().decimalPoint() == ","
 

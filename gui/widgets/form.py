@@ -1,7 +1,7 @@
 """Fields in folding groups. A form is declared at once, and its widgets are made a few at a time."""
 
 from collections.abc import Callable, Iterator
-from functools import partial
+from functools import cache, partial
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt, Signal
@@ -22,6 +22,11 @@ if TYPE_CHECKING:
 LABEL_WIDTH = 124
 _SHORT_REASON = 90
 Condition = Callable[[], bool]
+
+
+@cache
+def _arrow(down: bool) -> QIcon:
+    return QIcon(str(RESOURCES / "icons" / ("down.svg" if down else "right.svg")))
 
 
 class Group(QWidget):
@@ -47,7 +52,7 @@ class Group(QWidget):
 
     def unfold(self, shown: bool = True) -> None:
         self.header.setChecked(shown)
-        self.header.setIcon(QIcon(str(RESOURCES / "icons" / ("down.svg" if shown else "right.svg"))))
+        self.header.setIcon(_arrow(shown))
         self.body.setVisible(shown)
 
     def add(

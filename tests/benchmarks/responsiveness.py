@@ -17,6 +17,10 @@ from tests.benchmarks.startup import choose_platform
 from tests.gui.driver import Driver, wait_until
 
 
+def large_basket():
+    return [BasketRow(name=str(i), quote=0.005 + i / 20_000) for i in range(500)]
+
+
 def longest_turn(action, busy):
     longest, last, calm = 0.0, time.perf_counter(), 0
     action()
@@ -44,7 +48,7 @@ def cancel_delay(user, action, after):
     wait_until(lambda: time.monotonic() > deadline)
     start = time.perf_counter()
     user.workbench.cancel_work()
-    wait_until(lambda: not tasks.running())
+    wait_until(lambda: tasks.join_cancelled(timeout=0))  # an autosave may be running too
     return time.perf_counter() - start
 
 
@@ -61,10 +65,27 @@ def tour(user, folder):
         stalls[view.key] = longest_stall(user, lambda view=view: open_view(user, view.topic, view.key))
         if view.on_request:
             stalls[view.key] = max(stalls[view.key], longest_stall(user, user.pane.start_view))
+    for topic, name, text in (("data", "name", "Renamed"), ("bond", "rate", "4.5"), ("note", "rho", "0.4")):
+        user.show(topic, next(view.key for view in VIEWS if view.topic == topic))
+        stalls[f"typing in {topic}"] = longest_stall(user, lambda name=name, text=text: user.type(name, text))
+    stalls["undo"] = longest_stall(user, user.document.undo)
+    stalls["report dialog"] = longest_stall(user, user.workbench.show_report)
     dialog = user.workbench.report_dialog
     dialogs.file_to_save = lambda _, __, ___, suffixes: folder / f"report{suffixes[0]}"
     for name, save in (("PDF", dialog.save_pdf), ("workbook", dialog.save_workbook)):
         stalls[name] = longest_stall(user, save, lambda: dialog.busy)
+    stalls["saving"] = longest_stall(user, user.workbench.session.save)
+    card = user.pane.page.charts[0]
+    stalls["chart file"] = longest_stall(user, card.save)
+    return stalls
+
+
+def many_names(user):
+    stalls = {"watchlist": longest_stall(user, lambda: user.workbench.session.open_example("watchlist"))}
+    stalls["next issuer"] = longest_stall(user.show("data", "implied"), lambda: user.workbench.step_issuer(1))
+    user.show("note", "price")
+    stalls["500 names"] = longest_stall(user, lambda: user.document.set(("note", "names"), large_basket(), ""))
+    user.example("tour")
     return stalls
 
 
@@ -88,12 +109,13 @@ def run():
     stalls = {"loading the window": longest_turn(lambda: None, lambda: starting.workbench is None)}
     user = Driver(starting.workbench)
     stalls["loading the libraries"] = longest_turn(lambda: None, lambda: not user.workbench.tabs)
-    stalls["building the tabs"] = longest_stall(user, lambda: None, lambda: len(user.workbench.tabs) < 4)
+    stalls["building the tabs"] = longest_stall(user, lambda: None, lambda: len(user.workbench.tabs) < 5)
     show_worst("Longest stall while starting", stalls, 0.1)
     show_worst("Longest stall in the tour", tour(user, folder), 0.1)
     peak = megabytes("VmHWM")
     line("Peak memory of the tour, with both reports", f"{peak:,.0f} MB", "under 400 MB", peak < 400)
 
+    show_worst("Longest stall with many names", many_names(user), 0.1)
     user.document.set(("seed",), 2, "")
     user.document.set(("note", "paths"), 100_000_000, "")
     delays = {
@@ -101,7 +123,7 @@ def run():
         for topic, key in (("fit", "tests"), ("bond", "uncertainty"))
     }
     delays["simulation"] = cancel_delay(user.show("note", "simulation"), user.pane.start_view, 1.0)
-    user.document.set(("note", "names"), [BasketRow(name=str(i), quote=0.005 + i / 20_000) for i in range(500)], "")
+    user.document.set(("note", "names"), large_basket(), "")
     user.document.set(("note", "k"), 30, "")
     for key in ("correlation", "risk"):
         delays[f"{key}, 500 names"] = cancel_delay(user.settle(), lambda key=key: open_view(user, "note", key), 3.0)
