@@ -19,6 +19,7 @@ from gui import dialogs
 from gui.tasks import Task, call
 
 if TYPE_CHECKING:
+    from core.workspace.reloading import Reloaded
     from gui.workbench import Workbench
 
 _OPENING = "core.workspace.opening"
@@ -144,15 +145,19 @@ class Imports(QObject):
 
     def _reload(self, source: Source | None, path: Path) -> None:
         self.document.flush()
-        self._run(call(f"{_OPENING}:reload_all", self.document.workspace.issuers, source, path), self._reloaded)
+        job = call("core.workspace.reloading:reload_all", self.document.workspace.issuers, source, path)
+        self._run(job, self._reloaded)
 
-    def _reloaded(self, issuers: list[Issuer]) -> None:
-        same = all((now := self._current(issuer.key)) and now.source == issuer.source for issuer in issuers)
-        if not same:
-            self._merge("reload", ("source", "choices", "treatment", "market"), issuers)
-        self.window.bar.say(
-            "The file has not changed." if same else "The file was read again, with the same choices.", "success"
-        )
+    def _reloaded(self, read: "Reloaded") -> None:
+        def files(issuer: Issuer | None) -> object:
+            return issuer and (issuer.source, issuer.market.source)
+
+        if all(files(self._current(issuer.key)) == files(issuer) for issuer in read.issuers):
+            self.window.bar.say("The file has not changed.", "success")
+            return
+        self._merge("reload", ("source", "choices", "treatment", "market"), read.issuers)
+        text = " ".join(["The file was read again, with the same choices.", *read.remarks])
+        self.window.bar.say(text, "warning" if read.remarks else "success")
 
     def choose_balance_sheets(self) -> None:
         for path in dialogs.files_to_open(self.window, "Open balance sheets", dialogs.TABLES):

@@ -23,7 +23,7 @@ _PARTIAL_INTERVAL = 0.35
 _LIBRARIES = (
     "core.report.hints",
     "core.report.assemble",
-    "core.workspace.opening",
+    "core.workspace.reloading",
     "pyqtgraph",
     "gui.widgets.section_view",
     "python_calamine",

@@ -1,16 +1,28 @@
-"""What looks wrong in a series of levels. These checks point; they change nothing."""
+"""What looks wrong in a series. These checks point; they change nothing."""
 
 import math
 
 import numpy as np
 
 from core.formatting import percent, plural
+from core.history.treatment import unit_name
 from core.importing.choices import SERIES_KINDS, SeriesKind
 from core.importing.series import Finding
 from core.numerics.arrays import Array, Dates
 
 _MOST_JUMPS = 12
 _SPLITS = (1.5, 2, 3, 4, 5, 6, 7, 8, 10, 15, 20, 25, 30, 40, 50)
+
+
+def overruled_unit(what: str, stated: float | None, given: float | None) -> list[Finding]:
+    """A unit that was set against the file's own word. Amounts like 1.2M are in full, and state no unit."""
+    if stated is None or given is None or stated in (1, given):
+        return []
+    message = (
+        f"The file gives {what} in {unit_name(stated)}, but their unit is set to {unit_name(given)}. If the file is "
+        "right, change the unit in the Data tab."
+    )
+    return [Finding("Units", message, serious=True)]
 
 
 def stale_runs(dates: Dates, values: Array, daily: bool) -> list[Finding]:

@@ -100,11 +100,14 @@ def _days(dates: Dates) -> str:
     return listed([str(day) for day in dates[:4]] + [""] * max(len(dates) - 4, 0), 4)
 
 
-def _in_range(series: Series, kept: Indices, treatment: Treatment, findings: list[Finding]) -> Indices:
+def in_range(dates: Dates, treatment: Treatment) -> Mask:
+    """For dates in order."""
+    return (dates >= np.datetime64(treatment.start or dates[0])) & (dates <= np.datetime64(treatment.end or dates[-1]))
+
+
+def _within_range(series: Series, kept: Indices, treatment: Treatment, findings: list[Finding]) -> Indices:
     dates = series.dates[kept]
-    inside = (dates >= np.datetime64(treatment.start or dates[0])) & (
-        dates <= np.datetime64(treatment.end or dates[-1])
-    )
+    inside = in_range(dates, treatment)
     if not inside.any():
         reason = f"No observation lies in this range. The history runs from {dates[0]} to {dates[-1]}."
         raise InputError(reason, "start" if treatment.start else "end")
@@ -164,8 +167,9 @@ def build_history(series: Series, treatment: Treatment) -> History:
         findings.append(Finding("Not a level", message, serious=True))
     kept = _positive(series, findings) if kind in LEVELS else np.arange(len(series.values))
     if series.dated:
-        kept = _in_range(series, kept, treatment, findings)
+        kept = _within_range(series, kept, treatment, findings)
     unit = treatment.unit or series.unit or 1.0
+    findings += checks.overruled_unit("the values", series.unit, treatment.unit) if kind in LEVELS else []
     debts = np.nan if series.liabilities is None else series.liabilities[kept[-1]]
     latest = Balance(
         series.dates[kept[-1]].item(),
@@ -217,6 +221,9 @@ def build_history(series: Series, treatment: Treatment) -> History:
         )
         findings.append(Finding("Few observations", message, serious=True))
     currency = (series.currency or "") if treatment.currency is None else treatment.currency
+    if currency and series.currency and currency.upper() != series.currency:
+        message = f"The file is in {series.currency}, but the amounts are labelled {currency}. Nothing is converted."
+        findings.append(Finding("Currency", message, serious=True))
     return History(
         series, kind, currency, unit, dates, values, steps, used, gaps, frequency, periods, latest, tuple(findings)
     )

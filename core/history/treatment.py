@@ -13,6 +13,10 @@ AmountUnit = Annotated[Number, described("Unit", "What 1 in the file stands for.
 _RESAMPLING = {name: name.capitalize() for name in ("weekly", "monthly", "quarterly", "semiannual", "annual")}
 
 
+def unit_name(unit: float) -> str:
+    return UNITS.get(unit, f"units of {unit:,g}").lower()
+
+
 class Exclusion(Case):
     """Leaves out the return that ends on, or spans, a date."""
 

@@ -8,7 +8,7 @@ from core.errors import MissingInput
 from core.fitting.sample import describe
 from core.formatting import money, percent, plural
 from core.history.history import History
-from core.history.treatment import UNITS
+from core.history.treatment import unit_name
 from core.importing.choices import LEVELS, SERIES_KINDS
 from core.market.derived import Derivation
 from core.market.merton import ImpliedAssets
@@ -60,9 +60,7 @@ def headline(workspace: Workspace) -> Section:
         figures.append(Figure("Volatility", volatility, "percent", f"per year, from {plural(len(returns), 'return')}"))
     span = f" from {history.dates[0]} to {history.dates[-1]}" if dated else ""
     unit = file_history(issuer).unit
-    read = f"'{history.series.choices.column}'" + (
-        f", in {UNITS.get(unit, f'units of {unit:,g}').lower()}" if unit != 1 else ""
-    )
+    read = f"'{history.series.choices.column}'" + (f", in {unit_name(unit)}" if unit != 1 else "")
     summary = f"{name} of {issuer.name}{span}, {'derived' if derived else 'read'} from {read}."
     if history.kind == "assets" and unit == 1 and not issuer.treatment.unit and not derived:
         summary += " The file states no unit: if it is in thousands or millions, say so."
@@ -160,7 +158,7 @@ def observations(workspace: Workspace) -> Section:
     status = np.full(len(history.dates), "", dtype=object)
     status[~history.used & ~np.isnan(history.steps)] = "Excluded"
     status[history.gaps] = "Not one period"
-    unit = f" ({UNITS[history.unit].lower()})" if history.unit in UNITS and history.unit != 1 else ""
+    unit = f" ({unit_name(history.unit)})" if history.unit != 1 else ""
     axis, x = _time_axis(history)
     columns = (
         Column(axis.label, x, axis.style),

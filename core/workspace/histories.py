@@ -1,9 +1,12 @@
 """An issuer's history: as its file has it, or as the assets that its market value implies."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from core.errors import Ambiguity, InputError, MissingInput
-from core.history.history import History, build_history
+from core.history.checks import overruled_unit
+from core.history.history import History, build_history, in_range
 from core.history.treatment import Treatment
 from core.importing import headers
 from core.importing.choices import LISTED_KINDS, NO_COLUMN, RETURNS, ImportChoices
@@ -151,6 +154,9 @@ def market_values(issuer: Issuer, dates: Dates, values: Array) -> Array:
 def _derivation(issuer: Issuer, rate: float, lag_days: int) -> Derivation:
     history, debts = file_history(issuer), debts_of(issuer)
     equity = market_values(issuer, history.dates, history.values)
+    stated = {series.unit for series, _ in balance_lines(issuer)}
+    doubts = [doubt for unit in stated for doubt in overruled_unit("the balance sheets", unit, issuer.market.unit)]
+    history = replace(history, findings=(*history.findings, *doubts))
     return derive_assets(issuer.name, history, equity, debts, rate, lag_days)
 
 
@@ -175,9 +181,6 @@ def listing_of(issuer: Issuer) -> Listing:
     dates = np.concatenate([series.dates, series.blank_dates])
     values = np.append(market_values(issuer, series.dates, series.values), np.full(len(series.blank_dates), np.nan))
     order = np.argsort(dates, kind="stable")
-    inside = (dates >= np.datetime64(treatment.start or dates.min())) & (
-        dates <= np.datetime64(treatment.end or dates.max())
-    )
-    order = order[inside[order]]
+    order = order[in_range(dates[order], treatment)]
     excluded = np.array([exclusion.date for exclusion in treatment.exclusions], dtype="datetime64[D]")
     return Listing(issuer.name, Dated(dates[order], values[order]), debts_of(issuer), excluded)

@@ -1,17 +1,14 @@
 """Files and pasted cells on their way into a workspace. A file that holds no history never gets there."""
 
-import contextlib
 from pathlib import Path
 
-from core.errors import Ambiguity, InputError
-from core.history.history import build_history
+from core.errors import InputError
 from core.history.treatment import Treatment
-from core.importing.choices import RETURNS, ImportChoices
+from core.importing.choices import ImportChoices
 from core.importing.layout import NoHistory
 from core.importing.meaning import name_in
 from core.importing.reader import each_issuer, grid_of, read_series
 from core.importing.source import Source, read_source
-from core.workspace.histories import file_history
 from core.workspace.model import Issuer
 
 
@@ -70,35 +67,3 @@ def all_issuers(issuer: Issuer, option: str) -> list[Issuer]:
         issuer.model_copy(update={"name": name[:200] or "Issuer", "choices": choices})
         for name, choices in found.items()
     ]
-
-
-def reloaded(issuer: Issuer, source: Source) -> Issuer:
-    """The issuer with a newer file, read as before. What the old file said holds where the new one is silent."""
-    choices, treatment, before = issuer.choices, issuer.treatment, None
-    with contextlib.suppress(InputError):
-        before = file_history(issuer).series
-        choices = choices.but(sheet=before.choices.sheet, column=before.choices.column)
-    try:
-        after = read_series(source, choices, treatment.kind in RETURNS)
-        build_history(after, treatment)
-    except Ambiguity:
-        after = None
-    except InputError as error:
-        raise InputError(f"{source.name} cannot be read as before, so nothing was changed. {error.reason}") from None
-    unstated = (
-        name for name in ("kind", "unit", "currency") if not getattr(treatment, name) and not getattr(after, name, None)
-    )
-    kept = {name: getattr(before, name, None) for name in unstated}
-    return issuer.but(source=source, choices=choices, treatment=treatment.but(**kept))
-
-
-def reload_all(issuers: tuple[Issuer, ...], old: Source, path: Path) -> list[Issuer]:
-    """Every issuer that uses the old file, for its series or its balance sheets, with the file at `path`."""
-    source, changed = read_source(path), []
-    for issuer in issuers:
-        fresh = reloaded(issuer, source) if issuer.source == old else issuer
-        if issuer.market.source == old:
-            fresh = fresh.but(market=fresh.market.but(source=source))
-        if fresh is not issuer:
-            changed.append(fresh)
-    return changed

@@ -11,10 +11,10 @@ from core.workspace.basket_files import read_basket
 from core.workspace.bonds import bond_of, setup_of
 from core.workspace.editing import with_issuers, with_value, without_current_issuer
 from core.workspace.examples import example
-from core.workspace.histories import derivation_of, file_history
+from core.workspace.histories import derivation_of
 from core.workspace.model import Workspace
 from core.workspace.notes import case_of, price_of
-from core.workspace.opening import new_issuer, reloaded
+from core.workspace.opening import new_issuer
 from core.workspace.watching import basket_rows, watch_of
 from tests.support import BONDS, month_ends, source, table_text, walk, weekdays
 
@@ -122,15 +122,6 @@ def test_price_times_shares_with_balance_sheets_from_another_file():
 def test_watchlist_issuers_go_to_the_basket_with_loadings():
     workspace = with_value(example("watchlist"), ("watch", "selected"), (1, 2, 3, 4, 5))
     assert [row.rho for row in basket_rows(workspace)] == pytest.approx([0.6, 0.8, 0.65, 0.7, 0.4], abs=0.12)
-
-
-def test_reload_follows_the_column_by_name_and_refuses_a_file_without_it():
-    issuer = bank().issuer
-    newer = table_text(month_ends(31, 3), [f"1,{v}" for v in walk(31)], "date,Close,total_assets")
-    fresh = file_history(reloaded(issuer, source(newer)))
-    assert (fresh.values[-1], fresh.unit, fresh.currency) == (walk(31)[-1], 1e6, "IDR")
-    with pytest.raises(InputError, match="nothing was changed"):
-        reloaded(issuer, source(newer.replace("total_assets", "deposits")))
 
 
 @pytest.mark.parametrize(
