@@ -10,8 +10,6 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from core.report.assemble import Report
 
-_COMMANDS = ("inspect", "fit", "bond", "note", "watchlist", "report", "self-test")
-
 
 def _render_pdf(report: "Report") -> bytes:
     from gui.launch import render_pdf_headless
@@ -26,9 +24,7 @@ def main() -> int:
         if isinstance(stream, io.TextIOWrapper):  # a legacy Windows console has no minus sign or superscripts
             stream.reconfigure(encoding="utf-8", errors="replace")
     arguments = sys.argv[1:]
-    if not arguments or (
-        arguments[0] not in _COMMANDS and not arguments[0].startswith("-") and Path(arguments[0]).suffix
-    ):
+    if not arguments or (Path(arguments[0]).suffix and not arguments[0].startswith("-")):  # no command has a suffix
         from gui.launch import launch
 
         return launch([Path(argument) for argument in arguments])

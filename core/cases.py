@@ -36,6 +36,7 @@ def described(
     return Field(title=label, description=help, json_schema_extra=extra, **limits)
 
 
+COUPON_FREQUENCIES = {1: "Annual", 2: "Semi-annual", 4: "Quarterly", 12: "Monthly"}
 Rate = Annotated[
     Number,
     described(
@@ -57,12 +58,16 @@ class FieldSpec:
     optional: bool
     bounds: tuple[tuple[str, float], ...]
 
+    @property
+    def suffix(self) -> str:
+        """What follows a value in a sentence."""
+        return {"": "", "amount": "", "%": "%"}.get(self.unit, f" {self.unit}")
+
     def range_problem(self, value: float) -> str | None:
         """Why the value is out of range, in the unit in which it is typed."""
         for kind, bound in self.bounds:
             if not {"gt": value > bound, "ge": value >= bound, "lt": value < bound, "le": value <= bound}[kind]:
-                suffix = {"%": "%", "bp": " bp", "years": " years", "days": " days"}.get(self.unit, "")
-                return f"Must be {_BOUNDS[kind]} {bound * SHOWN_SCALE.get(self.unit, 1):,.10g}{suffix}."
+                return f"Must be {_BOUNDS[kind]} {bound * SHOWN_SCALE.get(self.unit, 1):,.10g}{self.suffix}."
         return None
 
 

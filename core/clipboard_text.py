@@ -22,6 +22,11 @@ def inert(text: str) -> str:
         return "'" + text
 
 
+def as_typed(text: str) -> str:
+    """Without the apostrophe that `inert` adds."""
+    return text[1:] if text[:1] == "'" and inert(text[1:]) == text else text
+
+
 def join(rows: Iterable[Sequence[str]], separator: str) -> str:
     text = io.StringIO()
     writer = csv.writer(text, delimiter=separator, lineterminator="\r\n")
@@ -33,7 +38,7 @@ def join(rows: Iterable[Sequence[str]], separator: str) -> str:
 
 
 def split_cells(text: str) -> list[list[str]]:
-    """Cells copied from a spreadsheet. The apostrophe that `inert` adds is taken off again."""
+    """Cells copied from a spreadsheet."""
     try:
         lines = list(
             itertools.islice(csv.reader(io.StringIO(text[:_MOST_CHARACTERS], newline=""), delimiter="\t"), _MOST_LINES)
@@ -41,4 +46,4 @@ def split_cells(text: str) -> list[list[str]]:
     except csv.Error:
         return []
     rows = [row for row in lines if any(map(str.strip, row))]
-    return [[cell[1:] if cell[:1] == "'" and inert(cell[1:]) == cell else cell for cell in row] for row in rows]
+    return [list(map(as_typed, row)) for row in rows]

@@ -9,6 +9,11 @@ Style = Literal[
     "text", "date", "count", "amount", "number", "fixed", "percent", "rate", "bp", "probability", "p_value", "years"
 ]
 MISSING = "–"
+# Not from `calendar`, whose names follow the computer's language.
+MONTHS = (
+    "January", "February", "March", "April", "May", "June",
+    "July", "August", "September", "October", "November", "December",
+)  # fmt: skip
 _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _MAGNITUDES = ((1e15, "quadrillion"), (1e12, "trillion"), (1e9, "billion"), (1e6, "million"))
 
@@ -71,6 +76,17 @@ def money(value: float, currency: str = "") -> str:
     return f"{currency} {short}".strip()
 
 
+def amount_scale(largest: float, currency: str) -> tuple[float, str]:
+    """A divisor that keeps an axis short, and its label."""
+    size, word = next((scale for scale in _MAGNITUDES if largest >= scale[0]), (1.0, ""))
+    return size, in_brackets(f"{currency} {word}".strip())
+
+
+def in_brackets(unit: str) -> str:
+    """What follows a title, where there is a unit."""
+    return f" ({unit})" if unit else ""
+
+
 def percent(value: float, decimals: int = 2) -> str:
     return _signed(f"{value:,.{decimals}%}")
 
@@ -91,10 +107,6 @@ def probability(value: float | Chance) -> str:
     if size >= 1e-3:
         return percent(size, 1 if size >= 0.0995 else 2)
     return f"{number(size * 10_000, 2)} bp" if size >= 1e-6 else scientific(chance.log10)
-
-
-def day(value: datetime.date) -> str:
-    return value.isoformat()
 
 
 def plural(count: int, noun: str) -> str:
@@ -119,7 +131,7 @@ def show(value: Value, style: Style) -> str:
     if isinstance(value, str):
         return value
     if isinstance(value, datetime.date):
-        return day(value)
+        return value.isoformat()
     if isinstance(value, Chance) or style == "probability":
         return probability(value)
     match style:

@@ -7,6 +7,7 @@ from decimal import Decimal
 
 from core.cases import SHOWN_SCALE, Unit
 from core.errors import InputError
+from core.formatting import MONTHS
 
 _POWERS = {"k": 3, "thousand": 3, "m": 6, "mn": 6, "million": 6, "b": 9, "bn": 9, "billion": 9, "t": 12, "tn": 12}
 _POWERS |= {"trillion": 12, "%": -2, "bp": -4, "bps": -4}
@@ -66,7 +67,7 @@ def editable_number(value: float, unit: Unit = "", digits: int = 15, comma_local
 
 def parse_date(text: str) -> datetime.date:
     """2024-03-31, 31.03.2024, 31 Mar 2024, or a date with slashes whose order is certain."""
-    months = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
+    months = [name[:3].lower() for name in MONTHS]
     parts = re.findall(r"[0-9]+|[a-z]+", text.lower())
     named = [i for i, part in enumerate(parts) if part[:3] in months]
     try:

@@ -10,11 +10,10 @@ from PySide6.QtCore import QObject
 from PySide6.QtGui import QGuiApplication
 
 from core.errors import InputError
-from core.importing.choices import ImportChoices
 from core.importing.source import Source, read_source
 from core.progress import counted
-from core.workspace.editing import with_issuers, with_issuers_changed, with_value
-from core.workspace.model import BasketRow, Issuer
+from core.workspace.editing import with_balance_sheets, with_fields_of, with_issuers, with_issuers_changed, with_value
+from core.workspace.model import BasketRow, Issuer, Workspace
 from gui import dialogs
 from gui.tasks import Task, call
 
@@ -22,6 +21,7 @@ if TYPE_CHECKING:
     from core.workspace.reloading import Reloaded
     from gui.workbench import Workbench
 
+_MOST_REFUSALS = 4
 _OPENING = "core.workspace.opening"
 
 
@@ -42,10 +42,10 @@ def _read_issuers(sources: list[Callable[[], Source]]) -> tuple[list[Issuer], li
     return issuers, refusals
 
 
-def _read_basket(source: Callable[[], Source]) -> tuple[tuple[BasketRow, ...], str]:
+def _read_basket(source: Callable[[], Source], workspace: Workspace) -> tuple[tuple[BasketRow, ...], str]:
     from core.workspace.basket_files import read_basket
 
-    return read_basket(source())
+    return read_basket(source(), workspace)
 
 
 class Imports(QObject):
@@ -106,23 +106,19 @@ class Imports(QObject):
             self.document.flush()
             self.document.apply(with_issuers(self.document.workspace, issuers), "import")
             self.workbench.show_topic("data")
-        self.window.bar.say("\n".join(refusals[:5]), "error")
+        rest = len(refusals) - _MOST_REFUSALS
+        shown = refusals if rest < 2 else [*refusals[:_MOST_REFUSALS], f"{rest:,} more files could not be read either."]
+        self.window.bar.say("\n".join(shown), "error")
 
     def _current(self, key: int) -> Issuer | None:
         return next((issuer for issuer in self.document.workspace.issuers if issuer.key == key), None)
 
-    def _merge(self, label: str, fields: tuple[str, ...], changed: Issuer | list[Issuer]) -> None:
-        """Take only the named fields, so that what was typed meanwhile stays."""
-        merged = [
-            now.model_copy(update={name: getattr(issuer, name) for name in fields})
-            for issuer in (changed if isinstance(changed, list) else [changed])
-            if (now := self._current(issuer.key))
-        ]
-        self.document.apply(with_issuers_changed(self.document.workspace, merged), label)
+    def _answered(self, issuer: Issuer) -> None:
+        self.document.apply(with_fields_of(self.document.workspace, [issuer], ("name", "choices")), "answer")
 
     def answer(self, option: str, value: str) -> None:
         job = call(f"{_OPENING}:answered", self.document.workspace.issuer, option, value)
-        self._run(job, partial(self._merge, "answer", ("name", "choices")))
+        self._run(job, self._answered)
 
     def take_all(self, option: str) -> None:
         issuer = self.document.workspace.issuer
@@ -134,19 +130,21 @@ class Imports(QObject):
             self.window.bar.say(f"Imported {len(issuers):,} issuers. Switch between them at the top right.", "success")
 
     def reload(self) -> None:
-        source = self.document.workspace.issuer.source
-        if source and source.path:
-            self._reload(source, Path(source.path))
+        """The issuer's series, and its balance sheets if they have a file of their own."""
+        issuer = self.document.workspace.issuer
+        if paths := {file: Path(file.path) for file in (issuer.source, issuer.market.source) if file and file.path}:
+            self._reload(paths)
+        else:
+            self.window.bar.say("This issuer was not read from a file, so there is none to reload.")
 
     def replace(self) -> None:
-        source = self.document.workspace.issuer.source
-        for path in dialogs.files_to_open(self.window, "Replace the file", dialogs.TABLES) if source else ():
-            self._reload(source, path)
+        if source := self.document.workspace.issuer.source:
+            for path in dialogs.files_to_open(self.window, "Replace the file", dialogs.TABLES):
+                self._reload({source: path})
 
-    def _reload(self, source: Source | None, path: Path) -> None:
+    def _reload(self, paths: dict[Source, Path]) -> None:
         self.document.flush()
-        job = call("core.workspace.reloading:reload_all", self.document.workspace.issuers, source, path)
-        self._run(job, self._reloaded)
+        self._run(call("core.workspace.reloading:reload_all", self.document.workspace.issuers, paths), self._reloaded)
 
     def _reloaded(self, read: "Reloaded") -> None:
         def files(issuer: Issuer | None) -> object:
@@ -155,7 +153,8 @@ class Imports(QObject):
         if all(files(self._current(issuer.key)) == files(issuer) for issuer in read.issuers):
             self.window.bar.say("The file has not changed.", "success")
             return
-        self._merge("reload", ("source", "choices", "treatment", "market"), read.issuers)
+        fields = ("source", "choices", "treatment", "market")
+        self.document.apply(with_fields_of(self.document.workspace, read.issuers, fields), "reload")
         text = " ".join(["The file was read again, with the same choices.", *read.remarks])
         self.window.bar.say(text, "warning" if read.remarks else "success")
 
@@ -168,20 +167,18 @@ class Imports(QObject):
 
     def _balance_sheets_read(self, key: int, source: Source) -> None:
         if issuer := self._current(key):
-            market = issuer.market.but(
-                source=source, choices=ImportChoices(), second_sheet=None, second_column=None, unit=None
-            )
-            self._merge("choice of balance sheets", ("market",), issuer.but(market=market))
+            changed = with_issuers_changed(self.document.workspace, [with_balance_sheets(issuer, source)])
+            self.document.apply(changed, "choice of balance sheets")
 
     def choose_basket(self) -> None:
         for path in dialogs.files_to_open(self.window, "Import a basket", dialogs.TABLES):
             self.add_basket(path)
 
     def add_basket(self, path: Path) -> None:
-        self._run(partial(_read_basket, partial(read_source, path)), self._basket_read)
+        self._run(partial(_read_basket, partial(read_source, path), self.document.workspace), self._basket_read)
 
     def paste_basket(self, text: str) -> None:
-        self._run(partial(_read_basket, partial(_pasted, text)), self._basket_read)
+        self._run(partial(_read_basket, partial(_pasted, text), self.document.workspace), self._basket_read)
 
     def _basket_read(self, read: tuple[tuple[BasketRow, ...], str]) -> None:
         rows, remark = read

@@ -21,7 +21,7 @@ _PROGRESS_INTERVAL = 0.05
 _PARTIAL_INTERVAL = 0.35
 # Loaded once, on a worker, after the window shows. Threads that import side by side can meet half-loaded modules.
 _LIBRARIES = (
-    "core.report.hints",
+    "core.workspace.hints",
     "core.report.assemble",
     "core.workspace.reloading",
     "pyqtgraph",

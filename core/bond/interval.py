@@ -18,7 +18,6 @@ class ProbabilityInterval:
 
     draws: tuple[Chance, ...]
     skipped: int
-    planned: int
 
     def percentile(self, level: float) -> Chance:
         return sorted(self.draws)[int(np.rint(level * (len(self.draws) - 1)))]
@@ -30,7 +29,7 @@ def probability_interval(case: BondCase, observations: int, refits: int = 199, s
 
     def so_far() -> ProbabilityInterval:
         usable = tuple(draw for draw in draws if draw)
-        return ProbabilityInterval(usable, len(draws) - len(usable), refits)
+        return ProbabilityInterval(usable, len(draws) - len(usable))
 
     for replication in range(refits):
         model = refit(case.model, observations, seed, replication)

@@ -8,11 +8,10 @@ from itertools import pairwise
 from typing import Annotated, Literal
 
 from core.bond.case import MAX_PAYMENTS, MAX_YEARS, Payment
-from core.cases import Case, Number, described
+from core.cases import COUPON_FREQUENCIES, Case, Number, described
 from core.errors import InputError
 
 DAYS_PER_YEAR = 365.0  # model time is ACT/365, whatever the coupon's day count
-FREQUENCIES = {1: "Annual", 2: "Semi-annual", 4: "Quarterly", 12: "Monthly"}
 DayCount = Literal["30/360", "30E/360", "ACT/ACT", "ACT/365", "ACT/360"]
 _DAY_COUNTS = {
     "30/360": "30/360 (bond basis)",
@@ -22,7 +21,9 @@ _DAY_COUNTS = {
     "ACT/360": "ACT/360",
 }
 CouponRate = Annotated[Number, described("Coupon rate", "Per year, on the face value.", "%", ge=0, le=10)]
-Frequency = Annotated[Literal[1, 2, 4, 12], described("Frequency", "How often a coupon is paid.", choices=FREQUENCIES)]
+Frequency = Annotated[
+    Literal[1, 2, 4, 12], described("Frequency", "How often a coupon is paid.", choices=COUPON_FREQUENCIES)
+]
 IssueDate = Annotated[datetime.date, described("Issue date", "Interest runs from this day.")]
 ValuationDate = Annotated[datetime.date, described("Valuation date", "The day of the assets and of the price.")]
 MaturityDate = Annotated[datetime.date, described("Maturity date", "Coupon dates are counted back from this day.")]

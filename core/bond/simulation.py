@@ -14,7 +14,7 @@ _CHUNK = 50_000
 
 
 @dataclass(frozen=True)
-class Estimate:
+class SampleMean:
     value: float
     standard_error: float
 
@@ -24,9 +24,9 @@ class BondSimulation:
     """Risk-neutral estimates."""
 
     paths: int
-    default_probability: Estimate
-    bond_value: Estimate
-    equity: Estimate
+    default_probability: SampleMean
+    bond_value: SampleMean
+    equity: SampleMean
 
 
 def _recovery(case: BondCase, shared: Array, claim: float, other: float) -> Array:
@@ -69,4 +69,4 @@ def simulate_bond(case: BondCase, result: BondResult, paths: int, seed: int) -> 
         total, squares = total + gaps.sum(axis=0), squares + (gaps**2).sum(axis=0)
     errors = np.sqrt(np.maximum(squares - total**2 / paths, 0) / (paths - 1) / paths)
     means = np.maximum(centre + total / paths, [0, 0, -np.inf])
-    return BondSimulation(paths, *map(Estimate, means.tolist(), errors.tolist()))
+    return BondSimulation(paths, *map(SampleMean, means.tolist(), errors.tolist()))

@@ -1,4 +1,4 @@
-"""The command line's grammar. It imports nothing heavy, so that --help is quick."""
+"""The command line's grammar. It loads no numerical library, so that --help is quick."""
 
 import argparse
 from pathlib import Path

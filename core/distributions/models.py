@@ -71,11 +71,6 @@ class VarianceGammaModel(Case):
 
 Model = NormalModel | GramCharlierModel | VarianceGammaModel
 AnyModel = Annotated[Model, Field(discriminator="kind")]
-MODEL_TYPES: dict[ModelKind, type[Model]] = {
-    "normal": NormalModel,
-    "gram_charlier": GramCharlierModel,
-    "variance_gamma": VarianceGammaModel,
-}
 PARAMETERS: dict[ModelKind, tuple[str, ...]] = {
     "normal": ("mean", "sigma"),
     "gram_charlier": ("mean", "sigma", "skewness", "kurtosis"),

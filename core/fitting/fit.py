@@ -25,7 +25,7 @@ from core.numerics.arrays import Array
 from core.progress import checkpoint
 
 SHORT_SAMPLE = 60
-NO_TEST = "There is no chi-square test"
+_NO_TEST = "There is no chi-square test"
 _DENSITY_BLOCK = 50_000
 
 
@@ -62,7 +62,7 @@ def _assess(ordered: Array, found: Estimate, fitted_parameters: int) -> ModelFit
     test, warnings = chi_square(ordered, law, fitted_parameters), found.warnings
     if test is None:
         needed = MIN_EXPECTED * (fitted_parameters + 2)
-        warnings += (f"{NO_TEST} for {MODEL_NAMES[found.model.kind]}: it needs {needed} returns.",)
+        warnings += (f"{_NO_TEST} for {MODEL_NAMES[found.model.kind]}: it needs {needed} returns.",)
     share = law.moments().sd / float(ordered.std())
     if not 0.7 < share < 1.43:
         warnings += (
@@ -70,6 +70,11 @@ def _assess(ordered: Array, found: Estimate, fitted_parameters: int) -> ModelFit
             "probabilities will differ greatly from the others. Look for a wrong value among the largest returns.",
         )
     return ModelFit(found.model, found.method, height, aic, bic, test, warnings)
+
+
+def doubts(fit: ModelFit) -> tuple[str, ...]:
+    """The warnings that bear on what is computed from the model; that it has no test does not."""
+    return tuple(warning for warning in fit.warnings if not warning.startswith(_NO_TEST))
 
 
 def check_model(returns: ArrayLike, model: Model) -> ModelFit:

@@ -8,7 +8,7 @@ from core.formatting import percent, plural
 from core.history.treatment import unit_name
 from core.importing.choices import SERIES_KINDS, SeriesKind
 from core.importing.series import Finding
-from core.numerics.arrays import Array, Dates
+from core.numerics.arrays import Array, Dates, Indices
 
 _MOST_JUMPS = 12
 _SPLITS = (1.5, 2, 3, 4, 5, 6, 7, 8, 10, 15, 20, 25, 30, 40, 50)
@@ -55,14 +55,17 @@ def _cause(log_return: float, kind: SeriesKind) -> str:
     return "a corporate action, or a real shock"
 
 
+def jump_positions(returns: Array, kind: SeriesKind) -> Indices:
+    """Of the returns that are large in themselves and many times the usual move, largest first."""
+    sizes, large = np.abs(returns), 0.18 if kind == "assets" else 0.35
+    found = np.flatnonzero(sizes > large)
+    if len(found):
+        found = found[sizes[found] > min(10 * float(np.median(sizes[sizes > 0])), math.log(50))]
+    return found[np.argsort(-sizes[found])]
+
+
 def jumps(dates: Dates, returns: Array, kind: SeriesKind) -> list[Finding]:
-    """Returns that are large in themselves and many times the usual move, largest first."""
-    moves = np.abs(returns[returns != 0])
-    if not len(moves):
-        return []
-    least = max(10 * float(np.median(moves)), 0.18 if kind == "assets" else 0.35)
-    found = np.flatnonzero(np.abs(returns) > min(least, math.log(50)))
-    found = found[np.argsort(-np.abs(returns[found]))]
+    found = jump_positions(returns, kind)
     findings = [
         Finding(
             "Jump",

@@ -5,10 +5,11 @@ import unicodedata
 from dataclasses import dataclass
 from functools import cache, lru_cache
 
+from core.formatting import MONTHS
 from core.importing.shapes import unwrapped
 
 LANGUAGES = ("en", "id", "de", "de_AT", "fr", "es", "pt", "it", "nl", "ms", "sv", "da", "pl", "tr", "ru")
-_ENGLISH = "january february march april may june july august september october november december"
+_ENGLISH = {spelling.lower(): n for n, name in enumerate(MONTHS, start=1) for spelling in (name, name[:3])}
 _SPELLINGS = {"sept": 9, "mrz": 3, "maerz": 3, "agt": 8, "ags": 8, "agust": 8, "nop": 11, "nopember": 11, "peb": 2}
 _FILLER = re.compile("del?|of|st|nd|rd|th|er?|o|[fc]y|as|at|per|end|[年月日년월일г]|mon|tue|wed|thu|fri|sat|sun")
 _QUARTER = re.compile("[fc]?q|qtr|quarter|quartal|tw?|triwulan|k|kuartal|trim|trimestre")
@@ -71,10 +72,7 @@ def _foreign_names() -> tuple[dict[str, int], frozenset[str]]:
 
 
 def _month(word: str) -> int | None:
-    for number, name in enumerate(_ENGLISH.split(), start=1):
-        if word in (name, name[:3]):
-            return number
-    return _foreign_names()[0].get(word)
+    return _ENGLISH.get(word) or _foreign_names()[0].get(word)
 
 
 def _length(span: Span) -> int:

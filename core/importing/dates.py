@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.errors import Ambiguity, Answer
+from core.formatting import MONTHS
 from core.importing.choices import DateOrder
 from core.importing.date_forms import DateForm, Span, date_forms
 from core.importing.shapes import Shapes, trimmed
@@ -40,8 +41,7 @@ class DateColumn:
 
 
 def _spelled(day: datetime.date | None) -> str:
-    months = "January February March April May June July August September October November December"
-    return f"{day.day} {months.split()[day.month - 1]} {day.year}" if day else "no date"
+    return f"{day.day} {MONTHS[day.month - 1]} {day.year}" if day else "no date"
 
 
 def _number(digits: Indices, span: Span) -> Indices:

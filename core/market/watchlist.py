@@ -6,6 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from core.formatting import listed, percent
+from core.history.checks import jump_positions
 from core.market.listing import Known, Listing, Uncomputable, known_on, unit_warning
 from core.market.merton import asset_paths, implied
 from core.numerics.arrays import Array, Dates
@@ -56,11 +58,12 @@ class Method:
 
 @dataclass(frozen=True, eq=False)
 class Assessment:
-    """An issuer on a date, with the asset returns behind it."""
+    """An issuer on a date, with the asset returns behind it, and those of its market value."""
 
     issuer: WatchedIssuer
     dates: Dates
     returns: Array
+    market_returns: Array
 
 
 def _solve(names: list[str], known: list[Known], method: Method) -> list[Assessment | SkippedIssuer]:
@@ -88,7 +91,9 @@ def _solve(names: list[str], known: list[Known], method: Method) -> list[Assessm
             balance_sheet_date=k.balance_sheet_date,
             returns=int(k.used.sum()),
         )
-        answers.append(Assessment(issuer, k.dates[1:][k.used], paths.returns[row][used[row]]))
+        answers.append(
+            Assessment(issuer, k.dates[1:][k.used], paths.returns[row][used[row]], np.diff(np.log(k.equity))[k.used])
+        )
     return answers
 
 
@@ -109,11 +114,27 @@ def assess(requests: Sequence[tuple[Listing, datetime.date]], method: Method) ->
     return [answers[position] for position in range(len(requests))]
 
 
+def _jump_warnings(assessed: list[Assessment]) -> list[str]:
+    """One unadjusted split can put a sound issuer at the top of the list."""
+    moves = [
+        f"{a.issuer.name} ({percent(np.expm1(a.market_returns[at]), 0)} on {a.dates[at]})"
+        for a in assessed
+        for at in jump_positions(a.market_returns, "market_value")[:1]
+    ]
+    if not moves:
+        return []
+    return [
+        f"A jump in the market value raises the volatility of {listed(moves, 6)}. Where it is a split, a new issue or "
+        "a wrong value rather than a real shock, exclude that return or correct the file."
+    ]
+
+
 def rank(listings: Sequence[Listing], as_of: datetime.date, method: Method) -> WatchlistResult:
     answers = assess([(listing, as_of) for listing in listings], method)
-    issuers = sorted((a.issuer for a in answers if isinstance(a, Assessment)), key=lambda i: i.distance_to_default)
+    assessed = sorted((a for a in answers if isinstance(a, Assessment)), key=lambda a: a.issuer.distance_to_default)
+    issuers = [assessment.issuer for assessment in assessed]
     mismatches = list(filter(None, (unit_warning(i.name, i.market_value, i.liabilities) for i in issuers)))
     if len(mismatches) > 3:
         mismatches[3:] = [f"The units of {len(mismatches) - 3:,} more issuers look as doubtful."]
     skipped = tuple(answer for answer in answers if isinstance(answer, SkippedIssuer))
-    return WatchlistResult(as_of, tuple(issuers), skipped, (*mismatches, CAUTION))
+    return WatchlistResult(as_of, tuple(issuers), skipped, (*mismatches, *_jump_warnings(assessed), CAUTION))

@@ -5,7 +5,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from core.cases import Case, Number, Rate, Whole, described
+from core.cases import COUPON_FREQUENCIES, Case, Number, Rate, Whole, described
 from core.errors import InputError
 
 MAX_NAMES = 500
@@ -106,7 +106,7 @@ CouponsPerYear = Annotated[
     described(
         "Coupons",
         "Dates are counted back from maturity; the first period is short if need be.",
-        choices={1: "Annual", 2: "Semi-annual", 4: "Quarterly", 12: "Monthly"},
+        choices=COUPON_FREQUENCIES,
         ge=1,
         le=12,
     ),

@@ -6,6 +6,7 @@ from typing import Any
 
 from core.cases import Case, field_spec
 from core.errors import InputError
+from core.formatting import in_brackets
 from core.importing.choices import LISTED_KINDS
 from core.report.describe import Block, Section, Table
 from core.report.fit import parameter_table
@@ -41,7 +42,6 @@ _GIVEN_PARAMETERS = {
     "moments": "The parameters in use match the sample's moments. Refits, for tests and intervals, are as follows. ",
 }
 _TERM_SHEET = {"coupon_rate", "frequency", "issue_date", "maturity_date", "day_count"}
-_UNITS = {"%": "%", "bp": " bp", "years": " years", "days": " days"}
 
 
 def _lines(case: Case, leave_out: Iterable[str] = ()) -> list[tuple[str, str]]:
@@ -53,7 +53,7 @@ def _lines(case: Case, leave_out: Iterable[str] = ()) -> list[tuple[str, str]]:
             continue
         text = dict(spec.choices).get(value) or ("Yes" if value is True else "No" if value is False else None)
         if text is None and isinstance(value, float | int):
-            text = editable_number(value, spec.unit, 15 if spec.unit == "amount" else 10) + _UNITS.get(spec.unit, "")
+            text = editable_number(value, spec.unit, 15 if spec.unit == "amount" else 10) + spec.suffix
         lines.append((spec.label, text or str(value)))
     return lines
 
@@ -117,7 +117,7 @@ def _bond(workspace: Workspace) -> list[Block]:
         parameter_table({setup.choice.kind: setup.case.model}),
     ]
     if typed:
-        heads: list[Any] = ["Date", ("Years", "number"), ("Coupon", "amount")]
+        heads: list[Any] = ["Date", ("Years", "number"), ("Coupon" + in_brackets(setup.inherited.currency), "amount")]
         pairs = zip(setup.inputs.payments, setup.case.payments, strict=True)
         rows = ((row.time if isinstance(row.time, str) else "", paid.time, paid.coupon) for row, paid in pairs)
         blocks.append(Table.of_rows("Typed payments", heads, rows))

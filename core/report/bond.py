@@ -13,8 +13,7 @@ from core.distributions.horizon import adjustment_warnings
 from core.distributions.models import MODEL_NAMES, ModelKind
 from core.errors import InputError
 from core.fitting.holdout import quantile_fan
-from core.formatting import Chance, Style, money, percent, probability
-from core.report.data import amount_scale
+from core.formatting import Chance, Style, amount_scale, in_brackets, money, percent, probability
 from core.report.describe import ALERT, Axis, Block, Cell, Chart, Figure, Section, Table, Trace
 from core.report.fit import by_model
 from core.workspace.bonds import BondSetup, bond_of, result_of
@@ -76,8 +75,11 @@ def headline(workspace: Workspace) -> Section:
     return Section("Bond default", figures=figures, summary=summary, warnings=warnings)
 
 
-def results_table(case: BondCase, results: Mapping[ModelKind, BondResult], accrued: float | None) -> Table:
+def results_table(
+    case: BondCase, results: Mapping[ModelKind, BondResult], accrued: float | None, currency: str = ""
+) -> Table:
     """Without the accrued interest there is no clean price."""
+    unit = in_brackets(currency)
     rows: list[tuple[str, Style, Callable[[BondResult], Any]]] = [
         ("Default by maturity, risk-neutral", "probability", chance),
         ("Default by maturity, real-world", "probability", lambda r: chance(r, "real_world_default_probability")),
@@ -89,14 +91,14 @@ def results_table(case: BondCase, results: Mapping[ModelKind, BondResult], accru
         ),
         ("Distance to default at maturity, risk-neutral", "fixed", lambda r: r.distance_to_default),
         ("Distance to default at maturity, real-world", "fixed", lambda r: r.real_world_distance_to_default),
-        ("Equity", "amount", lambda r: r.equity),
-        ("Bond value", "amount", lambda r: r.bond_value),
+        ("Equity" + unit, "amount", lambda r: r.equity),
+        ("Bond value" + unit, "amount", lambda r: r.bond_value),
         ("Dirty price per 100", "fixed", lambda r: _per_hundred(r.bond_value, case)),
         ("Clean price per 100", "fixed", lambda r: _per_hundred(r.bond_value - (accrued or 0), case)),
         ("Yield, continuously compounded", "rate", lambda r: r.bond_yield),
         ("Credit spread", "bp", lambda r: r.spread),
         ("Loss given default", "percent", lambda r: r.loss_given_default),
-        ("Expected loss, present value", "amount", lambda r: r.expected_loss),
+        ("Expected loss, present value" + unit, "amount", lambda r: r.expected_loss),
     ]
     rows = [row for row in rows if accrued is not None or not row[0].startswith("Clean")]
     note = (
@@ -156,7 +158,7 @@ def _market_price(setup: BondSetup, result: BondResult) -> Table | None:
     )
     heads: list[Any] = [
         "",
-        ("Value", "amount"),
+        ("Value" + in_brackets(setup.inherited.currency), "amount"),
         ("Dirty price", "fixed"),
         ("Accrued", "fixed"),
         ("Clean price", "fixed"),
@@ -212,7 +214,7 @@ def models(workspace: Workspace) -> Section:
     blocks: list[Block | None] = [
         _term_structure(results),
         _fan(setup, result),
-        results_table(setup.case, results, setup.schedule.accrued_interest),
+        results_table(setup.case, results, setup.schedule.accrued_interest, setup.inherited.currency),
         _market_price(setup, result),
         gamma or None,
         *notes,
@@ -221,7 +223,7 @@ def models(workspace: Workspace) -> Section:
     return Section("Models", tuple(block for block in blocks if block is not None))
 
 
-def payments_table(result: BondResult, dates: Sequence[Any] = ()) -> Table:
+def payments_table(result: BondResult, dates: Sequence[Any] = (), currency: str = "") -> Table:
     def three(payment: Any, law: str) -> list[Any]:
         on_date = chance(result, f"{law}default_probability", payment)
         given = getattr(payment, f"{law}conditional_default_probability")
@@ -237,8 +239,7 @@ def payments_table(result: BondResult, dates: Sequence[Any] = ()) -> Table:
     ]
     heads: list[Any] = [
         ("Date", "date") if dates else ("Years", "years"),
-        ("Coupon", "amount"),
-        ("Threshold", "amount"),
+        *((f"{title}\n{currency}".strip(), "amount") for title in ("Coupon", "Threshold")),
     ]
     note = (
         "The issuer defaults on the first date on which its assets are below the threshold. 'If alive' is given "
@@ -253,4 +254,6 @@ def dates(workspace: Workspace) -> Section:
     setup, result = bond_of(workspace.issuer, workspace)
     face = money(setup.case.face, setup.inherited.currency)
     summary = f"Under {MODEL_NAMES[setup.choice.kind]}; the face value of {face} is due with the last coupon."
-    return Section("Payment dates", (payments_table(result, setup.schedule.dates),), summary=summary)
+    return Section(
+        "Payment dates", (payments_table(result, setup.schedule.dates, setup.inherited.currency),), summary=summary
+    )

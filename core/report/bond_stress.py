@@ -10,11 +10,10 @@ from core.bond.interval import ProbabilityInterval, probability_interval
 from core.bond.simulation import simulate_bond
 from core.distributions.models import MODEL_NAMES
 from core.errors import MissingInput
-from core.formatting import Chance, Style, money, percent, probability
+from core.formatting import Chance, Style, amount_scale, in_brackets, money, percent, probability
 from core.memo import memo
 from core.progress import part, report
 from core.report.bond import chance, probability_axis
-from core.report.data import amount_scale
 from core.report.describe import ALERT, INK, Axis, Block, Cell, Chart, Heat, Section, Table, Trace, marker
 from core.workspace.bonds import BondSetup, bond_of
 from core.workspace.model import Workspace
@@ -66,7 +65,10 @@ def _sweep_blocks(setup: BondSetup) -> tuple[Chart, Table]:
         axis,
         tuple(traces),
     )
-    heads: list[Any] = [(label, style), *((MODEL_NAMES[kind], "probability") for kind in curves)]
+    heads: list[Any] = [
+        (label + in_brackets(setup.inherited.currency if variable == "face" else ""), style),
+        *((MODEL_NAMES[kind], "probability") for kind in curves),
+    ]
     return chart, Table.of_rows("The sweep", heads, zip(values, *curves.values(), strict=True))
 
 
@@ -149,10 +151,11 @@ def uncertainty(workspace: Workspace) -> Section:
 def cross_check(workspace: Workspace) -> Section:
     setup, result = bond_of(workspace.issuer, workspace)
     simulated = simulate_bond(setup.case, result, setup.inputs.paths, workspace.seed)
+    unit = in_brackets(setup.inherited.currency)
     lines: list[tuple[str, Style, float, Any]] = [
         ("Default by maturity", "rate", result.default_probability, simulated.default_probability),
-        ("Bond value", "amount", result.bond_value, simulated.bond_value),
-        ("Equity", "amount", result.equity, simulated.equity),
+        ("Bond value" + unit, "amount", result.bond_value, simulated.bond_value),
+        ("Equity" + unit, "amount", result.equity, simulated.equity),
     ]
     defaults = round(simulated.default_probability.value * simulated.paths)
     gaps = [

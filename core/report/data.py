@@ -6,7 +6,7 @@ import numpy as np
 
 from core.errors import MissingInput
 from core.fitting.sample import describe
-from core.formatting import money, percent, plural
+from core.formatting import amount_scale, in_brackets, money, percent, plural
 from core.history.history import History
 from core.history.treatment import unit_name
 from core.importing.choices import LEVELS, SERIES_KINDS
@@ -16,15 +16,6 @@ from core.report.describe import ALERT, INK, MUTED, Axis, Block, Cell, Chart, Co
 from core.workspace.fits import single_date
 from core.workspace.histories import derivation_of, file_history, history_of
 from core.workspace.model import Workspace
-
-_SCALES = ((1e12, "trillion"), (1e9, "billion"), (1e6, "million"))
-
-
-def amount_scale(largest: float, currency: str) -> tuple[float, str]:
-    """A divisor that keeps an axis short, and its label."""
-    size, word = next((scale for scale in _SCALES if largest >= scale[0]), (1.0, ""))
-    unit = f"{currency} {word}".strip()
-    return size, f" ({unit})" if unit else ""
 
 
 def _implied_figures(implied: ImpliedAssets, currency: str) -> tuple[Figure, ...]:
@@ -158,7 +149,8 @@ def observations(workspace: Workspace) -> Section:
     status = np.full(len(history.dates), "", dtype=object)
     status[~history.used & ~np.isnan(history.steps)] = "Excluded"
     status[history.gaps] = "Not one period"
-    unit = f" ({unit_name(history.unit)})" if history.unit != 1 else ""
+    size = "" if history.unit == 1 else unit_name(history.unit)
+    unit = in_brackets(f"{history.currency} {size}".strip()) if history.kind in LEVELS else ""
     axis, x = _time_axis(history)
     columns = (
         Column(axis.label, x, axis.style),
@@ -171,13 +163,14 @@ def observations(workspace: Workspace) -> Section:
 
 def _alignment_table(derivation: Derivation, lag_days: int) -> Table:
     history = derivation.history
+    unit = in_brackets(history.currency)
     first = np.flatnonzero(np.append(True, np.diff(derivation.debt) != 0))
     columns = (
         Column("Balance sheet", derivation.balance_sheet_dates[first], "date"),
         Column("First used on", history.dates[first], "date"),
-        Column("Default point", derivation.debt[first], "amount"),
-        Column("Market value then", derivation.equity[first], "amount"),
-        Column("Implied assets then", history.values[first], "amount"),
+        Column("Default point" + unit, derivation.debt[first], "amount"),
+        Column("Market value then" + unit, derivation.equity[first], "amount"),
+        Column("Implied assets then" + unit, history.values[first], "amount"),
     )
     note = (
         f"A balance sheet counts from {lag_days} days after its date. Each day's return holds the debt at the "

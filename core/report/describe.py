@@ -131,6 +131,11 @@ class Trace:
             object.__setattr__(self, name, np.asarray(getattr(self, name)).astype(float))
         object.__setattr__(self, "shown", _outline(self.y))
 
+    @property
+    def edges(self) -> dict[str, Array]:
+        """Its one or two rows of y values, each with what it adds to the name."""
+        return {"": self.y} if self.upper is None else {" (lower)": self.y, " (upper)": self.upper}
+
 
 def _outline(y: Array) -> np.ndarray:
     """The points to draw: all of a short series, or the ends and each stretch's extremes of a long one."""
@@ -187,13 +192,7 @@ class Chart:
         if self.heat:
             rows = ([y, *cells] for y, cells in zip(self.y.categories, self.heat.cells, strict=True))
             return Table.of_rows(self.title, [f"{self.y.label} / {self.x.label}", *self.x.categories], rows)
-        parts = [(t.name or self.y.label, t.x, t.y) for t in self.traces if t.upper is None]
-        for trace in (t for t in self.traces if t.upper is not None):
-            parts += [
-                (f"{trace.name} ({end})", trace.x, y)
-                for end, y in (("lower", trace.y), ("upper", trace.upper))
-                if y is not None
-            ]
+        parts = [((t.name or self.y.label) + edge, t.x, y) for t in self.traces for edge, y in t.edges.items()]
         names = np.concatenate([np.full(len(x), name, dtype=object) for name, x, _ in parts])
         xs, ys = (np.concatenate([part[i] for part in parts]) for i in (1, 2))
         return Table(self.title, (Column("Series", names), axis_column(self.x, xs), axis_column(self.y, ys)))

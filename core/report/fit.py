@@ -9,7 +9,7 @@ from core.distributions.horizon import over_periods
 from core.distributions.models import MODEL_NAMES, PARAMETERS, Model, ModelKind, per_year
 from core.errors import InputError
 from core.fitting.bootstrap import BootstrapResult
-from core.fitting.fit import NO_TEST, check_model
+from core.fitting.fit import check_model, doubts
 from core.fitting.goodness import bin_edges
 from core.fitting.results import FitResult, ModelFit
 from core.formatting import Style, show
@@ -87,7 +87,7 @@ def headline(workspace: Workspace) -> Section:
             if result.recommendation.kind != choice.kind:
                 summary += f" You chose {name} instead."
         else:
-            warnings += [w for fit in fits.values() for w in fit.warnings if NO_TEST not in w]
+            warnings += [warning for fit in fits.values() for warning in doubts(fit)]
     return Section("Distribution fit", figures=tuple(figures), summary=summary, warnings=tuple(warnings))
 
 

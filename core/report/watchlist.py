@@ -7,7 +7,7 @@ import numpy as np
 
 from core.bond.schedule import add_months
 from core.formatting import Chance, listed, percent, plural, probability
-from core.market.watchlist import Assessment, WatchlistResult, assess
+from core.market.watchlist import CAUTION, Assessment, WatchlistResult, assess
 from core.memo import memo
 from core.report.describe import ALERT, Axis, Block, Chart, Figure, Section, Table, Trace
 from core.workspace.model import Workspace
@@ -36,8 +36,10 @@ def headline(workspace: Workspace) -> Section:
         top = result.issuers[0]
         figures.insert(2, Figure("Highest probability", Chance(top.log10_default_probability), "probability", top.name))
     verdict = f"{listed(over, 6)} {'is' if len(over) == 1 else 'are'}" if over else "no issuer is"
-    summary = f"On {result.as_of}, {verdict} past the limit. {result.warnings[-1]}"
-    return Section(TITLE, figures=tuple(figures), summary=summary, warnings=result.warnings[:-1])
+    summary = f"On {result.as_of}, {verdict} past the limit. {CAUTION}"
+    return Section(
+        TITLE, figures=tuple(figures), summary=summary, warnings=tuple(w for w in result.warnings if w != CAUTION)
+    )
 
 
 def ranking_table(result: WatchlistResult, extra: dict[tuple[str, Any], list[Any]] | None = None, **rest: Any) -> Table:

@@ -116,8 +116,7 @@ class _Writer:
         """A native chart of points written to the data sheet from column `left`; and the next free column."""
         native = self.book.add_chart({"type": "column" if chart.x.categories else "scatter"})
         for trace in (trace for trace in chart.traces if trace.kind != "marker" and len(trace.x)):
-            edges = {"": trace.y} if trace.upper is None else {", lower": trace.y, ", upper": trace.upper}
-            for edge, y in edges.items():
+            for edge, y in trace.edges.items():
                 columns = (axis_column(chart.x, trace.x[trace.shown]), axis_column(chart.y, y[trace.shown]))
                 data.write_string(0, left, chart.title, self.plain)
                 data.write_string(1, left + 1, (trace.name or chart.y.label) + edge, self.plain)

@@ -8,7 +8,8 @@ from core.note.case import Name
 from core.typed_text import editable_curve, editable_number, parse_curve, parse_number
 from core.workspace.model import CREDIT_SOURCES, BasketRow, Entry, Workspace
 
-COLUMNS = ("name", "source", "quote", "recovery", "rho")
+TITLES = {"name": "Name", "source": "Credit from", "quote": "Quote", "recovery": "Rec. %", "rho": "Rho"}
+COLUMNS = tuple(TITLES)
 
 
 def entry(text: str, unit: Unit, comma_locale: bool = False) -> Entry:
@@ -95,3 +96,9 @@ def starts_with_header(text: str) -> bool:
     first, _, rest = text[:5000].lower().strip("\r\n").partition("\n")
     heading = r"(name|ticker|issuer|entity|tenor|term|maturity)\b[^\t\d]*\t|.*\t(recovery|spread|\d+ ?[ym])\s*(\t|$)"
     return bool(rest and re.match(heading, first))
+
+
+def pasted_columns(columns: tuple[str, ...], line: list[str]) -> list[str]:
+    """Those of the columns that a pasted line fills: name, quote and recovery may come without the source."""
+    quote_is_second = len(line) > 1 and re.match(r".?\d", line[1]) and "year" not in line[1]
+    return [column for column in columns if not (column == "source" and columns[0] == "name" and quote_is_second)]

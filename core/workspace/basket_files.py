@@ -1,9 +1,11 @@
 """A basket from a file or pasted cells: CDS curves in any layout, or a table of names with one quote each."""
 
 import re
+from collections.abc import Iterator
 
 import numpy as np
 
+from core.clipboard_text import as_typed
 from core.errors import InputError
 from core.formatting import listed
 from core.importing import headers
@@ -16,7 +18,8 @@ from core.importing.shapes import Shapes, trimmed
 from core.importing.source import Source
 from core.note.case import MAX_NAMES
 from core.numerics.arrays import Array
-from core.workspace.model import BasketRow, CreditSource, Curve, Entry
+from core.workspace import basket_cells
+from core.workspace.model import BasketRow, CreditSource, Curve, Entry, Workspace
 
 _TENOR = re.compile(
     r"(?:(?:cds|spread|tenor)\W*)*(\d{1,3}(?:[.,]\d+)?)\s*(y|yrs?|years?|j|jahre?|m|mo|months?)?(?:\W*(?:cds|spread|mid|bps?))*\W*"
@@ -144,7 +147,8 @@ def _curve(quotes: list[tuple[float | None, Entry]]) -> Curve | str:
     return "; ".join(f"{tenor or '?'}Y {f'{1e4 * s:g}' if isinstance(s, float) else s or '?'}" for tenor, s in quotes)
 
 
-def _find_sheet(source: Source) -> _Sheet:
+def _tables(source: Source) -> Iterator[Grid]:
+    """Each sheet without its titles and empty lines."""
     for name in sheets_of(source) or (None,):
         grid = grid_of(source, ImportChoices(sheet=name))
         if min(grid.cells.shape) < 2 or grid.cells.size > _MOST_CELLS:
@@ -152,8 +156,27 @@ def _find_sheet(source: Source) -> _Sheet:
         filled = (each_cell(trimmed, grid.cells) != "").sum
         top = int(np.argmax(filled(axis=1) > 1))  # titles have one cell
         block = np.ix_(top + np.flatnonzero(filled(axis=1)[top:]), np.flatnonzero(filled(axis=0) > 1))
-        grid = Grid(grid.cells[block], grid.typed[block], separator=grid.separator)
-        for turned in (grid, grid.transposed()) if min(grid.cells.shape) > 1 else ():
+        if min((cells := grid.cells[block]).shape) > 1:
+            yield Grid(cells, grid.typed[block], separator=grid.separator)
+
+
+def _as_saved(grid: Grid, workspace: Workspace) -> tuple[BasketRow, ...] | None:
+    """The rows of a table that has the basket's own columns, read as if they were typed."""
+    titles = [trimmed(title) for title in grid.cells[0]]
+    if len(titles) < 4 or titles != list(basket_cells.TITLES.values())[: len(titles)]:  # no name need have a rho
+        return None
+    rows, comma_possible = [], grid.separator in (";", "\t")
+    for line in grid.cells[1 : MAX_NAMES + 2].tolist():
+        row = BasketRow()
+        for column, text in zip(basket_cells.COLUMNS, line, strict=False):
+            row = basket_cells.with_text(row, column, as_typed(text), workspace, comma_possible)
+        rows.append(row)
+    return tuple(rows)
+
+
+def _find_sheet(source: Source) -> _Sheet:
+    for grid in _tables(source):
+        for turned in (grid, grid.transposed()):
             if (row := _header_row(turned)) is not None:
                 return _Sheet(turned, row)
     raise InputError(
@@ -162,8 +185,16 @@ def _find_sheet(source: Source) -> _Sheet:
     )
 
 
-def read_basket(source: Source) -> tuple[tuple[BasketRow, ...], str]:
-    """The rows, and a few sentences on how they were read."""
+def _check_size(source: Source, names: int) -> None:
+    if names > MAX_NAMES:
+        raise InputError(f"{source.name} lists more than the {MAX_NAMES} names that a basket holds. Remove some.")
+
+
+def read_basket(source: Source, workspace: Workspace) -> tuple[tuple[BasketRow, ...], str]:
+    """The rows, and a few sentences on how they were read. Names may refer to the workspace's issuers."""
+    if saved := next(filter(None, (_as_saved(grid, workspace) for grid in _tables(source))), None):
+        _check_size(source, len(saved))
+        return saved, "Each quote was read in the unit beside it."
     sheet = _find_sheet(source)
     names, long = [trimmed(cell) for cell in sheet.body[:, sheet.names]], {"tenor", "cds_spread"} <= set(sheet.columns)
     kind = "cds_curve" if sheet.tenors or long else next((k for k in _SINGLE_QUOTES if k in sheet.columns), None)
@@ -184,8 +215,7 @@ def read_basket(source: Source) -> tuple[tuple[BasketRow, ...], str]:
             recovery=recovery,
             rho=rho,
         )
-        if len(rows) > MAX_NAMES:
-            raise InputError(f"{source.name} lists more than the {MAX_NAMES} names that a basket holds. Remove some.")
+        _check_size(source, len(rows))
     if "recovery" not in sheet.columns:
         sheet.notes.append("It gives no recoveries, so each is 40%.")
     if sheet.unused:

@@ -13,7 +13,7 @@ from core.distributions.models import (
 )
 from core.errors import InputError, MissingInput
 from core.fitting.bootstrap import BootstrapResult, bootstrap_fit
-from core.fitting.fit import NO_TEST, fit_returns
+from core.fitting.fit import doubts, fit_returns
 from core.fitting.results import FitResult
 from core.history.history import History
 from core.market.merton import ImpliedAssets, assets_from_equity
@@ -94,7 +94,7 @@ def _fitted(issuer: Issuer, watch: WatchInputs) -> ModelChoice:
     result = fit_of(history)
     models = {kind: fit.model for kind, fit in result.fits.items()}
     kind, how = result.recommendation.kind, "fitted"
-    remarks = {kind: tuple(w for w in fit.warnings if NO_TEST not in w) for kind, fit in result.fits.items()}
+    remarks = {kind: doubts(fit) for kind, fit in result.fits.items()}
     if issuer.fit.parameters == "moments":
         models, how, remarks = {"normal": models["normal"], **result.moment_fits}, "matched by moments", {}
     origin = f"{how} to {result.observations:,} {history.frequency if history.series.dated else 'undated'} returns"

@@ -62,7 +62,7 @@ def case_of(workspace: Workspace) -> NoteCase:
     if not inputs.names:
         raise MissingInput("Add the reference names: type them, paste them from Excel, or import a file of CDS quotes.")
     credits = []
-    for position, row in enumerate((*inputs.names, inputs.issuer)):
+    for position, row in enumerate(inputs.rows):
         checkpoint()
         try:
             credits.append(credit_of(row, workspace))

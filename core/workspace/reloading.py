@@ -87,8 +87,12 @@ def reloaded(issuer: Issuer, old: Source, new: Source, remarks: list[str]) -> Is
     return fresh.but(market=market)
 
 
-def reload_all(issuers: tuple[Issuer, ...], old: Source, path: Path) -> Reloaded:
-    """Every issuer that uses the old file, with the file at `path`."""
-    new, remarks = table_source(path), list[str]()
-    changed = [reloaded(i, old, new, remarks) for i in counted(issuers) if old in (i.source, i.market.source)]
+def reload_all(issuers: tuple[Issuer, ...], paths: dict[Source, Path]) -> Reloaded:
+    """Every issuer that uses one of the old files, with what is now at its path."""
+    files, changed, remarks = {old: table_source(path) for old, path in paths.items()}, [], list[str]()
+    for issuer in counted(issuers):
+        fresh = issuer
+        for old in files.keys() & {issuer.source, issuer.market.source}:
+            fresh = reloaded(fresh, old, files[old], remarks)
+        changed += [] if fresh is issuer else [fresh]
     return Reloaded(changed, list(dict.fromkeys(remarks)))

@@ -17,7 +17,8 @@ from core.workspace.model import Workspace
 
 SUFFIX = ".obligor"
 FORMAT_VERSION = 1
-# Entry n turns a document of format n into one of format n + 1. Each needs a saved file in tests/workspace/formats.
+# Entry n turns a document of format n into one of format n + 1.
+# Each format needs a saved file in tests/core/workspace/formats.
 MIGRATIONS: dict[int, Callable[[dict[str, Any]], dict[str, Any]]] = {}
 _DOCUMENT = "workspace.json"
 _PIECE = 2**20

@@ -84,7 +84,7 @@ class Plot(pg.GraphicsView):
         self.setBackground(theme.card)
         self.setAccessibleName(chart.title)
         xs = [trace.x[trace.shown] for trace in chart.traces]
-        ys = [values[trace.shown] for trace in chart.traces for values in (trace.y, trace.upper) if values is not None]
+        ys = [values[trace.shown] for trace in chart.traces for values in trace.edges.values()]
         for trace in (trace for trace in chart.traces if trace.kind == "bars" and len(trace.x) > 0):
             ys.append(np.zeros(1))
             xs.append(trace.x[[0, -1]] + np.array([-0.5, 0.5]) * (np.ptp(trace.x) / max(len(trace.x) - 1, 1)))

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QScrollArea, QWidget
+from PySide6.QtWidgets import QScrollArea, QSplitter, QWidget
 
 from core.errors import MissingInput
 from core.report.views import Topic, inputs_of
@@ -18,7 +18,7 @@ from gui.widgets.form import Form, Group
 from gui.widgets.result_pane import ResultPane
 
 if TYPE_CHECKING:
-    from core.report.hints import Hints
+    from core.workspace.hints import Hints
     from gui.workbench import Workbench
 
 
@@ -40,10 +40,11 @@ class Tab(QWidget):
         self.panel.setObjectName("inputs")
         self.panel.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.panel.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.panel.setFixedWidth(self.panel_width)
+        self.panel.setMinimumWidth(self.panel_width)
         self.panel.setWidget(self.form)
-        layout = row(self.panel, spacing=0)
-        self.setLayout(layout)
+        self.divider = QSplitter(childrenCollapsible=False, opaqueResize=False, handleWidth=1)
+        self.divider.addWidget(self.panel)
+        self.setLayout(row(self.divider))
         self._hinted: Workspace | None = None
         self._other_workspace = False
         self.hint_task = Task(self)
@@ -51,13 +52,18 @@ class Tab(QWidget):
         self.pane = ResultPane(self.document, self.topic, workbench.exporter, self.purpose)
         self.build()
         # Last, so that the Tab key passes the inputs before the results.
-        self.form.steps.add(partial(layout.addWidget, self.pane))
+        self.form.steps.add(self._add_pane)
         self.form.steps.add(self.refresh)
         self.pane.offers.insertWidget(self.pane.offers.count() - 1, button("Open an example", self._open_example))
         self.pane.error_changed.connect(self.show_error)
         self.form.problem_changed.connect(self._problem_changed)
         self.document.changed.connect(self.refresh)
         self.document.replaced.connect(self._replaced)
+
+    def _add_pane(self) -> None:
+        self.divider.addWidget(self.pane)
+        self.divider.setStretchFactor(1, 1)
+        self.divider.setSizes([self.panel_width, self.width() - self.panel_width])
 
     @property
     def busy(self) -> bool:
@@ -79,6 +85,7 @@ class Tab(QWidget):
 
     def add_table(self, table: EntryTable) -> EntryTable:
         table.entries.refused.connect(self.workbench.bar.refuse)
+        table.save_wanted.connect(self.workbench.exporter.save_table)
         self.tables.append(table)
         return table
 
@@ -122,7 +129,7 @@ class Tab(QWidget):
             if self._hinted and [i.key for i in inputs.issuers] != [i.key for i in self._hinted.issuers]:
                 self.form.clear_hints()  # they are another issuer's
             self._hinted = inputs
-            self.hint_task.start(call("core.report.hints:hints_for", self.topic, inputs))
+            self.hint_task.start(call("core.workspace.hints:hints_for", self.topic, inputs))
 
     def _hints_ready(self, hints: "Hints") -> None:
         self.hints = hints

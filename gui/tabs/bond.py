@@ -1,12 +1,9 @@
 """The Bond default tab, for one issuer."""
 
-import re
 from typing import Any
 
 from core.bond.case import MAX_PAYMENTS
-from core.errors import InputError
-from core.typed_text import parse_date
-from core.workspace.basket_cells import entry, entry_text
+from core.workspace import payment_cells
 from core.workspace.model import PaymentRow
 from gui.tabs.base import Tab
 from gui.widgets.basics import button, column, comma_locale, holding, row
@@ -17,7 +14,7 @@ _BOND = ("issuer", "bond")
 
 class PaymentEntries(EntryModel):
     path = (*_BOND, "payments")
-    names = ("time", "coupon")
+    names = payment_cells.COLUMNS
     headers = (
         ("Date or years", "A date like 2030-06-30, or years from the valuation date.", 120),
         ("Coupon, without principal", "The amount paid, without the face value, which is due with the last coupon.", 0),
@@ -25,25 +22,19 @@ class PaymentEntries(EntryModel):
     most_rows = MAX_PAYMENTS
 
     def text(self, row: Any, name: str) -> str:
-        return entry_text(getattr(row, name), "years" if name == "time" else "amount", comma_locale())
+        return payment_cells.cell_text(row, name, comma_locale())
 
     def with_text(self, row: Any, name: str, text: str) -> Any:
-        value = entry(text, "years" if name == "time" else "amount", comma_locale())
-        if name == "time" and (isinstance(value, str) or re.fullmatch(r"\s*\d{8}\s*", text)):
-            try:
-                value = parse_date(text).isoformat()
-            except InputError:
-                value = text.strip()
-        return row.but(**{name: value})
+        return payment_cells.with_text(row, name, text, comma_locale())
 
     def blank_row(self, position: int) -> Any:
         return PaymentRow()
 
     def is_header(self, cells: list[str]) -> bool:
-        return not re.search(r"\d", "".join(cells))
+        return payment_cells.is_header(cells)
 
     def problem(self, row: Any, name: str) -> str | None:
-        return "This is not an amount." if name == "coupon" and isinstance(row.coupon, str) else None
+        return payment_cells.cell_problem(row, name)
 
 
 class BondTab(Tab):

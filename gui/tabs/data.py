@@ -5,14 +5,12 @@ from functools import partial
 from typing import Any
 
 from core.errors import InputError, MissingInput
-from core.history.treatment import Exclusion
 from core.importing.choices import LEVELS, LISTED_KINDS
-from core.workspace.editing import with_issuers_changed
+from core.workspace.editing import with_exclusions, with_shared_balance_sheets
 from gui import dialogs
 from gui.tabs.base import Tab
 from gui.widgets.basics import button, column, holding, label, row
 
-_EXCLUSIONS = ("issuer", "treatment", "exclusions")
 _MOST_EXCLUDED = 250
 _CHOICES, _MARKET = ("issuer", "choices"), ("issuer", "market")
 
@@ -60,7 +58,7 @@ class DataTab(Tab):
         group.add("treatment.currency", blank="such as USD")
         self.file = label(role="small", wrap=True)
         self.reload = button(
-            "Reload", self.workbench.imports.reload, help="Read the same file again, with the same choices (F5)"
+            "Reload", self.workbench.imports.reload, help="Read its files again, with the same choices (F5)"
         )
         replace = button("Replace…", self.workbench.imports.replace, help="Read another file with the same choices")
         group.add_wide(holding(column(self.file, row(self.reload, replace, None), spacing=4)), self._has_file)
@@ -159,7 +157,7 @@ class DataTab(Tab):
         super().refresh_form()
         source, balance = self.issuer.source, self.issuer.market.source
         self.file.setText(source.name if source else "")
-        self.reload.setEnabled(bool(source and source.path))
+        self.reload.setEnabled(any(file and file.path for file in (source, balance)))
         self.balance_file.setText(balance.name if balance else "")
 
     def show_error(self) -> None:
@@ -179,17 +177,10 @@ class DataTab(Tab):
         self.workbench.imports.take_all("issuer")
 
     def _share_balance_sheets(self) -> None:
-        market, workspace = self.issuer.market, self.document.workspace
-        shared = {
-            name: getattr(market, name) for name in ("debt_form", "source", "second_sheet", "second_column", "unit")
-        }
-        shared["choices"] = market.choices.but(issuer=None)
-        others = [
-            issuer.but(market=issuer.market.but(**shared)) for issuer in workspace.issuers if issuer is not self.issuer
-        ]
-        self.document.apply(with_issuers_changed(workspace, others), "sharing of the balance sheets")
+        self.document.apply(with_shared_balance_sheets(self.document.workspace), "sharing of the balance sheets")
+        others = len(self.document.workspace.issuers) - 1
         self.workbench.bar.say(
-            f"The other {len(others):,} issuers now take their liabilities from the same place.", "success"
+            f"The other {others:,} issuers now take their liabilities from the same place.", "success"
         )
 
     def _clear_selection(self) -> None:
@@ -203,7 +194,7 @@ class DataTab(Tab):
             else keys[: _MOST_EXCLUDED + 1]
         )
         self._selected = [day.item() for day in days]
-        excluded = {exclusion.date for exclusion in self.document.get(_EXCLUSIONS)}
+        excluded = {exclusion.date for exclusion in self.issuer.treatment.exclusions}
         self.exclude.setVisible(bool(set(self._selected) - excluded) or self.pane.view.key == "observations")
         self.exclude.setEnabled(0 < len(self._selected) <= _MOST_EXCLUDED)
         self.restore.setVisible(bool(set(self._selected) & excluded))
@@ -215,9 +206,7 @@ class DataTab(Tab):
         what = f"the return to {days[0]}" if len(days) == 1 else f"these {len(days)} returns"
         reason = dialogs.ask_text(self, "Exclude returns", f"Why leave out {what}? The reason appears in the report.")
         if reason is not None:
-            kept = [exclusion for exclusion in self.document.get(_EXCLUSIONS) if exclusion.date not in days]
-            self.document.set(_EXCLUSIONS, (*kept, *(Exclusion(date=day, reason=reason) for day in days)), "exclusion")
+            self.document.apply(with_exclusions(self.document.workspace, days, reason), "exclusion")
 
     def _restore(self) -> None:
-        kept = tuple(exclusion for exclusion in self.document.get(_EXCLUSIONS) if exclusion.date not in self._selected)
-        self.document.set(_EXCLUSIONS, kept, "restoring of returns")
+        self.document.apply(with_exclusions(self.document.workspace, self._selected, None), "restoring of returns")

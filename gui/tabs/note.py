@@ -7,6 +7,7 @@ from PySide6.QtGui import QGuiApplication
 
 from core.note.case import MAX_NAMES
 from core.workspace import basket_cells
+from core.workspace.basket_cells import TITLES
 from core.workspace.model import CREDIT_SOURCES, BasketRow
 from gui.tabs.base import Tab
 from gui.widgets.basics import button, column, comma_locale, holding, row
@@ -17,15 +18,19 @@ class BasketEntries(EntryModel):
     path: tuple[str, ...] = ("note", "names")
     names: tuple[str, ...] = basket_cells.COLUMNS
     headers: tuple[tuple[str, str, int], ...] = (
-        ("Name", "The reference entity.", 0),
+        (TITLES["name"], "The reference entity.", 0),
         (
-            "Credit from",
+            TITLES["source"],
             "A flat hazard, a five-year CDS spread, a CDS curve, a one-year probability, or an issuer's bond tab.",
             84,
         ),
-        ("Quote", "In the unit shown to its left. A curve reads like 1Y 50; 3Y 80; 5Y 110, in basis points.", 88),
-        ("Rec. %", "The share of the notional recovered on default.", 58),
-        ("Rho", "The name's own loading, from -1 to 1. Empty means the note's.", 46),
+        (
+            TITLES["quote"],
+            "In the unit shown to its left. A curve reads like 1Y 50; 3Y 80; 5Y 110, in basis points.",
+            88,
+        ),
+        (TITLES["recovery"], "The share of the notional recovered on default.", 58),
+        (TITLES["rho"], "The name's own loading, from -1 to 1. Empty means the note's.", 46),
     )
     most_rows = MAX_NAMES
 
@@ -53,23 +58,16 @@ class BasketEntries(EntryModel):
         )
 
     def names_for_paste(self, first: int, cells: list[list[str]]) -> Sequence[str]:
-        """Name, quote, recovery may be pasted without the column of sources."""
-        skips = (
-            first == 0
-            and len(cells[0]) > 1
-            and any(character.isdigit() for character in cells[0][1][:2])
-            and "year" not in cells[0][1]
-        )
-        return [name for name in self.names[first:] if not (skips and name == "source")]
+        return basket_cells.pasted_columns(self.names[first:], cells[0])
 
 
 class IssuerEntry(BasketEntries):
     path = ("note", "issuer")
     names = basket_cells.COLUMNS[:4]
     headers = (
-        ("Name", "Who issues the note.", 0),
+        (TITLES["name"], "Who issues the note.", 0),
         *BasketEntries.headers[1:3],
-        ("Rec. %", BasketEntries.headers[3][1], 104),
+        (TITLES["recovery"], BasketEntries.headers[3][1], 104),
     )
     most_rows = 1
 
@@ -104,10 +102,11 @@ class NoteTab(Tab):
     def build(self) -> None:
         self.basket = self.add_table(_BasketTable(self))
         buttons = row(
-            button("Add name", self.basket.add_row),
+            button("Add", self.basket.add_row),
             button("Remove", self.basket.remove_rows),
             button("Paste", self.basket.paste, help="Name, quote and recovery; or a whole table with its header"),
             button("Import…", self.workbench.imports.choose_basket, help="A file of CDS curves, hazards or spreads"),
+            button("Save…", self.basket.save, help="As XLSX or CSV, which Import reads back"),
             None,
             spacing=4,
         )

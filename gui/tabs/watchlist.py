@@ -1,5 +1,6 @@
 """The Bond default tab's view of all issuers."""
 
+from core.workspace.editing import with_basket_rows
 from core.workspace.model import BasketRow
 from gui.tabs.base import Tab
 from gui.tasks import Task, call
@@ -49,10 +50,7 @@ class WatchlistTab(Tab):
         self._sending.start(call("core.workspace.watching:basket_rows", self.document.workspace))
 
     def _rows_ready(self, rows: tuple[BasketRow, ...]) -> None:
-        """Names already in the basket are brought up to date; the others stay."""
-        sent = {row.name for row in rows}
-        kept = [row for row in self.document.workspace.note.names if row.name not in sent]
-        self.document.set(("note", "names"), (*kept, *rows), "sending to the basket")
+        self.document.apply(with_basket_rows(self.document.workspace, rows), "sending to the basket")
         self.workbench.show_topic("note")
         self.workbench.bar.say(
             f"Sent {len(rows):,} to the basket, each with a recovery of 40%. Change that where it is wrong.", "success"

@@ -4,8 +4,16 @@ from collections.abc import Sequence
 from typing import Any
 
 from PySide6.QtCore import QAbstractItemModel, QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
-from PySide6.QtGui import QColor, QGuiApplication, QKeyEvent, QKeySequence
-from PySide6.QtWidgets import QApplication, QHeaderView, QStyledItemDelegate, QStyleOptionViewItem, QTableView, QWidget
+from PySide6.QtGui import QColor, QContextMenuEvent, QGuiApplication, QKeyEvent, QKeySequence
+from PySide6.QtWidgets import (
+    QApplication,
+    QHeaderView,
+    QMenu,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+    QTableView,
+    QWidget,
+)
 
 from core.clipboard_text import inert, join, split_cells
 from core.errors import InputError
@@ -80,6 +88,12 @@ class EntryModel(QAbstractTableModel):
                 self._error = None
         self.refresh()
         return self._error[0] if self._error else None
+
+    def shown_value(self, row: int, column: int) -> float | str:
+        """The cell for a spreadsheet: a number in the unit in which it is shown, or its text."""
+        entry, name = self._rows[row], self.names[column]
+        numeric = isinstance(getattr(entry, name), float) and not self.options(entry, name)
+        return float(self.text(entry, name).replace(",", "")) if numeric else self.text(entry, name)
 
     def rowCount(self, parent: Index | None = None) -> int:
         return len(self._rows)
@@ -167,6 +181,8 @@ class _Delegate(QStyledItemDelegate):
 class EntryTable(QTableView):
     """Ctrl+V pastes from a spreadsheet, Ctrl+C copies, and Delete clears cells."""
 
+    save_wanted = Signal(object)
+
     def __init__(self, entries: EntryModel, name: str, most_visible: int) -> None:
         super().__init__()
         self.entries, self._most_visible = entries, most_visible
@@ -235,16 +251,30 @@ class EntryTable(QTableView):
         )
 
         def copied(row: int, column: int) -> str:
-            text, value = (
-                self.entries.data(self.entries.index(row, column)),
-                getattr(self.entries.stored()[row], self.entries.names[column]),
+            shown = self.entries.shown_value(row, column)
+            return (
+                inert(shown) if isinstance(shown, str) else f"{shown:.15g}".replace(".", "," if comma_locale() else ".")
             )
-            numeric = isinstance(value, float) and not self.entries.options(
-                self.entries.stored()[row], self.entries.names[column]
-            )
-            return text.replace(",", "").replace(".", "," if comma_locale() else ".") if numeric else inert(text)
 
         QGuiApplication.clipboard().setText(join(([copied(row, column) for column in columns] for row in rows), "\t"))
+
+    def save(self) -> None:
+        from core.report.describe import Table
+
+        entries = self.entries
+        rows = [[entries.shown_value(r, c) for c in range(len(entries.names))] for r in range(entries.rowCount())]
+        heads: list[Any] = [
+            (title, "number" if any(isinstance(row[c], float) for row in rows) else "text")
+            for c, (title, *_) in enumerate(entries.headers)
+        ]
+        self.save_wanted.emit(Table.of_rows(self.accessibleName(), heads, rows))
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        menu = QMenu(self)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        for text, action in (("&Copy", self.copy), ("&Paste", self.paste), ("&Save as XLSX or CSV…", self.save)):
+            menu.addAction(text, action)
+        menu.popup(event.globalPos())
 
     def _clear(self) -> None:
         rows = list(self.entries.stored())

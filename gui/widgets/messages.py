@@ -3,8 +3,8 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QFrame, QPushButton, QWidget
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QFrame, QPushButton, QScrollArea, QWidget
 
 from core.errors import Ambiguity, InputError
 from gui.widgets.basics import Combo, button, column, label, literal, restyle, row, show_text
@@ -12,6 +12,7 @@ from gui.widgets.basics import Combo, button, column, label, literal, restyle, r
 Action = tuple[str, Callable[[], Any]]
 _MOST_BUTTONS = 3
 _LONGEST = 1200
+_MOST_WITHOUT_SCROLLING, _LIST_HEIGHT = 4, 150
 
 
 class MessageBar(QFrame):
@@ -63,11 +64,13 @@ class Warnings(QFrame):
         super().__init__()
         self.setProperty("role", "warning")
         self.text, self.more = label(wrap=True), button("", self._toggle, "link")
+        self.text.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.warnings: Sequence[str] = ()
         self._expanded = False
-        layout = row(self.text, column(self.more, None), margins=(12, 6, 8, 6))
-        layout.setStretch(0, 1)
-        self.setLayout(layout)
+        self._list: QScrollArea | None = None
+        self._row = row(self.text, column(self.more, None), margins=(12, 6, 8, 6))
+        self._row.setStretch(0, 1)
+        self.setLayout(self._row)
         self.hide()
 
     def _toggle(self) -> None:
@@ -76,17 +79,28 @@ class Warnings(QFrame):
 
     def show_warnings(self, warnings: Sequence[str]) -> None:
         self.warnings = list(dict.fromkeys(warnings))
-        shown = self.warnings[: 7 if self._expanded else 1]
-        hidden = len(self.warnings) - len(shown)
-        lines = [f"•  {warning}" for warning in shown] if len(shown) > 1 else shown
-        self.text.setText(
-            "\n".join(
-                [*lines, *[f"…and {hidden} more, under Findings in the Data tab."] * bool(hidden and self._expanded)]
-            )
-        )
-        self.more.setText("Fewer" if self._expanded else f"{hidden} more")
-        self.more.setVisible(len(self.warnings) > 1)
+        several = len(self.warnings) > 1
+        listed = several and self._expanded
+        self.text.setText("\n".join(f"•  {each}" for each in self.warnings) if listed else "".join(self.warnings[:1]))
+        self._scroll(listed and len(self.warnings) > _MOST_WITHOUT_SCROLLING)
+        self.more.setText("Fewer" if self._expanded else f"{len(self.warnings) - 1} more")
+        self.more.setVisible(several)
         self.setVisible(bool(warnings))
+
+    def _scroll(self, wanted: bool) -> None:
+        if wanted and self._list is None:
+            self._list = QScrollArea(widgetResizable=True)
+            self._list.setObjectName("warnings")
+            self._list.setAccessibleName("Warnings")
+            self._list.setFixedHeight(_LIST_HEIGHT)
+            self._list.setWidget(self.text)
+            self._row.insertWidget(0, self._list, 1)
+        elif not wanted and self._list is not None:
+            self._list.takeWidget()
+            self._row.insertWidget(0, self.text, 1)
+            self._list.deleteLater()
+            self._list.hide()
+            self._list = None
 
 
 class QuestionBar(QFrame):

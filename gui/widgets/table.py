@@ -108,7 +108,7 @@ class TableView(QTableView):
     def show_table(self, table: Table, fills: bool) -> None:
         """A table that `fills` takes the height that it is given; another asks for the height of its rows."""
         same = table.title == self.table.title and len(table.columns) == len(self.table.columns)
-        keys = self.selected_keys() if same and isinstance(table.keys, list) and isinstance(table.keys[0], int) else []
+        keys = self._lasting_selection() if same else []
         self._sorting.cancel()
         self._fills = fills
         self.source.replace(table, None)
@@ -174,7 +174,7 @@ class TableView(QTableView):
         header.setSortIndicator(column, Qt.SortOrder.AscendingOrder if up else Qt.SortOrder.DescendingOrder)
 
     def _sorted(self, order: np.ndarray | None) -> None:
-        keys = self.selected_keys() if isinstance(self.table.keys, list) and isinstance(self.table.keys[0], int) else []
+        keys = self._lasting_selection()
         self.source.replace(self.table, order)
         self._fit()
         self.select_keys(keys)
@@ -192,6 +192,11 @@ class TableView(QTableView):
     def selected_keys(self) -> Any:
         keys, rows = self.table.keys, self.selected_block()[0]
         return [] if keys is None else keys[rows] if isinstance(keys, np.ndarray) else [keys[row] for row in rows]
+
+    def _lasting_selection(self) -> list[int]:
+        """Issuers stay selected when the table changes; rows that stand for dates do not."""
+        keys = self.table.keys
+        return self.selected_keys() if isinstance(keys, list) and isinstance(keys[0], int) else []
 
     def select_keys(self, keys: Sequence[int]) -> None:
         selection, wanted = QItemSelection(), set(keys)

@@ -3,7 +3,7 @@ from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent, QGuiApplication
 
 from core.workspace.editing import is_blank
-from tests.support import LEHMAN, month_ends, table_text, walk
+from tests.support import LEHMAN, month_ends, table_text, walk, weekdays
 
 
 def test_a_dropped_file_leads_to_three_fits_and_a_bond(user, bank):
@@ -97,3 +97,22 @@ def test_lehman_in_a_few_clicks(user, real_data):
     user.type("rate", "2")
     rows = user.settle().cells("Watchlist")
     assert ([row[0] for row in rows[:4]], rows[0][1], len(rows)) == (["LEH", "FMCC", "FNMA", "AIG"], "42.0%", 20)
+
+
+def test_reload_also_reads_the_balance_sheets_again(user, tmp_path, replies):
+    (tmp_path / "caps.csv").write_text(table_text(weekdays(200), walk(200), "Date,Market value"))
+    replies.append([debts := tmp_path / "debts.csv"])
+    debts.write_text(table_text(month_ends(6, 3, "2020-07"), [3000] * 6, "Date,Total liabilities"))
+    user.open(tmp_path / "caps.csv").workbench.imports.choose_balance_sheets()
+    assert user.settle().figures["Liabilities"] == "3,000.00"
+    debts.write_text(debts.read_text().replace("3000", "4000"))
+    assert user.click(user.tab.reload).settle().figures["Liabilities"] == "4,000.00"
+
+
+def test_every_warning_can_be_read(user, tmp_path):
+    (tmp_path / "wild.csv").write_text(table_text(month_ends(90), walk(90, 0.01) * 2.0 ** (np.arange(90) // 9)))
+    strip = user.open(tmp_path / "wild.csv").pane.headline.warnings
+    for expanded in (True, False, True):
+        user.click(strip.more).settle()
+        assert strip.text.isVisible() and strip.height() < 200
+        assert strip.text.text().count("looks like") == (9 if expanded else 1)

@@ -13,6 +13,7 @@ from core.formatting import show
 from core.workspace.bonds import setup_of
 from core.workspace.notes import case_of
 from gui.charts.render import chart_image
+from gui.export import blocks
 from tests.gui.driver import wait_until
 
 NAMES = ["=1+1", "<b>A&B</b>", "株式会社"]
@@ -156,3 +157,16 @@ def test_cancelling_a_report_writes_nothing(user, replies, tmp_path):
     replies.append(tmp_path / "r.pdf")
     user.click(dialog.pdf).click(dialog.close_button).settle()
     assert (dialog.busy, dialog.isVisible(), (tmp_path / "r.pdf").exists()) == (False, True, False)
+
+
+@pytest.mark.parametrize(("suffix", "comma"), [(".xlsx", False), (".csv", False), (".csv", True)])
+def test_a_saved_basket_is_imported_unchanged(user, replies, tmp_path, monkeypatch, suffix, comma):
+    monkeypatch.setattr(blocks, "comma_locale", lambda: comma)
+    entries = user.example("tour").show("note").tab.basket.entries
+    entries.write(1, ["name"], [[name] for name in NAMES], "")
+    names = user.document.workspace.note.names
+    replies.append(path := tmp_path / f"basket{suffix}")
+    user.tab.basket.save()
+    user.settle().document.set(("note", "names"), (), "")
+    user.workbench.imports.add_basket(path)
+    assert user.settle().document.workspace.note.names == names

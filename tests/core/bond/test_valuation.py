@@ -261,7 +261,8 @@ def test_bivariate_approximation_against_its_own_simulation():
 def test_sweeps_pass_through_today_and_move_what_they_name(variable):
     case = BondCase.parse(BONDS["equal_rank_with_cost"]["case"])
     now = what_if.current_value(case, variable)
-    assert float(what_if.sweep(case, variable, [now])[0]) == pytest.approx(0.2100742103, abs=1e-6)
+    today = BONDS["equal_rank_with_cost"]["expected"]["default_probability"]
+    assert float(what_if.sweep(case, variable, [now])[0]) == pytest.approx(today, abs=1e-6)
     assert what_if.current_value(what_if.varied(case, variable, 1.5 * now), variable) == pytest.approx(1.5 * now)
 
 

@@ -120,6 +120,14 @@ def test_a_unit_mismatch_is_warned_of():
     assert "different units" in result.warnings[0]
 
 
+def test_an_unadjusted_split_is_warned_of_until_it_is_excluded():
+    listing, _ = simulated(debt=40)
+    halved = Dated(DAYS, listing.market.values / np.where(np.arange(len(DAYS)) < 600, 1, 2))
+    for excluded, count in ((DAYS[:0], 1), (DAYS[[600]], 0)):
+        warnings = rank([Listing("A", halved, listing.debts, excluded)], DAYS[-1].item(), METHOD).warnings
+        assert sum(f"% on {DAYS[600]})" in warning for warning in warnings) == count
+
+
 def test_loadings_are_recovered():
     truth = [0.8, 0.6, 0.4, -0.5]
     requests = [(simulated(seed=seed, common=rho)[0], DAYS[-1].item()) for seed, rho in enumerate(truth)]

@@ -25,6 +25,10 @@ def opened(text, name="history.csv"):
     return with_issuers(Workspace(), [new_issuer(source(text, name))])
 
 
+def basket_in(file):
+    return read_basket(file, Workspace())
+
+
 def bank():
     return opened(
         table_text(month_ends(30, 3), [f"{v},{v - 100:.2f}" for v in walk(30)], "date,total_assets,total_liabilities"),
@@ -136,7 +140,7 @@ def test_watchlist_issuers_go_to_the_basket_with_loadings():
     ],
 )
 def test_cds_curves_in_either_layout(text):
-    rows, _ = read_basket(source(text))
+    rows, _ = basket_in(source(text))
     assert [(row.name, row.quote, row.recovery) for row in rows] == [
         ("AA", ((3, 0.01), (5, 0.01505)), 0.4),
         ("BB", ((3, 0.005),), 0.4),
@@ -147,18 +151,18 @@ def test_cds_curves_in_either_layout(text):
     "text", ["Spread (%)\nA,1.2", "Hazard (bp)\nA,120", "Spread change,Spread\nA,3,120", "5Y PD,1Y PD\nA,9%,1.2%"]
 )
 def test_a_quote_is_read_in_its_headers_unit(text):
-    assert [row.quote for row in read_basket(source(f"Name,{text}\nB,"))[0]] == [0.012, None]
+    assert [row.quote for row in basket_in(source(f"Name,{text}\nB,"))[0]] == [0.012, None]
 
 
 @pytest.mark.parametrize("text", ["Name,5Y PD\nA,0.1\nB,0.4", "Name,Spread bid,Spread ask\nA,2,3\nB,80,90"])
 def test_other_quotes_are_not_taken_for_tenors(text):
     with pytest.raises(InputError, match="No basket"):
-        read_basket(source(text))
+        basket_in(source(text))
 
 
 def test_a_table_of_hazards_keeps_its_bad_cells():
     text = "Name\tHazard %\tRecovery\tRho\nAA\t0.5\t35\t0.6\nBB\toops\t40\t"
-    rows, remark = read_basket(source(text))
+    rows, remark = basket_in(source(text))
     assert [(row.quote, row.recovery, row.rho) for row in rows] == [(0.005, 0.35, 0.6), ("oops", 0.4, None)]
     assert "percentages" in remark
     assert (starts_with_header(text), starts_with_header("Name 1\tHazard %\t5\t30\nName 2\t5")) == (True, False)
@@ -166,7 +170,7 @@ def test_a_table_of_hazards_keeps_its_bad_cells():
 
 @pytest.mark.parametrize(("pattern", "size"), [("cds_curves_cdx*", 125), ("cds_curves_five*", 5)])
 def test_real_cds_files_price(real_data, pattern, size):
-    rows, _ = read_basket(read_source(next(real_data.glob(pattern))))
+    rows, _ = basket_in(read_source(next(real_data.glob(pattern))))
     result = price_of(case_of(with_value(Workspace(), ("note", "names"), rows)))
     assert len(rows) == size
     assert max(dict(row.quote)[5] for row in rows) < result.swap_spread < 1.02 * sum(dict(row.quote)[5] for row in rows)

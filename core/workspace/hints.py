@@ -8,13 +8,12 @@ from core.errors import InputError
 from core.importing.choices import LISTED_KINDS, RETURNS, ImportChoices
 from core.importing.reader import sheets_of, table_of
 from core.importing.source import Source
-from core.report.views import Topic
 from core.workspace.bonds import Inherited, filled, inherited_by, schedule_for
+from core.workspace.editing import Path
 from core.workspace.fits import models_of
 from core.workspace.histories import balance_lines, debt_form, file_history, history_of, share_counts
 from core.workspace.model import Issuer, TypedParameters, Workspace
 
-Path = tuple[str, ...]
 _MOST_OPTIONS = 1000
 
 
@@ -120,7 +119,7 @@ def _bond(hints: Hints, workspace: Workspace) -> None:
     _fit(hints, workspace)
 
 
-def hints_for(topic: Topic, inputs: Workspace) -> Hints:
+def hints_for(topic: str, inputs: Workspace) -> Hints:
     hints = Hints()
     if fill := {"data": _data, "fit": _fit, "bond": _bond}.get(topic):
         with contextlib.suppress(InputError):
