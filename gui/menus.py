@@ -84,7 +84,7 @@ class Menus(QObject):
         _add(menu, "Add from &pasted cells", imports.paste, "Ctrl+Shift+V")
         _add(menu, "Add one to &type in", workbench.add_blank_issuer)
         menu.addSeparator()
-        _add(menu, "Re&load its file", imports.reload, "F5")
+        _add(menu, "Re&load its files", imports.reload, "F5")
         _add(menu, "Re&name", workbench.rename_issuer)
         _add(menu, "&Remove", workbench.remove_issuer)
         menu.addSeparator()

@@ -8,7 +8,7 @@ import numpy as np
 from core.importing import headers
 from core.importing.cells import cell_kind, sample_rows
 from core.importing.date_forms import date_forms
-from core.importing.dates import irregularity, read_dates
+from core.importing.dates import UNIX_TIMES, irregularity, read_dates
 from core.importing.grid import Grid
 from core.importing.shapes import Shapes, shape_of, trimmed
 from core.numerics.arrays import Cells, Dates, Mask
@@ -19,6 +19,7 @@ _CANDIDATES = 40
 _CALENDAR_STEPS = ((1, 1), (7, 7), (28, 31), (89, 92), (181, 184), (364, 366))
 _YEAR = re.compile(r"(19|20)\d\d")
 _PERIOD_HEADER = re.compile("month|bulan|monat|mois|mes|period")
+_UNIX_HEADER = re.compile("(unix )?(date|(date )?time( ?stamp)?|datetime)")
 _DAY_HEADER = re.compile("day|tanggal|hari|tag|jour|dia")
 
 
@@ -95,8 +96,8 @@ def _bare_evidence(cells: Cells, dates: Dates, dated: Mask, named: bool) -> bool
 
 
 def _whole_dates(cells: Cells, column: int, forced: bool) -> DateSource | None:
-    dates = read_dates(Shapes.of(cells)).dates
-    dated = ~np.isnat(dates)
+    read = read_dates(Shapes.of(cells))
+    dates, dated = read.dates, ~np.isnat(read.dates)
     if not dated.any():
         return None
     first, distinct = int(dated.argmax()), len(np.unique(dates[dated]))
@@ -108,6 +109,9 @@ def _whole_dates(cells: Cells, column: int, forced: bool) -> DateSource | None:
         if others > dated.sum() + 8 or (distinct < 2 and rank < 2):
             return None
         quantity = any(headers.match(label, role) for label in labels[-1:] for role in headers.DEFAULT_ROLES)
+        timed = any(_UNIX_HEADER.fullmatch(headers.words(label)) for label in labels)
+        if read.remark == UNIX_TIMES and not timed:  # amounts of a billion or so look just the same
+            return None
         if bare and (quantity or not _bare_evidence(cells, dates, dated, named)):
             return None
     digits = len(trimmed(cells[dated][-1]))

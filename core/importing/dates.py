@@ -16,6 +16,9 @@ from core.numerics.arrays import Dates, Indices
 _NO_DATE = np.datetime64("NaT", "D")
 _SERIAL_ZERO = np.datetime64("1899-12-30")
 _SERIAL_RANGE = (10_000, 73_050)  # 1927 to 2099
+UNIX_TIMES = "The dates are Unix times, each read as its day in UTC. East of Greenwich that can be the day before."
+_TICKS_PER_DAY = {"9" * digits: 86_400 * (1000 if digits > 10 else 1) for digits in (9, 10, 12, 13)}
+_LAST_UNIX_DAY = 29_219  # 2049
 _BARE_YEARS = (1800, 2200)
 _CENTURY_PIVOT = 50  # two-digit years run from 1950 to 2049
 _ORDERS: tuple[DateOrder, ...] = ("day-first", "month-first", "year-first")
@@ -96,6 +99,19 @@ def _fiscal_years(shapes: Shapes) -> DateColumn | None:
     return DateColumn(dates, remark=remark) if len(np.unique(dates[~np.isnat(dates)])) > 1 else None
 
 
+def _unix_times(shapes: Shapes) -> DateColumn | None:
+    """Seconds or milliseconds since 1970, in a column that has no other kind of date."""
+    ticks = {shape: _TICKS_PER_DAY.get(trimmed(shape)) for shape in shapes.distinct}
+    if not any(ticks.values()) or any(map(date_forms, shapes.distinct)):
+        return None
+    dates = np.full(len(shapes.codes), _NO_DATE)
+    for shape, positions in shapes.groups():
+        if per_day := ticks[shape]:
+            days = _number(shapes.digits(positions), (shape.index("9"), shape.rindex("9") + 1)) // per_day
+            dates[positions] = np.where(days <= _LAST_UNIX_DAY, days.astype("datetime64[D]"), _NO_DATE)
+    return DateColumn(dates, remark=UNIX_TIMES)
+
+
 def _months_or_quarters(shapes: Shapes, dates: Dates, quarters: bool) -> DateColumn:
     """1/2020 to 4/2020 are quarters under a header that says so, or when 1/2021 comes next."""
     forms = [form for shape in shapes.distinct if not re.search(r"[^\W\d]", shape) for form in date_forms(shape)]
@@ -112,8 +128,8 @@ def _months_or_quarters(shapes: Shapes, dates: Dates, quarters: bool) -> DateCol
 
 def read_dates(shapes: Shapes, order: DateOrder | None = None, quarters: bool = False) -> DateColumn:
     """NaT where a cell is no date. `quarters`: the header says that they are."""
-    if fiscal := _fiscal_years(shapes):
-        return fiscal
+    if whole_column := _fiscal_years(shapes) or _unix_times(shapes):
+        return whole_column
     fixed = np.full(len(shapes.codes), _NO_DATE)
     readings: dict[DateOrder, Dates] = {}
     for shape, positions in shapes.groups():

@@ -106,9 +106,12 @@ class Table:
         """Row numbers and codes: whole numbers that count or repeat. CERT or ROW can also be a share's ticker."""
         if column.labels and not (headers.is_identifier(column.name) or headers.names_issuer(column.name)):
             return False
-        top = [trimmed(cell) for cell in self.cells[:200, column.index] if cell_kind(cell) == "number"]
-        if not all(cell.isdecimal() for cell in top):
-            return False
+        top = []
+        for cell in self.cells[:200, column.index]:
+            if cell_kind(cell) == "number":
+                top.append(trimmed(cell))
+                if not top[-1].isdecimal():
+                    return False
         counts = all(int(after) - int(before) == 1 for before, after in pairwise(top[:5]))
         return (
             counts

@@ -20,6 +20,8 @@ from tests.support import month_ends, series, source, table_text
 DATES, VALUES = ["2023-03-31", "2023-06-30", "2023-09-30", "2023-12-31"], [1200.5, 1250.0, 990.25, 1300.0]
 DAYS = [datetime.date.fromisoformat(day) for day in DATES]
 
+UNIX = [int(datetime.datetime.fromisoformat(f"{day}T14:30Z").timestamp()) for day in DATES]
+
 
 def lines(template, dates=DATES):
     return "".join(
@@ -101,6 +103,8 @@ LAYOUTS = {
     "a period column": ("Year,Period,Total assets\n" + lines("2023,{d},{v}", ["M03", "M06", "M09", "M12"]), {}),
     "numbered quarters": ("Quartal;Bilanzsumme\n" + lines("{d}/2023;{v}", [1, 2, 3, 4]), {}),
     "a second bank below": ("Bank A\nDate,Assets\n" + lines("{d},{v}") + "\nBank B\nDate,Assets\n2024-03-31,5", {}),
+    "unix seconds": ("time,open,close\n" + lines("{d},1,{v}", UNIX), {}),
+    "unix milliseconds": ("Volume,timestamp,Close\n" + lines("150000000{i},{d}000,{v}", UNIX), {}),
     "separator line": ("sep=|\nDate|Assets\n" + lines("{d}|{v}"), {}),
     "spaces": ("Date assets\n" + lines("{d} {v}"), {}),
     "aligned text": ("Date          Total assets\n" + lines("{d}    {v:10}"), {}),
@@ -147,6 +151,7 @@ def test_layouts(name):
         ("Date,Total assets (consolidated),Staff\n2020-03-31,41250,5\n2020-06-30,43980,6", "2020-03-31", 41250),
         ("Year,Total assets\n2019,45000\n2020,45090\n2021,45180\n2022,45271", "2019-12-31", 45000),
         ("Date,Index level\n2020-01-02,33000\n2020-01-03,33001\n2020-01-06,33002", "2020-01-02", 33000),
+        ("Date,Data\n2020-01-02,1500000000\n2020-01-03,1500086400\n2020-01-06,1500172800", "2020-01-02", 1.5e9),
         ("Year,Assets\n2003-04,5\n2004-05,6\n2005-06,7", "2004-12-31", 5),
         ("Date,Assets\n31/12/10,5\n31/12/11,6\n31/12/12,7", "2010-12-31", 5),
         (
@@ -391,6 +396,7 @@ def zipped(name):
         (b"%PDF-1.4 text", "not a table"),
         (b'{"a": 1}', "JSON"),
         (b"<!DOCTYPE html><p>Please log in</p>", "web page"),
+        (b"Loans,Deposits\n1500000000,5\n1500086400,6\n1500172800,7\n1500259200,8", "No dates"),
         (b"Dear colleague,\nplease find attached.\n", "No dates"),
         (zipped("word/document.xml"), "not a workbook"),
         ((SAMPLES / "history.xlsx").read_bytes()[:2000], "damaged"),
