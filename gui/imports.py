@@ -144,17 +144,18 @@ class Imports(QObject):
 
     def _reload(self, paths: dict[Source, Path]) -> None:
         self.document.flush()
-        self._run(call("core.workspace.reloading:reload_all", self.document.workspace.issuers, paths), self._reloaded)
+        issuers = self.document.workspace.issuers
+        self._run(call("core.workspace.reloading:reload_all", issuers, paths), partial(self._reloaded, issuers, paths))
 
-    def _reloaded(self, read: "Reloaded") -> None:
-        def files(issuer: Issuer | None) -> object:
-            return issuer and (issuer.source, issuer.market.source)
-
-        if all(files(self._current(issuer.key)) == files(issuer) for issuer in read.issuers):
+    def _reloaded(self, before: tuple[Issuer, ...], paths: dict[Source, Path], read: "Reloaded") -> None:
+        workspace = with_issuers_changed(self.document.workspace, read.issuers)
+        if self.document.workspace.issuers != before:  # edited meanwhile
+            self._reload(paths)
+            return
+        if [(i.source, i.market.source) for i in workspace.issuers] == [(i.source, i.market.source) for i in before]:
             self.window.bar.say("The file has not changed.", "success")
             return
-        fields = ("source", "choices", "treatment", "market")
-        self.document.apply(with_fields_of(self.document.workspace, read.issuers, fields), "reload")
+        self.document.apply(workspace, "reload")
         text = " ".join(["The file was read again, with the same choices.", *read.remarks])
         self.window.bar.say(text, "warning" if read.remarks else "success")
 

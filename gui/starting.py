@@ -16,7 +16,15 @@ if TYPE_CHECKING:
     from gui.workbench import Workbench
 
 _Kind = QEvent.Type
-_INPUT = (_Kind.MouseButtonPress, _Kind.ShortcutOverride, _Kind.KeyPress, _Kind.TouchBegin, _Kind.DragEnter)
+_INPUT = (
+    _Kind.MouseButtonPress,
+    _Kind.Wheel,
+    _Kind.ShortcutOverride,
+    _Kind.KeyPress,
+    _Kind.TouchBegin,
+    _Kind.DragEnter,
+)
+_CLICK_MS = 300
 _PATIENCE_MS = 1000  # a window that starts minimised is never painted
 
 
@@ -65,7 +73,8 @@ class Starting(QObject):
 
             self.workbench = Workbench(self.window)
             self.workbench.prepare()
-            self.workbench.session.offer_recovery()
+            # Its bar moves the page, which must not happen between the press and the release of an early click.
+            QTimer.singleShot(_CLICK_MS, self, self.workbench.session.offer_recovery)
             self.workbench.open_paths(self._paths)
             self.ready.emit()
         return self.workbench

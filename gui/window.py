@@ -1,4 +1,4 @@
-"""The main window's own widgets. It needs nothing but Qt, so that it appears at once; `Workbench` makes it work."""
+"""The main window's own widgets. They need no library but Qt, and so appear at once; `Workbench` makes them work."""
 
 from pathlib import Path
 

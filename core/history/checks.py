@@ -15,8 +15,8 @@ _SPLITS = (1.5, 2, 3, 4, 5, 6, 7, 8, 10, 15, 20, 25, 30, 40, 50)
 
 
 def overruled_unit(what: str, stated: float | None, given: float | None) -> list[Finding]:
-    """A unit that was set against the file's own word. Amounts like 1.2M are in full, and state no unit."""
-    if stated is None or given is None or stated in (1, given):
+    """A unit that was set against the file's own word."""
+    if stated is None or given is None or stated == given:
         return []
     message = (
         f"The file gives {what} in {unit_name(stated)}, but their unit is set to {unit_name(given)}. If the file is "

@@ -169,7 +169,8 @@ def build_history(series: Series, treatment: Treatment) -> History:
     if series.dated:
         kept = _within_range(series, kept, treatment, findings)
     unit = treatment.unit or series.unit or 1.0
-    findings += checks.overruled_unit("the values", series.unit, treatment.unit) if kind in LEVELS else []
+    if kind in LEVELS and not any(finding.kind == "Unit" for finding in findings):  # that one asks for a unit
+        findings += checks.overruled_unit("the values", series.unit, treatment.unit)
     debts = np.nan if series.liabilities is None else series.liabilities[kept[-1]]
     latest = Balance(
         series.dates[kept[-1]].item(),

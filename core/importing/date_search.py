@@ -104,14 +104,15 @@ def _whole_dates(cells: Cells, column: int, forced: bool) -> DateSource | None:
     labels = cells[max(first - 4, 0) : first]
     rank, named = max(map(headers.date_rank, labels), default=0), any(map(headers.is_date, labels))
     bare = sum(cell_kind(cell) == "number" for cell in cells[dated]) > dated.sum() / 2
+    if read.remark == UNIX_TIMES:
+        # Amounts of a billion or so look just the same, so any other dates come first.
+        timed = forced or any(_UNIX_HEADER.fullmatch(headers.words(label)) for label in labels)
+        return DateSource(column, (0, 0, 0, 0), certain=False) if timed else None
     if not forced:
         others = sum(cell_kind(cell) != "missing" for cell in cells[first:][~dated[first:]])
         if others > dated.sum() + 8 or (distinct < 2 and rank < 2):
             return None
         quantity = any(headers.match(label, role) for label in labels[-1:] for role in headers.DEFAULT_ROLES)
-        timed = any(_UNIX_HEADER.fullmatch(headers.words(label)) for label in labels)
-        if read.remark == UNIX_TIMES and not timed:  # amounts of a billion or so look just the same
-            return None
         if bare and (quantity or not _bare_evidence(cells, dates, dated, named)):
             return None
     digits = len(trimmed(cells[dated][-1]))

@@ -18,6 +18,7 @@ _SERIAL_ZERO = np.datetime64("1899-12-30")
 _SERIAL_RANGE = (10_000, 73_050)  # 1927 to 2099
 UNIX_TIMES = "The dates are Unix times, each read as its day in UTC. East of Greenwich that can be the day before."
 _TICKS_PER_DAY = {"9" * digits: 86_400 * (1000 if digits > 10 else 1) for digits in (9, 10, 12, 13)}
+_DATE_AND_HOUR = re.compile(r"(19|20)\d\d[01]\d[0-3]\d[0-2]\d(\d\d)?")
 _LAST_UNIX_DAY = 29_219  # 2049
 _BARE_YEARS = (1800, 2200)
 _CENTURY_PIVOT = 50  # two-digit years run from 1950 to 2049
@@ -103,6 +104,8 @@ def _unix_times(shapes: Shapes) -> DateColumn | None:
     """Seconds or milliseconds since 1970, in a column that has no other kind of date."""
     ticks = {shape: _TICKS_PER_DAY.get(trimmed(shape)) for shape in shapes.distinct}
     if not any(ticks.values()) or any(map(date_forms, shapes.distinct)):
+        return None
+    if all(_DATE_AND_HOUR.fullmatch(cell) for cell in map(trimmed, shapes.cells[:200]) if cell.isdecimal()):
         return None
     dates = np.full(len(shapes.codes), _NO_DATE)
     for shape, positions in shapes.groups():

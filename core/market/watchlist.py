@@ -114,6 +114,13 @@ def assess(requests: Sequence[tuple[Listing, datetime.date]], method: Method) ->
     return [answers[position] for position in range(len(requests))]
 
 
+def first_few(doubts: list[str]) -> list[str]:
+    """Of doubts about units, which can concern every issuer alike."""
+    return (
+        doubts if len(doubts) < 4 else [*doubts[:3], f"The units of {len(doubts) - 3:,} more issuers look as doubtful."]
+    )
+
+
 def _jump_warnings(assessed: list[Assessment]) -> list[str]:
     """One unadjusted split can put a sound issuer at the top of the list."""
     moves = [
@@ -133,8 +140,6 @@ def rank(listings: Sequence[Listing], as_of: datetime.date, method: Method) -> W
     answers = assess([(listing, as_of) for listing in listings], method)
     assessed = sorted((a for a in answers if isinstance(a, Assessment)), key=lambda a: a.issuer.distance_to_default)
     issuers = [assessment.issuer for assessment in assessed]
-    mismatches = list(filter(None, (unit_warning(i.name, i.market_value, i.liabilities) for i in issuers)))
-    if len(mismatches) > 3:
-        mismatches[3:] = [f"The units of {len(mismatches) - 3:,} more issuers look as doubtful."]
+    mismatches = first_few(list(filter(None, (unit_warning(i.name, i.market_value, i.liabilities) for i in issuers))))
     skipped = tuple(answer for answer in answers if isinstance(answer, SkippedIssuer))
     return WatchlistResult(as_of, tuple(issuers), skipped, (*mismatches, *_jump_warnings(assessed), CAUTION))

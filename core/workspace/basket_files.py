@@ -5,7 +5,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from core.clipboard_text import as_typed
 from core.errors import InputError
 from core.formatting import listed
 from core.importing import headers
@@ -18,8 +17,8 @@ from core.importing.shapes import Shapes, trimmed
 from core.importing.source import Source
 from core.note.case import MAX_NAMES
 from core.numerics.arrays import Array
-from core.workspace import basket_cells
 from core.workspace.model import BasketRow, CreditSource, Curve, Entry, Workspace
+from core.workspace.saved_basket import check_size, read_saved_basket
 
 _TENOR = re.compile(
     r"(?:(?:cds|spread|tenor)\W*)*(\d{1,3}(?:[.,]\d+)?)\s*(y|yrs?|years?|j|jahre?|m|mo|months?)?(?:\W*(?:cds|spread|mid|bps?))*\W*"
@@ -50,6 +49,10 @@ def _heading(text: str) -> str | None:
     plain = headers.words(text)
     found = (name for name, pattern in _HEADINGS.items() if re.search(pattern, plain))
     return None if re.search(_NOT_A_QUOTE, plain) else next(found, None)
+
+
+def _stated_divisor(text: str) -> float | None:
+    return 100.0 if "%" in text else 1e4 if re.search(r"(?<![a-z])bps?\b", text) else None
 
 
 def _header_row(grid: Grid) -> int | None:
@@ -107,12 +110,12 @@ class _Sheet:
             by_size = 1e4 if largest >= 0.3 else 1.0
         else:
             by_size = 100.0 if largest > 1 and heading != "rho" else 1.0
-        divisor = 100.0 if "%" in title else 1e4 if re.search(r"\bbps?\b", title) else by_size
-        signed = each_cell(lambda cell: "%" in cell, self.body[:, columns]).astype(bool)
-        if not signed.any() and heading != "rho":
+        divisor = _stated_divisor(title) or by_size
+        own = each_cell(lambda cell: _stated_divisor(cell.lower()) or 0.0, self.body[:, columns]).astype(float)
+        if not own.any() and heading != "rho":
             what = "Spreads were" if heading == "cds_spread" else f"'{self.header[columns[0]]}' was"
             self.notes.append(f"{what} read as {_UNITS[divisor]}.")
-        return values / np.where(signed, 100, divisor)
+        return values / np.where(own > 0, own, divisor)
 
     def entries(self, heading: str, default: Entry) -> list[Entry]:
         """A cell that is not a number keeps its text, for the user to mend."""
@@ -160,20 +163,6 @@ def _tables(source: Source) -> Iterator[Grid]:
             yield Grid(cells, grid.typed[block], separator=grid.separator)
 
 
-def _as_saved(grid: Grid, workspace: Workspace) -> tuple[BasketRow, ...] | None:
-    """The rows of a table that has the basket's own columns, read as if they were typed."""
-    titles = [trimmed(title) for title in grid.cells[0]]
-    if len(titles) < 4 or titles != list(basket_cells.TITLES.values())[: len(titles)]:  # no name need have a rho
-        return None
-    rows, comma_possible = [], grid.separator in (";", "\t")
-    for line in grid.cells[1 : MAX_NAMES + 2].tolist():
-        row = BasketRow()
-        for column, text in zip(basket_cells.COLUMNS, line, strict=False):
-            row = basket_cells.with_text(row, column, as_typed(text), workspace, comma_possible)
-        rows.append(row)
-    return tuple(rows)
-
-
 def _find_sheet(source: Source) -> _Sheet:
     for grid in _tables(source):
         for turned in (grid, grid.transposed()):
@@ -185,16 +174,10 @@ def _find_sheet(source: Source) -> _Sheet:
     )
 
 
-def _check_size(source: Source, names: int) -> None:
-    if names > MAX_NAMES:
-        raise InputError(f"{source.name} lists more than the {MAX_NAMES} names that a basket holds. Remove some.")
-
-
 def read_basket(source: Source, workspace: Workspace) -> tuple[tuple[BasketRow, ...], str]:
     """The rows, and a few sentences on how they were read. Names may refer to the workspace's issuers."""
-    if saved := next(filter(None, (_as_saved(grid, workspace) for grid in _tables(source))), None):
-        _check_size(source, len(saved))
-        return saved, "Each quote was read in the unit beside it."
+    if saved := read_saved_basket(source, workspace):
+        return saved
     sheet = _find_sheet(source)
     names, long = [trimmed(cell) for cell in sheet.body[:, sheet.names]], {"tenor", "cds_spread"} <= set(sheet.columns)
     kind = "cds_curve" if sheet.tenors or long else next((k for k in _SINGLE_QUOTES if k in sheet.columns), None)
@@ -215,7 +198,7 @@ def read_basket(source: Source, workspace: Workspace) -> tuple[tuple[BasketRow, 
             recovery=recovery,
             rho=rho,
         )
-        _check_size(source, len(rows))
+        check_size(source, len(rows))
     if "recovery" not in sheet.columns:
         sheet.notes.append("It gives no recoveries, so each is 40%.")
     if sheet.unused:

@@ -14,7 +14,7 @@ from core.importing.layout import NoHistory
 from core.importing.meaning import header_unit
 from core.importing.panel import Dated
 from core.importing.reader import read_series, sheets_of, table_of
-from core.importing.series import Series
+from core.importing.series import Finding, Series
 from core.importing.source import Source
 from core.market.case import MAX_LAG_DAYS
 from core.market.derived import Derivation, derive_assets
@@ -150,13 +150,24 @@ def market_values(issuer: Issuer, dates: Dates, values: Array) -> Array:
     return values * history.unit * market.shares
 
 
+def _overruled_balance_units(issuer: Issuer) -> list[Finding]:
+    stated = {series.unit for series, _ in balance_lines(issuer)} if issuer.market.unit else set()
+    return [doubt for unit in stated for doubt in overruled_unit("the balance sheets", unit, issuer.market.unit)]
+
+
+def unit_doubts(issuer: Issuer) -> list[str]:
+    """For results in which the issuer is one of several: units that were set against its files."""
+    history = file_history(issuer)
+    doubts = [finding for finding in history.findings if finding.kind == "Units"]
+    doubts += _overruled_balance_units(issuer) if history.kind in LISTED_KINDS else []
+    return [f"{issuer.name}: {doubt.message}" for doubt in doubts]
+
+
 @memo(4)
 def _derivation(issuer: Issuer, rate: float, lag_days: int) -> Derivation:
     history, debts = file_history(issuer), debts_of(issuer)
     equity = market_values(issuer, history.dates, history.values)
-    stated = {series.unit for series, _ in balance_lines(issuer)}
-    doubts = [doubt for unit in stated for doubt in overruled_unit("the balance sheets", unit, issuer.market.unit)]
-    history = replace(history, findings=(*history.findings, *doubts))
+    history = replace(history, findings=(*history.findings, *_overruled_balance_units(issuer)))
     return derive_assets(issuer.name, history, equity, debts, rate, lag_days)
 
 

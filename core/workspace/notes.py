@@ -1,5 +1,6 @@
 """The note's case, from the basket table."""
 
+import contextlib
 import math
 from typing import Any
 
@@ -13,6 +14,7 @@ from core.note.exact import price_note
 from core.progress import checkpoint
 from core.workspace.basket_cells import check_row
 from core.workspace.bonds import bond_of
+from core.workspace.histories import unit_doubts
 from core.workspace.model import BasketRow, NoteInputs, Workspace
 
 price_of = memo(8)(price_note)
@@ -85,6 +87,8 @@ def input_warnings(workspace: Workspace) -> list[str]:
     ]:
         warnings.append(f"The recovery of {listed(meagre, 3)} is under 1%. The table is in percent: for 40%, type 40.")
     for issuer in (issuer for issuer in workspace.issuers if issuer.key in keys):
+        with contextlib.suppress(InputError):  # typed values need no file
+            warnings += unit_doubts(issuer)
         if issuer.bond.face is None:
             warnings.append(
                 f"{issuer.name}'s probabilities come from a placeholder bond. Enter its terms in the bond tab."

@@ -62,19 +62,28 @@ def _with_series(issuer: Issuer, source: Source, remarks: list[str]) -> Issuer:
         build_history(after, treatment.but(**kept))
     except Ambiguity:  # until it is answered, nothing is known of what the file states
         kept = {name: getattr(treatment, name) or getattr(before, name, None) for name in _STATED}
+        remarks.append("It raises a question, so the unit and currency stay as they were. Check them after answering.")
     except InputError as error:
         raise InputError(f"{source.name} cannot be read as before, so nothing was changed. {error.reason}") from None
     return issuer.but(source=source, choices=choices, treatment=treatment.but(**kept))
 
 
-def _stated_balance_unit(issuer: Issuer) -> float | None:
-    """None also where the two lines differ, which one setting could not carry."""
+def _stated_balance_units(issuer: Issuer) -> set[float | None]:
     try:
         listed = file_history(issuer).kind in LISTED_KINDS
-        units = {series.unit for series, _ in balance_lines(issuer)} if listed else set()
+        return {series.unit for series, _ in balance_lines(issuer)} if listed else set()
     except InputError:
-        return None
-    return units.pop() if len(units) == 1 else None
+        return set()
+
+
+def _balance_unit(issuer: Issuer, fresh: Issuer, remarks: list[str]) -> float | None:
+    given, before, after = issuer.market.unit, _stated_balance_units(issuer), _stated_balance_units(fresh)
+    if before == after:
+        return given
+    if len(after) > 1 or (len(before) > 1 and after == {None}):  # one setting cannot stand for two units
+        remarks.append("The lines of the balance sheets differ in their units, or did. Check Implied assets.")
+        return None if len(after) > 1 else given
+    return _carried("balance_unit", given, before.pop() if len(before) == 1 else None, next(iter(after), None), remarks)
 
 
 def reloaded(issuer: Issuer, old: Source, new: Source, remarks: list[str]) -> Issuer:
@@ -82,8 +91,7 @@ def reloaded(issuer: Issuer, old: Source, new: Source, remarks: list[str]) -> Is
     fresh = _with_series(issuer, new, remarks) if issuer.source == old else issuer
     market = fresh.market.but(source=new) if issuer.market.source == old else fresh.market
     if (issuer.market.source or issuer.source) == old:
-        before, after = _stated_balance_unit(issuer), _stated_balance_unit(fresh.but(market=market))
-        market = market.but(unit=_carried("balance_unit", market.unit, before, after, remarks))
+        market = market.but(unit=_balance_unit(issuer, fresh.but(market=market), remarks))
     return fresh.but(market=market)
 
 

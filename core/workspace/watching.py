@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 from core.errors import InputError, MissingInput
 from core.market.listing import Listing
 from core.market.loadings import factor_loadings
-from core.market.watchlist import Assessment, Method, SkippedIssuer, WatchlistResult, assess, rank
+from core.market.watchlist import Assessment, Method, SkippedIssuer, WatchlistResult, assess, first_few, rank
 from core.memo import memo
 from core.progress import checkpoint
-from core.workspace.histories import data_inputs, listing_of
+from core.workspace.histories import data_inputs, listing_of, unit_doubts
 from core.workspace.model import BasketRow, Issuer, Workspace
 
 
@@ -23,21 +23,22 @@ class Watch:
 
 
 @memo(2)
-def _listings(issuers: tuple[Issuer, ...]) -> tuple[dict[int, Listing], tuple[SkippedIssuer, ...]]:
-    listings, skipped, names = {}, [], set[str]()
+def _listings(issuers: tuple[Issuer, ...]) -> tuple[dict[int, Listing], tuple[SkippedIssuer, ...], list[str]]:
+    listings, skipped, names, doubts = {}, [], set[str](), []
     for issuer in issuers:
         checkpoint()
         name = f"{issuer.name} ({issuer.key})" if issuer.name in names else issuer.name
         names.add(name)
         try:
             listings[issuer.key] = replace(listing_of(issuer), name=name)
+            doubts += unit_doubts(issuer) if issuer.treatment.unit or issuer.market.unit else []
         except InputError as error:
             skipped.append(SkippedIssuer(name, error.reason))
-    return listings, tuple(skipped)
+    return listings, tuple(skipped), first_few(doubts)
 
 
 def watch_of(workspace: Workspace) -> Watch:
-    listings, skipped = _listings(tuple(data_inputs(issuer) for issuer in workspace.issuers if issuer.source))
+    listings, skipped, doubts = _listings(tuple(data_inputs(issuer) for issuer in workspace.issuers if issuer.source))
     if not listings:
         cause = f" {skipped[0].name}: {skipped[0].reason}" if skipped else ""
         raise MissingInput(
@@ -49,7 +50,9 @@ def watch_of(workspace: Workspace) -> Watch:
         raise InputError("The date must lie between the years 1800 and 9000.", "as_of")
     method = Method(inputs.rate, inputs.window, inputs.lag_days)
     result = rank(list(listings.values()), as_of, method)
-    return Watch(listings, method, replace(result, skipped=(*result.skipped, *skipped)))
+    return Watch(
+        listings, method, replace(result, skipped=(*result.skipped, *skipped), warnings=(*doubts, *result.warnings))
+    )
 
 
 def basket_rows(workspace: Workspace) -> tuple[BasketRow, ...]:

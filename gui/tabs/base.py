@@ -53,7 +53,7 @@ class Tab(QWidget):
         self.build()
         # Last, so that the Tab key passes the inputs before the results.
         self.form.steps.add(self._add_pane)
-        self.form.steps.add(self.refresh)
+        self.form.steps.done.connect(self.refresh)
         self.pane.offers.insertWidget(self.pane.offers.count() - 1, button("Open an example", self._open_example))
         self.pane.error_changed.connect(self.show_error)
         self.form.problem_changed.connect(self._problem_changed)

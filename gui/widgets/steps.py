@@ -12,6 +12,8 @@ _PAUSE_MS = 2
 
 
 class Steps(QObject):
+    done = Signal()
+
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self._waiting: deque[Callable[[], Any]] = deque()
@@ -32,11 +34,14 @@ class Steps(QObject):
             self._waiting.popleft()()
         if not self._waiting:
             self._timer.stop()
+            self.done.emit()
 
     def finish(self) -> None:
         """Do the rest now."""
         while self._waiting:
             self._waiting.popleft()()
+        if self._timer.isActive():
+            self._turn()
 
 
 class Stepper(QObject):

@@ -5,7 +5,7 @@ import math
 import pytest
 
 from core.api import NormalModel, analyse_bond, price_note
-from core.distributions.gram_charlier import negative_range
+from core.distributions.gram_charlier import nearest_valid, negative_range
 from core.distributions.horizon import over_periods, risk_neutral
 from core.fitting.goodness import jarque_bera
 from core.fitting.sample import Statistics
@@ -64,6 +64,7 @@ def test_2018_values():
     )
     assert setup.schedule.value_at_yield(900e9, 0.0629, continuous=True) == pytest.approx(912_908e6, rel=1e-6)
     assert negative_range(0.7675862, 0.533101) == pytest.approx((-6.06, -2.55), abs=0.005)
+    assert 3 + nearest_valid(0.7675862, 0.533101)[1] == pytest.approx(4.043, abs=5e-4)
     assert jarque_bera(Statistics(59, 0, 1, 0.7675862, 3.533101, 0, 0, 0)).p_value == pytest.approx(0.03892, abs=1e-5)
 
 

@@ -22,7 +22,8 @@ ENDING = """
 from tests.gui.driver import Driver, wait_until
 wait_until(lambda: starting.workbench)
 user = Driver(starting.workbench).settle()
-print(user.workbench.topic, user.document.workspace.issuer.name, flush=True)
+wait_until(lambda: len(user.workbench.tabs) == 5)
+print(user.workbench.topic, user.document.workspace.issuer.name, user.settle().tab.hints.currency, flush=True)
 os._exit(0)
 """
 CLICK = """
@@ -44,11 +45,11 @@ def started(tmp_path, action, *paths):
 
 
 def test_the_window_appears_without_the_libraries_and_then_opens_its_files(tmp_path, bank):
-    assert started(tmp_path, "", bank).splitlines() == ["[]", "data Bank Eur Million"]
+    assert started(tmp_path, "", bank).splitlines() == ["[]", "data Bank Eur Million EUR"]
 
 
 @pytest.mark.parametrize(
-    ("action", "outcome"), [(CLICK, "bond Bank BTPN"), (SHORTCUT, "note Issuer")], ids=["click", "key"]
+    ("action", "outcome"), [(CLICK, "bond Bank BTPN IDR"), (SHORTCUT, "note Issuer ")], ids=["click", "key"]
 )
 def test_input_that_comes_before_the_rest_has_loaded_is_not_lost(tmp_path, action, outcome):
     assert started(tmp_path, action).splitlines()[-1] == outcome

@@ -2,6 +2,7 @@
 
 import csv
 import math
+from collections import Counter
 
 from core.api import NoteCase, analyse_bond, fit_returns, price_note
 from core.note.correlation import coupon_table
@@ -47,6 +48,10 @@ def fits():
     for name in ("vg_nu0.5_n1000", "vg_nu1.5_n53", "vg_nu1.5_n10000", "vg_nu2.5_n10000"):
         fit = fit_returns(sample(name), 12).fits["variance_gamma"]
         yield f"`{name}`", f"{fit.log_likelihood:.3f}, {fit.model.nu:.3f}", fit.method
+    methods = Counter(
+        fit_returns(returns, 12).fits["variance_gamma"].method for returns in sample("vg_nu1.5_n53_x100").T
+    )
+    yield "`vg_nu1.5_n53_x100`", "", ", ".join(f"{count} by {method}" for method, count in methods.items())
 
 
 if __name__ == "__main__":

@@ -105,6 +105,7 @@ LAYOUTS = {
     "a second bank below": ("Bank A\nDate,Assets\n" + lines("{d},{v}") + "\nBank B\nDate,Assets\n2024-03-31,5", {}),
     "unix seconds": ("time,open,close\n" + lines("{d},1,{v}", UNIX), {}),
     "unix milliseconds": ("Volume,timestamp,Close\n" + lines("150000000{i},{d}000,{v}", UNIX), {}),
+    "written dates beat unix times": ("time,Date,Close\n" + lines("16000{i}0000,{d},{v}"), {}),
     "separator line": ("sep=|\nDate|Assets\n" + lines("{d}|{v}"), {}),
     "spaces": ("Date assets\n" + lines("{d} {v}"), {}),
     "aligned text": ("Date          Total assets\n" + lines("{d}    {v:10}"), {}),
@@ -152,6 +153,7 @@ def test_layouts(name):
         ("Year,Total assets\n2019,45000\n2020,45090\n2021,45180\n2022,45271", "2019-12-31", 45000),
         ("Date,Index level\n2020-01-02,33000\n2020-01-03,33001\n2020-01-06,33002", "2020-01-02", 33000),
         ("Date,Data\n2020-01-02,1500000000\n2020-01-03,1500086400\n2020-01-06,1500172800", "2020-01-02", 1.5e9),
+        ("Year,Time,Total assets\n2020,1500000000,5\n2021,1500086400,6\n2022,1500172800,7", "2020-12-31", 5),
         ("Year,Assets\n2003-04,5\n2004-05,6\n2005-06,7", "2004-12-31", 5),
         ("Date,Assets\n31/12/10,5\n31/12/11,6\n31/12/12,7", "2010-12-31", 5),
         (
@@ -397,6 +399,7 @@ def zipped(name):
         (b'{"a": 1}', "JSON"),
         (b"<!DOCTYPE html><p>Please log in</p>", "web page"),
         (b"Loans,Deposits\n1500000000,5\n1500086400,6\n1500172800,7\n1500259200,8", "No dates"),
+        (b"Date,Assets\n200012310000,5\n200112310000,6\n200212310000,7", "No dates"),
         (b"Dear colleague,\nplease find attached.\n", "No dates"),
         (zipped("word/document.xml"), "not a workbook"),
         ((SAMPLES / "history.xlsx").read_bytes()[:2000], "damaged"),

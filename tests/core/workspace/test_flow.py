@@ -148,7 +148,14 @@ def test_cds_curves_in_either_layout(text):
 
 
 @pytest.mark.parametrize(
-    "text", ["Spread (%)\nA,1.2", "Hazard (bp)\nA,120", "Spread change,Spread\nA,3,120", "5Y PD,1Y PD\nA,9%,1.2%"]
+    "text",
+    [
+        "Spread (%)\nA,1.2",
+        "Hazard\nA,120 bp",
+        "Hazard (bp)\nA,120",
+        "Spread change,Spread\nA,3,120",
+        "5Y PD,1Y PD\nA,9%,1.2%",
+    ],
 )
 def test_a_quote_is_read_in_its_headers_unit(text):
     assert [row.quote for row in basket_in(source(f"Name,{text}\nB,"))[0]] == [0.012, None]
@@ -158,6 +165,26 @@ def test_a_quote_is_read_in_its_headers_unit(text):
 def test_other_quotes_are_not_taken_for_tenors(text):
     with pytest.raises(InputError, match="No basket"):
         basket_in(source(text))
+
+
+@pytest.mark.parametrize(
+    ("text", "quotes"),
+    [
+        (",Rho,Notes\nA,CDS bp,120,40,,x\nB,CDS bp,80,40,,y", [0.012, 0.008]),
+        (",Rho\nA,CDS bp,,40,\nB,CDS bp,,40,", [None, None]),
+        ("\nA,Hazard %,3,\n,,,\nB,CDS bp,80,", [0.03, 0.008]),
+        ("\n" + "A,CDS curve,1Y 50; 2Y 50; 3Y 50; 4Y 50; 5Y 50,40\n" * 6, [tuple((t, 0.005) for t in range(1, 6))] * 6),
+    ],
+)
+def test_a_saved_basket_may_be_edited(text, quotes):
+    assert [row.quote for row in basket_in(source("Name,Credit from,Quote,Rec. %" + text))[0]] == quotes
+
+
+def test_a_saved_basket_with_decimal_commas_or_without_a_column():
+    rows, _ = basket_in(source("Name;Credit from;Quote;Rec. %\nA;CDS bp;120,125;40\nB;CDS bp;1.250;40"))
+    assert [row.quote for row in rows] == [0.0120125, "1.250"]
+    with pytest.raises(InputError, match="no column 'Quote'"):
+        basket_in(source("Name,Credit from,Rec. %\nA,CDS bp,40\nB,CDS bp,40"))
 
 
 def test_a_table_of_hazards_keeps_its_bad_cells():

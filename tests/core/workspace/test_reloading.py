@@ -1,10 +1,14 @@
 import pytest
 
 from core.errors import InputError
+from core.workspace.editing import with_value
+from core.workspace.examples import example
 from core.workspace.histories import derivation_of, file_history
 from core.workspace.model import WatchInputs
+from core.workspace.notes import input_warnings
 from core.workspace.opening import answered, new_issuer
 from core.workspace.reloading import reloaded
+from core.workspace.watching import watch_of
 from tests.support import month_ends, source, table_text, walk, weekdays
 
 ASSETS = table_text(month_ends(30, 3), walk(30))
@@ -61,3 +65,18 @@ def test_the_unit_of_balance_sheets_is_carried_alike():
         assert (derivation_of(issuer, WatchInputs()).debt[-1], "balance sheets" in said) == (debt, True)
     overruled = issuer.but(market=issuer.market.but(unit=1e6))
     assert "balance sheets in thousands" in derivation_of(overruled, WatchInputs()).history.warnings[0]
+
+
+def test_amounts_written_in_full_do_not_take_the_old_unit_in_silence():
+    in_full = table_text(month_ends(30, 3), [f"{value}M" for value in walk(30)]) + "\n2015-03-31,9M"
+    asking, said = replaced(new_issuer(titled("In EUR millions")), source(in_full))
+    assert ("Check them" in said, "set to millions" in reading(answered(asking, "duplicates", "first"))[2][0]) == (
+        True,
+        True,
+    )
+
+
+def test_the_watchlist_and_the_note_warn_of_an_overruled_unit():
+    listed, tour = (with_value(example(name), ("issuer", "treatment", "unit"), 1e3) for name in ("watchlist", "tour"))
+    assert watch_of(listed).result.warnings[0].startswith("Fictional Builders: The file gives the values in millions")
+    assert "set to thousands" in input_warnings(with_value(tour, ("issuer", "bond", "face"), 4e5))[0]
