@@ -41,14 +41,14 @@ def _signed(text: str) -> str:
     return text.lstrip("-") if not text.strip("-0.,% bp") else text.replace("-", "−")
 
 
-def scientific(log10: float, digits: int = 2) -> str:
-    """7.3 × 10⁻¹⁴⁰, from the log10 of a positive number."""
+def scientific(log10: float, digits: int = 2, bare: bool = True) -> str:
+    """7.3 × 10⁻¹⁴⁰, from the log10 of a positive number. `bare` leaves out a factor of 1."""
     exponent = math.floor(log10)
     mantissa = round(10 ** (log10 - exponent), digits - 1)
     if mantissa >= 10:
         mantissa, exponent = 1.0, exponent + 1
     power = "10" + str(exponent).translate(_SUPERSCRIPT)
-    return power if mantissa == 1 else f"{mantissa:.{digits - 1}f} × {power}"
+    return power if bare and mantissa == 1 else f"{mantissa:.{digits - 1}f} × {power}"
 
 
 def number(value: float, digits: int = 4) -> str:
@@ -106,7 +106,7 @@ def probability(value: float | Chance) -> str:
         return "> 99.9%"
     if size >= 1e-3:
         return percent(size, 1 if size >= 0.0995 else 2)
-    return f"{number(size * 10_000, 2)} bp" if size >= 1e-6 else scientific(chance.log10)
+    return f"{number(size * 10_000, 2)} bp" if size >= 1e-6 else scientific(chance.log10, bare=False)
 
 
 def plural(count: int, noun: str) -> str:

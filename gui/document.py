@@ -44,6 +44,7 @@ class Document(QObject):
     changed = Signal()
     flushing = Signal()
     replaced = Signal()
+    retraced = Signal(str, object)  # what Undo or Redo did, and the workspace before it
     state_changed = Signal()
 
     def __init__(self, parent: QObject) -> None:
@@ -87,11 +88,17 @@ class Document(QObject):
 
     def undo(self) -> None:
         self.flush()
-        self.history.undo()
+        if self.history.canUndo():
+            before, text = self.workspace, f"Undid the {self.history.undoText()}"
+            self.history.undo()
+            self.retraced.emit(text, before)
 
     def redo(self) -> None:
         self.flush()
-        self.history.redo()
+        if self.history.canRedo():
+            before, text = self.workspace, f"Redid the {self.history.redoText()}"
+            self.history.redo()
+            self.retraced.emit(text, before)
 
     def replace(self, workspace: Workspace, path: FilePath | None, name: str, modified: bool = False) -> None:
         self.workspace, self.path, self.name = workspace, path, name

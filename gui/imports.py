@@ -170,6 +170,7 @@ class Imports(QObject):
         if issuer := self._current(key):
             changed = with_issuers_changed(self.document.workspace, [with_balance_sheets(issuer, source)])
             self.document.apply(changed, "choice of balance sheets")
+            self.window.bar.say(f"The liabilities now come from {source.name}. Check their column and their unit.")
 
     def choose_basket(self) -> None:
         for path in dialogs.files_to_open(self.window, "Import a basket", dialogs.TABLES):

@@ -7,9 +7,9 @@ from PySide6.QtCore import QObject, QTimer
 from PySide6.QtGui import QCloseEvent
 
 from core.errors import InputError
-from core.report.views import ISSUER_TOPICS
+from core.report.views import ISSUER_TOPICS, inputs_of
 from core.workspace.editing import is_blank, with_issuers, without_current_issuer
-from core.workspace.model import Issuer
+from core.workspace.model import Issuer, Workspace
 from core.workspace.storage import SUFFIX
 from gui import dialogs, tasks
 from gui.document import Document
@@ -55,6 +55,7 @@ class Workbench(QObject):
             (start.recent_chosen, self.session.open),
             (self.document.changed, self._refresh),
             (self.document.changed, self.bar.expire),
+            (self.document.retraced, self._retraced),
             (self.document.replaced, self._replaced),
             (self.document.state_changed, self._retitle),
         ):
@@ -103,6 +104,11 @@ class Workbench(QObject):
     def _replaced(self) -> None:
         self._started = False
         self.bar.hide()
+
+    def _retraced(self, text: str, before: Workspace) -> None:
+        topic = _TAB_TYPES[self.topic].topic
+        if inputs_of(topic, before) == inputs_of(topic, self.document.workspace):
+            self.bar.say(f"{text}, which this tab does not show.")
 
     def _refresh(self) -> None:
         window, workspace = self.window, self.document.workspace
@@ -180,6 +186,9 @@ class Workbench(QObject):
     def show_report(self) -> None:
         """Not while a field shows text that the workspace does not hold."""
         self.document.flush()
+        if not self.window.report.isEnabled():
+            self.bar.say("There is nothing to report yet. Open a history or an example first.")
+            return
         for topic, tab in self.tabs.items():
             tab.refresh_form()
             if field := tab.form.wrong_field():

@@ -19,6 +19,7 @@ from core.numerics.arrays import Array
 from core.numerics.quadrature import log_complement
 from core.numerics.roots import solve_increasing
 
+SMALL_SHARE_OF_ASSETS = 0.1
 _NODES = 2**12
 _MOST_WORK = 2**25  # nodes times dates, at which refinement stops
 _MOST_NODES = 2**19
@@ -192,7 +193,7 @@ def analyse_bond(case: BondCase | Mapping[str, Any]) -> BondResult:
 def _warnings(solution: Solution, real: Passage, spread: float | None, equity: float) -> list[str]:
     terms, case = solution.terms, solution.terms.case
     warnings = adjustment_warnings(case.model, terms.intervals)
-    if case.other_liabilities == 0 and case.face < 0.1 * case.assets:
+    if case.other_liabilities == 0 and case.face < SMALL_SHARE_OF_ASSETS * case.assets:
         share = case.face / case.assets
         warnings.append(
             f"The bond is {percent(share) if share >= 1e-4 else 'under 0.01%'} of the assets and no other liabilities "

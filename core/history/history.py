@@ -57,9 +57,13 @@ class History:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """Jumps come first, since they move the figures most."""
-        ranked = sorted(self.findings, key=lambda finding: finding.kind not in ("Units", "Jump"))
-        return tuple(finding.message for finding in ranked if finding.serious)
+        """Units, then jumps come first, since they move the figures most."""
+        ranked = sorted(self.findings, key=lambda finding: finding.kind != "Jump")
+        return tuple(dict.fromkeys([*self.unit_warnings, *(f.message for f in ranked if f.serious)]))
+
+    @property
+    def unit_warnings(self) -> tuple[str, ...]:
+        return tuple(finding.message for finding in self.findings if finding.kind in ("Units", "Currency"))
 
     def require_returns(self) -> tuple[Array, float]:
         """The returns and their periods per year, or the reason why this series has none to fit."""

@@ -11,6 +11,9 @@ from core.report.views import HEADLINES, ISSUER_TOPICS, TOPICS, VIEWS, Topic, Vi
 from core.workspace.model import ReportInputs, Workspace
 
 SUPPORTING = (TOPICS["fit"], TOPICS["data"])
+# The first page must not give a probability without its range, nor a model without its tests.
+_QUALIFYING = ("uncertainty", "tests")
+_TWO_PROBABILITIES = "They take all debts as due in a year, so they differ from the bond's one-year figure."
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,7 @@ class Report:
     date: datetime.date
     options: ReportInputs
     chapters: tuple[Chapter, ...]
+    comments: tuple[str, ...]
 
     @property
     def headlines(self) -> list[Section]:
@@ -65,8 +69,9 @@ def assemble(workspace: Workspace, date: datetime.date | None = None) -> Report:
         for view in (view for view in views if view.topic == topic and headline.figures):
             with part(views.index(view) / len(views), (views.index(view) + 1) / len(views)):
                 sections[view.key] = _built(view, inputs)
-        if spread := sections.get("uncertainty"):  # the first page must not give the probability without its range
-            headline = replace(headline, summary=f"{headline.summary} {spread.summary}")
+        additions = [section.summary for key in _QUALIFYING if (section := sections.get(key))]
+        additions += [_TWO_PROBABILITIES] if topic == "watchlist" and "bond" in topics else []
+        headline = replace(headline, summary=" ".join(filter(None, [headline.summary, *additions])))
         chapters.append(Chapter(TOPICS[topic], tuple(filter(None, sections.values())), headline))
         topics += [topic] if headline.figures else []
     if not topics:
@@ -74,14 +79,11 @@ def assemble(workspace: Workspace, date: datetime.date | None = None) -> Report:
         raise InputError(
             f"There is nothing to report. {reasons[0] if reasons else 'Open a history or an example first.'}"
         )
-    if comments := workspace.issuer.comments.strip():
-        chapters.append(
-            Chapter("Analyst's comments", (Section("", tuple(line for line in comments.splitlines() if line.strip())),))
-        )
     chapters.append(Chapter("Appendix", (appendix(workspace, topics),)))
     subject = " and ".join(TOPICS[topic] for topic in topics)
     if set(ISSUER_TOPICS) & set(topics):
         subject = workspace.issuer.name
     elif topics == ["note"] and workspace.note.issuer.name not in ("", "Issuer"):
         subject = f"Basket note of {workspace.note.issuer.name}"
-    return Report(subject, date or datetime.date.today(), workspace.report, tuple(chapters))
+    comments = tuple(filter(str.strip, workspace.issuer.comments.splitlines()))
+    return Report(subject, date or datetime.date.today(), workspace.report, tuple(chapters), comments)

@@ -13,9 +13,10 @@ from core.distributions.horizon import adjustment_warnings
 from core.distributions.models import MODEL_NAMES, ModelKind
 from core.errors import InputError
 from core.fitting.holdout import quantile_fan
-from core.formatting import Chance, Style, amount_scale, in_brackets, money, percent, probability
+from core.formatting import Chance, Style, amount_scale, in_brackets, money, percent, plural, probability
 from core.report.describe import ALERT, Axis, Block, Cell, Chart, Figure, Section, Table, Trace
 from core.report.fit import by_model
+from core.workspace.bond_warnings import bond_warnings
 from core.workspace.bonds import BondSetup, bond_of, result_of
 from core.workspace.model import Workspace
 
@@ -45,6 +46,15 @@ def _per_hundred(value: float, case: BondCase) -> float:
     return 100 * value / case.face
 
 
+def _terms(setup: BondSetup) -> str:
+    inputs, face = setup.inputs, money(setup.case.face, setup.inherited.currency)
+    if inputs.form == "typed":
+        payments = plural(len(inputs.payments), "payment")
+        return f"The bond of {face} has {payments}, and is valued on {inputs.valuation_date}."
+    coupon = f"{100 * inputs.coupon_rate:.6g}%"
+    return f"The {coupon} bond of {face}, due {inputs.maturity_date}, is valued on {inputs.valuation_date}."
+
+
 def headline(workspace: Workspace) -> Section:
     setup, result = bond_of(workspace.issuer, workspace)
     case, currency = setup.case, setup.inherited.currency
@@ -69,9 +79,9 @@ def headline(workspace: Workspace) -> Section:
         f"Under {MODEL_NAMES[setup.choice.kind]}, the risk-neutral chance that {workspace.issuer.name} defaults within "
         f"{years} years is {probability(lifetime)}, with assets of {money(case.assets, currency)} against debts of "
         f"{money(case.face + case.other_liabilities, currency)}. Its equity is then worth "
-        f"{money(result.equity, currency)}."
+        f"{money(result.equity, currency)}. {_terms(setup)}"
     )
-    warnings = (*setup.warnings, *result.warnings, *setup.choice.all_warnings)
+    warnings = bond_warnings(workspace, setup, result)
     return Section("Bond default", figures=figures, summary=summary, warnings=warnings)
 
 

@@ -113,12 +113,10 @@ def _interval_section(interval: ProbabilityInterval, estimate: Chance, observati
     axis = Axis("Default by maturity, risk-neutral", "probability" if log else "percent", log10=log)
     summary = (
         f"{observations:,} returns support only a range around the estimate of {probability(estimate)}: 95% of "
-        f"{len(interval.draws):,} refits give between {probability(low)} and {probability(high)}."
+        f"{len(interval.draws):,} refits give between {probability(low)} and {probability(high)}. "
+        "A wrong model would add to that."
     )
-    note = (
-        "Each refit draws a sample of the same length from the model, fits it afresh and prices the bond. It does "
-        "not allow for a wrong model."
-    )
+    note = "Each refit draws a sample of the same length from the model, fits it afresh and prices the bond."
     if x[:-3].min() < reach:
         note += " The first bar also holds all lower values."
     if interval.skipped:

@@ -14,7 +14,7 @@ from core.market.derived import Derivation
 from core.market.merton import ImpliedAssets
 from core.report.describe import ALERT, INK, MUTED, Axis, Block, Cell, Chart, Column, Figure, Section, Table, Trace
 from core.workspace.fits import single_date
-from core.workspace.histories import derivation_of, file_history, history_of
+from core.workspace.histories import derivation_of, file_history
 from core.workspace.model import Workspace
 
 
@@ -27,6 +27,16 @@ def _implied_figures(implied: ImpliedAssets, currency: str) -> tuple[Figure, ...
     )
 
 
+def _shown(workspace: Workspace) -> tuple[History, bool, tuple[str, ...]]:
+    """The history, whether it is derived, and what a derivation still lacks; until then the file's own is shown."""
+    history = file_history(workspace.issuer)
+    try:
+        derivation = derivation_of(workspace.issuer, workspace.watch)
+    except MissingInput as lack:
+        return history, False, (f"The assets cannot be derived yet. {lack.reason}",)
+    return derivation.history if derivation else history, derivation is not None, ()
+
+
 def headline(workspace: Workspace) -> Section:
     issuer = workspace.issuer
     if implied := single_date(issuer, workspace.watch):
@@ -34,8 +44,7 @@ def headline(workspace: Workspace) -> Section:
             "Equity is taken as a one-year call on the assets. These assets and this volatility flow to the bond tab."
         )
         return Section("Data", figures=_implied_figures(implied, issuer.treatment.currency or ""), summary=summary)
-    history = history_of(issuer, workspace.watch)
-    derived = derivation_of(issuer, workspace.watch) is not None
+    history, derived, lacking = _shown(workspace)
     name = "Implied assets" if derived else SERIES_KINDS[history.kind]
     latest, returns, dated = history.latest, history.returns, history.series.dated
     figures = [Figure("Observations", len(history.dates), "count", history.frequency if dated else "undated")]
@@ -55,7 +64,7 @@ def headline(workspace: Workspace) -> Section:
     summary = f"{name} of {issuer.name}{span}, {'derived' if derived else 'read'} from {read}."
     if history.kind == "assets" and unit == 1 and not issuer.treatment.unit and not derived:
         summary += " The file states no unit: if it is in thousands or millions, say so."
-    return Section("Data", figures=tuple(figures), summary=summary, warnings=history.warnings)
+    return Section("Data", figures=tuple(figures), summary=summary, warnings=(*lacking, *history.warnings))
 
 
 def _time_axis(history: History) -> tuple[Axis, np.ndarray]:
@@ -130,8 +139,7 @@ def findings_table(history: History) -> Table:
 def overview(workspace: Workspace) -> Section:
     if single_date(workspace.issuer, workspace.watch):
         return Section("History", ("One date has no history to chart. Open a file to fit distributions.",))
-    history = history_of(workspace.issuer, workspace.watch)
-    derived = derivation_of(workspace.issuer, workspace.watch)
+    history, derived, _ = _shown(workspace)
     blocks: list[Block] = []
     if history.kind in (*LEVELS, "rate"):
         title = "Implied assets" if derived else SERIES_KINDS[history.kind] if history.kind in LEVELS else "Value"
@@ -145,7 +153,7 @@ def overview(workspace: Workspace) -> Section:
 
 
 def observations(workspace: Workspace) -> Section:
-    history = history_of(workspace.issuer, workspace.watch)
+    history = _shown(workspace)[0]
     status = np.full(len(history.dates), "", dtype=object)
     status[~history.used & ~np.isnan(history.steps)] = "Excluded"
     status[history.gaps] = "Not one period"

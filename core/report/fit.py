@@ -12,7 +12,7 @@ from core.fitting.bootstrap import BootstrapResult
 from core.fitting.fit import check_model, doubts
 from core.fitting.goodness import bin_edges
 from core.fitting.results import FitResult, ModelFit
-from core.formatting import Style, show
+from core.formatting import Style, listed, show
 from core.history.history import History
 from core.memo import memo
 from core.progress import part, report
@@ -163,13 +163,21 @@ def _bin_table(fit: ModelFit, size: int) -> Table | str:
     return Table.of_rows(f"Chi-square bins: {name}", heads, rows)
 
 
+def _verdict(kind: ModelKind, boot: BootstrapResult) -> str:
+    tests = {"Kolmogorov-Smirnov": boot.kolmogorov_smirnov, "Anderson-Darling": boot.anderson_darling}
+    against = [f"{name} (p = {show(test.p_value, 'p_value')})" for name, test in tests.items() if test.p_value <= 0.05]
+    if not against:
+        return f"Neither bootstrap test rejects {MODEL_NAMES[kind]} at 5%."
+    return f"{MODEL_NAMES[kind]} is rejected at 5% by {listed(against)}: treat its tails with care."
+
+
 def tests(workspace: Workspace) -> Section:
     """The bootstrap always refits by likelihood, whatever parameters are in use."""
     issuer, boots = workspace.issuer, dict[ModelKind, BootstrapResult]()
     history = history_of(issuer, workspace.watch)
     result: FitResult = fit_of(history)
-    chosen = _shown_fits(workspace)[models_of(issuer, workspace.watch).kind]
-    bins = _bin_table(chosen, result.observations)
+    in_use = models_of(issuer, workspace.watch).kind
+    bins = _bin_table(_shown_fits(workspace)[in_use], result.observations)
     rows: list[tuple[str, Style, Callable[[BootstrapResult], Any]]] = [
         ("Kolmogorov-Smirnov", "number", lambda boot: boot.kolmogorov_smirnov.statistic),
         ("Its p-value", "p_value", lambda boot: boot.kolmogorov_smirnov.p_value),
@@ -179,13 +187,14 @@ def tests(workspace: Workspace) -> Section:
     count = issuer.fit.replications
     note = (
         f"From {count:,} refits by likelihood to samples drawn from each fitted model (seed {workspace.seed}), so no "
-        f"p-value is below {1 / (count + 1):.2g}. A p-value under 0.05 rejects the model."
+        f"p-value is below {1 / (count + 1):.2g}. A p-value of 0.05 or less rejects the model."
     )
 
     def so_far() -> Section:
         models = {kind: result.fits[kind].model for kind in boots}
         tables = [by_model("Bootstrap tests", boots, rows, note), parameter_table(models, boots)] if boots else []
-        return Section("Tests", (*tables, bins))
+        verdict = _verdict(in_use, boots[in_use]) if in_use in boots else ""
+        return Section("Tests", (*tables, bins), summary=verdict)
 
     for kind, start, end in zip(MODEL_NAMES, (0, 0.05, 0.3), (0.05, 0.3, 1), strict=True):
         report(start, so_far)

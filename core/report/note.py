@@ -62,7 +62,7 @@ def headline(workspace: Workspace) -> Section:
         f"pays for the issuer's own risk. The risk-neutral chance that it ends early is {probability(ends_early)}."
     )
     return Section(
-        "Basket note", figures=figures, summary=summary, warnings=(*input_warnings(workspace), *result.warnings)
+        "Basket note", figures=figures, summary=summary, warnings=(*result.warnings, *input_warnings(workspace))
     )
 
 

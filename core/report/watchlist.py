@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from core.bond.schedule import add_months
-from core.formatting import Chance, listed, percent, plural, probability
+from core.formatting import Chance, listed, percent, plural, probability, scientific
 from core.market.watchlist import CAUTION, Assessment, WatchlistResult, assess
 from core.memo import memo
 from core.report.describe import ALERT, Axis, Block, Chart, Figure, Section, Table, Trace
@@ -103,10 +103,7 @@ def _through_time(watch: Watch, keys: list[int], limit: float) -> Chart:
     known = np.concatenate([trace.x[np.isfinite(trace.y)] for trace in traces])
     if len(known):
         traces.append(Trace("Limit", np.array([known.min(), known.max()]), np.log10([limit, limit]), ALERT, "dashed"))
-    note = (
-        f"Each point uses only what was known on its date. Values under {probability(Chance(_LOWEST_SHOWN))} are "
-        "drawn there."
-    )
+    note = f"Each point uses only what was known on its date. Values under {scientific(_LOWEST_SHOWN)} are drawn there."
     if len(keys) > _MOST_CURVES:
         note += f" Only {_MOST_CURVES} of the selected issuers are drawn."
     return Chart(
@@ -134,14 +131,14 @@ def ranking(workspace: Workspace) -> Section:
         "Changes are in percentage points. Leverage is the default point over the implied assets."
     )
     blocks: list[Block] = []
-    if plotted := [key for key in inputs.selected if key in watch.listings] or keys[:4]:
-        blocks.append(_through_time(watch, plotted, inputs.limit))
     if keys:
         blocks.append(
             ranking_table(
                 result, extra, note=note, keys=keys, marks={(row, None): ALERT for row, past in enumerate(over) if past}
             )
         )
+    if plotted := [key for key in inputs.selected if key in watch.listings] or keys[:4]:
+        blocks.append(_through_time(watch, plotted, inputs.limit))
     if result.skipped:
         blocks.append(skipped_table(result))
     return Section("Ranking", tuple(blocks))

@@ -241,10 +241,11 @@ def report_workbook(report: Report) -> bytes:
             for figure in headline.figures:
                 summary.line(figure.label, Cell(figure.value, figure.style), figure.note)
             summary.paragraph(headline.summary)
-        if report.warnings:
-            summary.heading("Warnings")
-            for warning in report.warnings:
-                summary.paragraph(warning)
+        for title, paragraphs in (("Warnings", report.warnings), ("Analyst's comments", report.comments)):
+            if paragraphs:
+                summary.heading(title)
+                for paragraph in paragraphs:
+                    summary.paragraph(paragraph)
         for chapter in report.chapters:
             summary.heading(chapter.title + (": details" if chapter.headline else ""))
             for section in chapter.sections:

@@ -14,10 +14,9 @@ from core.formatting import money
 from core.memo import memo
 from core.typed_text import parse_date
 from core.workspace.fits import ModelChoice, models_of, single_date
-from core.workspace.histories import derivation_of, file_history, history_of
+from core.workspace.histories import derivation_of, history_of
 from core.workspace.model import BondInputs, Issuer, Workspace
 
-_BANK_LEVERAGE = 0.75
 result_of = memo(24)(analyse_bond)
 
 
@@ -31,6 +30,7 @@ class Inherited:
     origin: str = ""
     book: bool = False
     currency: str = ""
+    market_value: float | None = None
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,6 @@ class BondSetup:
     schedule: Schedule
     inputs: BondInputs
     inherited: Inherited
-    warnings: tuple[str, ...]
 
     def under(self, kind: ModelKind) -> BondCase:
         return self.case.model_copy(update={"model": self.choice.models[kind]})
@@ -56,13 +55,14 @@ def inherited_by(issuer: Issuer, workspace: Workspace) -> Inherited:
         )
     if issuer.source is None:
         return Inherited(currency=currency)
-    history, derived = history_of(issuer, workspace.watch), derivation_of(issuer, workspace.watch) is not None
+    history, derived = history_of(issuer, workspace.watch), derivation_of(issuer, workspace.watch)
     latest = history.latest
     day = latest.date if history.series.dated else None
     if history.kind != "assets":
         return Inherited(date=day, currency=history.currency)
     origin = f"implied by the market value on {day}" if derived else f"from {issuer.source.name}, at {day}"
-    return Inherited(latest.value, latest.liabilities, day, origin, not derived, history.currency)
+    equity = float(derived.equity[-1]) if derived else None
+    return Inherited(latest.value, latest.liabilities, day, origin, not derived, history.currency, equity)
 
 
 def filled(inputs: BondInputs, inherited: Inherited, today: datetime.date) -> BondInputs:
@@ -170,61 +170,7 @@ def setup_of(issuer: Issuer, workspace: Workspace) -> BondSetup:
     case = BondCase.parse(
         {**shared, "payments": schedule.payments, "model": choice.models[choice.kind], "other_liabilities": other}
     )
-    warnings = (*_doubtful_inputs(inputs, case, inherited, issuer, workspace), *_warnings(issuer, case, inherited))
-    return BondSetup(case, choice, schedule, inputs, inherited, warnings)
-
-
-def _doubtful_inputs(
-    inputs: BondInputs, case: BondCase, inherited: Inherited, issuer: Issuer, workspace: Workspace
-) -> list[str]:
-    """Inputs that are possible, but probably not meant."""
-    warnings, last = [], case.payments[-1]
-    yearly = sum(payment.coupon for payment in case.payments) / case.face / max(last.time, 1)
-    if inputs.form == "typed" and last.coupon >= case.face:
-        warnings.append(
-            "The last coupon is at least the face value. The principal is added to it: leave it out of the table."
-        )
-    elif inputs.form == "typed" and yearly > 0.25:
-        warnings.append(f"The typed coupons come to {yearly:.0%} of the face value a year. Check both.")
-    if issuer.bond.assets is None and inherited.date and inputs.valuation_date:
-        age = (inputs.valuation_date - inherited.date).days
-        if not -31 <= age <= 400:
-            warnings.append(
-                f"The assets are those of {inherited.date}, but the bond is valued on "
-                f"{inputs.valuation_date}. Type the assets of that day, or change the range in the Data tab."
-            )
-    if issuer.bond.assets is None and not inherited.book and inputs.rate != workspace.watch.rate:
-        warnings.append(
-            f"The assets were implied at a rate of {workspace.watch.rate:.2%}, and the bond uses "
-            f"{inputs.rate:.2%}. Make them agree, unless the bond's longer term explains it."
-        )
-    return warnings
-
-
-def _warnings(issuer: Issuer, case: BondCase, inherited: Inherited) -> list[str]:
-    warnings = []
-    if issuer.bond.face is None:
-        warnings.append(
-            f"The face value of {money(case.face, inherited.currency)} is a placeholder. Enter the bond's own terms "
-            "before you quote these figures."
-        )
-    if case.default_rule == "shareholders" and case.other_liabilities > 3 * case.face and len(case.payments) > 2:
-        warnings.append(
-            "Under this default rule the other liabilities fall due only with the bond, so early default is rare. To "
-            "test the assets against all debts on every date, choose the rule 'Assets below debts'."
-        )
-    own_model = issuer.fit.parameters == "typed" or issuer.bond.volatility
-    if inherited.book and not own_model and (case.face + case.other_liabilities) > _BANK_LEVERAGE * case.assets:
-        warnings.append(
-            "A bank's total assets move mostly because deposits come and go, so their volatility overstates that of "
-            "their value. For a listed issuer, derive the assets from its market value in the Data tab."
-        )
-    if issuer.source and not own_model and not inherited.assets and file_history(issuer).kind != "assets":
-        warnings.append(
-            "The model was fitted to a series that is not total assets. A share is far more volatile than the assets "
-            "behind it: derive them from the market value in the Data tab, or type their volatility."
-        )
-    return warnings
+    return BondSetup(case, choice, schedule, inputs, inherited)
 
 
 def bond_of(issuer: Issuer, workspace: Workspace) -> tuple[BondSetup, BondResult]:

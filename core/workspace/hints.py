@@ -1,6 +1,7 @@
 """What the forms show in their blank fields, and offer in their lists. A failure here only leaves a hint out."""
 
 import contextlib
+import re
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -47,8 +48,9 @@ def _table_options(
 def _market(hints: Hints, issuer: Issuer, source: Source) -> None:
     prefix, market = ("issuer", "market"), issuer.market
     hints.automatic[*prefix, "debt_form"] = debt_form(issuer)
-    if shares := share_counts(issuer):
-        hints.automatic[*prefix, "shares_unit"] = shares[1]
+    with contextlib.suppress(InputError):
+        if shares := share_counts(issuer):
+            hints.automatic[*prefix, "shares_unit"] = shares[1]
     source = market.source or source
     hints.options[*prefix, "second_sheet"] = list(sheets_of(source))
     sheets = [market.choices.sheet, market.second_sheet]
@@ -64,7 +66,12 @@ def _market(hints: Hints, issuer: Issuer, source: Source) -> None:
             hints.automatic[*prefix, "unit"] = unit
     second = market.choices.but(sheet=sheets[1] or sheets[0])
     hints.options[*prefix, "second_column"] = _table_options(Hints(), prefix, source, second)
-    _table_options(hints, (*prefix, "choices"), source, market.choices.but(sheet=sheets[0]))
+    columns = _table_options(hints, (*prefix, "choices"), source, market.choices.but(sheet=sheets[0]))
+    if market.source:
+        counts = [name for name in columns if re.search("(?i)share|saham|aktie|action|csho|shrout", name)]
+        hints.options[*prefix, "shares_column"] = list(
+            dict.fromkeys([*counts, *hints.options[*prefix, "shares_column"]])
+        )
 
 
 def _data(hints: Hints, workspace: Workspace) -> None:

@@ -16,6 +16,7 @@ from core.importing.panel import Dated
 from core.importing.reader import read_series, sheets_of, table_of
 from core.importing.series import Finding, Series
 from core.importing.source import Source
+from core.importing.table import NotInTable
 from core.market.case import MAX_LAG_DAYS
 from core.market.derived import Derivation, derive_assets
 from core.market.listing import Listing, combined
@@ -69,8 +70,11 @@ def debt_form(issuer: Issuer) -> str | None:
     return next(found, "liabilities" if market.source else None)
 
 
-def _balance_series(issuer: Issuer, role: headers.Role, second: bool = False) -> Series:
-    """One line of the balance sheet: the issuer's own column of a wide table, or the column named for the role."""
+def _balance_series(issuer: Issuer, role: headers.Role, second: bool = False, name: str | None = None) -> Series:
+    """One line of the balance sheet: the issuer's own column of a wide table, or the column named for the role.
+
+    `name` picks the column outright.
+    """
     market, own = issuer.market, file_history(issuer).series
     source = market.source or issuer.source
     assert source is not None
@@ -82,6 +86,7 @@ def _balance_series(issuer: Issuer, role: headers.Role, second: bool = False) ->
     table = table_of(source, choices)
     if table.issuer_column and not choices.issuer:
         choices = choices.but(issuer=own.choices.issuer or issuer.name)
+    column = name or column
     if column is None:
         columns = list(table.value_columns)
         same_table = not market.source and sheet == own.choices.sheet
@@ -120,7 +125,7 @@ def debts_of(issuer: Issuer) -> Dated:
         raise MissingInput("It has no liabilities yet. Give them in the Data tab, under Assets from market value.")
     if form == "typed":
         if issuer.market.debt is None:
-            raise MissingInput("Type the default point.", "debt")
+            raise MissingInput("Type the amount of the default point in the Data tab.", "debt")
         dates = np.append(own_dates[0] - np.arange(MAX_LAG_DAYS, 0, -1), own_dates)  # it holds on every date
         return Dated(dates, np.full(len(dates), issuer.market.debt))
     first, *second = (Dated(series.dates, series.values * unit) for series, unit in balance_lines(issuer))
@@ -128,11 +133,16 @@ def debts_of(issuer: Issuer) -> Dated:
 
 
 def share_counts(issuer: Issuer) -> tuple[Series, float] | None:
-    """The column of shares outstanding, with its unit. Only its own header can state that."""
+    """The column of shares beside the prices or in the balance sheets, with the unit that its own header states."""
     market = issuer.market
     if not (market.shares_column and issuer.source):
         return None
-    counts = read_series(issuer.source, issuer.choices.but(column=market.shares_column))
+    try:
+        counts = read_series(issuer.source, issuer.choices.but(column=market.shares_column))
+    except NotInTable:
+        if market.source is None:
+            raise
+        counts = _balance_series(issuer, "liabilities", name=market.shares_column)
     return counts, market.shares_unit or header_unit(market.shares_column) or 1.0
 
 
@@ -146,28 +156,35 @@ def market_values(issuer: Issuer, dates: Dates, values: Array) -> Array:
         latest = np.searchsorted(counts.dates, dates, side="right") - 1
         return values * history.unit * np.where(latest >= 0, counts.values[latest], np.nan) * unit
     if market.shares is None:
-        raise MissingInput("A share price needs the number of shares. Give it in the Data tab.", "shares")
+        raise MissingInput(
+            "A share price needs the number of shares. Give it in the Data tab, under Assets from market value.",
+            "shares",
+        )
     return values * history.unit * market.shares
 
 
-def _overruled_balance_units(issuer: Issuer) -> list[Finding]:
-    stated = {series.unit for series, _ in balance_lines(issuer)} if issuer.market.unit else set()
-    return [doubt for unit in stated for doubt in overruled_unit("the balance sheets", unit, issuer.market.unit)]
+def _balance_doubts(issuer: Issuer) -> list[Finding]:
+    lines, currency = [series for series, _ in balance_lines(issuer)], file_history(issuer).currency
+    stated = {series.unit for series in lines}
+    doubts = [doubt for unit in stated for doubt in overruled_unit("the balance sheets", unit, issuer.market.unit)]
+    if currency and (other := next((s.currency for s in lines if s.currency not in (None, currency.upper())), None)):
+        message = f"The balance sheets are in {other}, and the market value in {currency}. Convert one of them first."
+        doubts.append(Finding("Currency", message, serious=True))
+    return doubts
 
 
 def unit_doubts(issuer: Issuer) -> list[str]:
-    """For results in which the issuer is one of several: units that were set against its files."""
+    """For results in which the issuer is one of several: units and currencies at odds with its files."""
     history = file_history(issuer)
-    doubts = [finding for finding in history.findings if finding.kind == "Units"]
-    doubts += _overruled_balance_units(issuer) if history.kind in LISTED_KINDS else []
-    return [f"{issuer.name}: {doubt.message}" for doubt in doubts]
+    balance = _balance_doubts(issuer) if history.kind in LISTED_KINDS else []
+    return [f"{issuer.name}: {doubt}" for doubt in (*history.unit_warnings, *(each.message for each in balance))]
 
 
 @memo(4)
 def _derivation(issuer: Issuer, rate: float, lag_days: int) -> Derivation:
     history, debts = file_history(issuer), debts_of(issuer)
     equity = market_values(issuer, history.dates, history.values)
-    history = replace(history, findings=(*history.findings, *_overruled_balance_units(issuer)))
+    history = replace(history, findings=(*history.findings, *_balance_doubts(issuer)))
     return derive_assets(issuer.name, history, equity, debts, rate, lag_days)
 
 

@@ -93,9 +93,7 @@ class MarketInputs(Case):
     unit: AmountUnit | None = None
     debt: Debt | None = None
     shares: Annotated[Number, described("Shares", "The number of shares outstanding.", "amount", gt=0)] | None = None
-    shares_column: Annotated[str, described("Shares column", "A column of share counts beside the prices.")] | None = (
-        None
-    )
+    shares_column: Annotated[str, described("Shares column", "A column of share counts, in either file.")] | None = None
     shares_unit: AmountUnit | None = None
     equity: Equity | None = None
     equity_volatility: EquityVolatility | None = None

@@ -80,8 +80,6 @@ def input_warnings(workspace: Workspace) -> list[str]:
     """About inputs that the user may not have meant: placeholders, and curves that end early."""
     keys = workspace.note.linked_keys
     warnings = []
-    if workspace.note.issuer == NoteInputs().issuer:
-        warnings.append("The note's issuer is a placeholder, with a hazard of 1%. Enter its own name and credit.")
     if meagre := [
         row.name for row in workspace.note.rows if isinstance(row.recovery, float) and 0 < row.recovery < 0.01
     ]:
@@ -96,4 +94,6 @@ def input_warnings(workspace: Workspace) -> list[str]:
         last = bond_of(issuer, workspace)[1].payments[-1].time
         if last < workspace.note.maturity - 0.05:
             warnings.append(f"{issuer.name}'s bond ends after {last:.3g} years; its last hazard is used from then on.")
+    if workspace.note.issuer == NoteInputs().issuer:
+        warnings.append("The note's issuer is a placeholder, with a hazard of 1%. Enter its own name and credit.")
     return warnings

@@ -31,7 +31,7 @@ def _listings(issuers: tuple[Issuer, ...]) -> tuple[dict[int, Listing], tuple[Sk
         names.add(name)
         try:
             listings[issuer.key] = replace(listing_of(issuer), name=name)
-            doubts += unit_doubts(issuer) if issuer.treatment.unit or issuer.market.unit else []
+            doubts += unit_doubts(issuer)
         except InputError as error:
             skipped.append(SkippedIssuer(name, error.reason))
     return listings, tuple(skipped), first_few(doubts)

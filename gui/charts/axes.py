@@ -117,7 +117,7 @@ class ChartAxis(pg.AxisItem):
                 )
             )
         else:
-            self.setHeight(title + (34 if len(axis.categories) and not axis.label else 18))
+            self.setHeight(title + (44 if len(axis.categories) and not axis.label else 18))
 
     def positions(self, low: float, high: float, length: float) -> list[tuple[float, str]]:
         return ticks(self.axis, low, high, max(2, round(length / (27 if self.orientation == "left" else 58))))
@@ -157,4 +157,4 @@ class ChartAxis(pg.AxisItem):
             words = (
                 painter.fontMetrics().elidedText(word, Qt.TextElideMode.ElideRight, int(width)) for word in name.split()
             )
-            painter.drawText(QRectF((position - 0.5 - low) * width, 4, width, 28), flags, " ".join(words))
+            painter.drawText(QRectF((position - 0.5 - low) * width, 4, width, 42), flags, " ".join(words))

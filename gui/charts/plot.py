@@ -92,6 +92,7 @@ class Plot(pg.GraphicsView):
         self.axes["bottom"].describe(chart.x, theme, x_span)
         self.axes["left"].describe(chart.y, theme, y_span)
         self.box.setMouseEnabled(not chart.x.categories, not chart.x.categories)
+        self.box.setLimits(xMin=x_span[0], xMax=x_span[1], yMin=y_span[0], yMax=y_span[1])
         self.box.setRange(xRange=x_span, yRange=y_span, padding=0)
         self.arrange()
 

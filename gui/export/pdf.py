@@ -18,7 +18,7 @@ _STEP_SECONDS = 0.015
 _LOGO_BOX = QSizeF(150, 30)
 
 
-def _first_page(pages: Pages, report: Report) -> None:
+def _first_page(pages: Pages, report: Report) -> Iterator[None]:
     pages.paragraph("Credit risk report", 13, LIGHT.accent, bold=True, after=0)
     pages.paragraph(report.subject, 24, bold=True, after=2)
     by = f"  ·  Prepared by {report.options.author}" if report.options.author else ""
@@ -36,6 +36,11 @@ def _first_page(pages: Pages, report: Report) -> None:
         pages.paragraph(warning, SMALL if crowded else 11, bullet=True, after=3)
     if not report.warnings:
         pages.paragraph("None. The figures still rest on the models and inputs that the appendix lists.", 11)
+    if report.comments:
+        pages.heading("Analyst's comments", 14)
+    for paragraph in report.comments:
+        pages.paragraph(paragraph, 11)
+        yield
     pages.new_page()
 
 
@@ -87,7 +92,8 @@ def pdf_steps(report: Report) -> Generator[float, None, bytes]:
     writer = pdf_writer(buffer, QPageSize(paper), report.subject)
     writer.setAuthor(report.options.author)
     pages = Pages(writer)
-    _first_page(pages, report)
+    for _ in _first_page(pages, report):
+        yield 0.0
     for done, chapter in enumerate(report.chapters):
         if chapter.sections:
             for _ in _chapter(pages, chapter):

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtGui import QImage
+from PySide6.QtGui import QImage, QShowEvent
 from PySide6.QtWidgets import QDialog, QPlainTextEdit, QProgressBar, QTreeWidget, QTreeWidgetItem, QWidget
 
 from core.errors import InputError
@@ -103,6 +103,10 @@ class ReportDialog(QDialog):
     @property
     def busy(self) -> bool:
         return self._task.busy or self._drawing.busy
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.pdf.setFocus()  # so that Enter saves, wherever the focus was left
+        super().showEvent(event)
 
     def _refresh(self) -> None:
         options = self.document.workspace.report

@@ -144,4 +144,6 @@ class Tab(QWidget):
 
     def _problem_changed(self) -> None:
         field = self.form.wrong_field()
+        if field is None:
+            self.workbench.bar.expire()
         self.pane.block(f"{field.title}: {field.problem} The results are for its last valid value." if field else "")

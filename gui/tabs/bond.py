@@ -82,7 +82,7 @@ class BondTab(Tab):
         buttons = row(
             button("Add", self.payments.add_row),
             button("Remove", self.payments.remove_rows),
-            button("Paste", self.payments.paste),
+            button("Paste", self.payments.paste_rows),
             button("Fill", self._fill, help="Start from the term sheet's payments"),
             None,
             spacing=4,

@@ -27,7 +27,7 @@ class BasketEntries(EntryModel):
         (
             TITLES["quote"],
             "In the unit shown to its left. A curve reads like 1Y 50; 3Y 80; 5Y 110, in basis points.",
-            88,
+            0,
         ),
         (TITLES["recovery"], "The share of the notional recovered on default.", 58),
         (TITLES["rho"], "The name's own loading, from -1 to 1. Empty means the note's.", 46),
@@ -67,7 +67,7 @@ class IssuerEntry(BasketEntries):
     headers = (
         (TITLES["name"], "Who issues the note.", 0),
         *BasketEntries.headers[1:3],
-        (TITLES["recovery"], BasketEntries.headers[3][1], 104),
+        (TITLES["recovery"], BasketEntries.headers[3][1], 108),
     )
     most_rows = 1
 
@@ -104,7 +104,7 @@ class NoteTab(Tab):
         buttons = row(
             button("Add", self.basket.add_row),
             button("Remove", self.basket.remove_rows),
-            button("Paste", self.basket.paste, help="Name, quote and recovery; or a whole table with its header"),
+            button("Paste", self.basket.paste_rows, help="Name, quote and recovery; or a whole table with its header"),
             button("Import…", self.workbench.imports.choose_basket, help="A file of CDS curves, hazards or spreads"),
             button("Save…", self.basket.save, help="As XLSX or CSV, which Import reads back"),
             None,

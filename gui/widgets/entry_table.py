@@ -198,6 +198,7 @@ class EntryTable(QTableView):
         self.verticalHeader().setDefaultSectionSize(_ROW_HEIGHT)
         header = self.horizontalHeader()
         header.setHighlightSections(False)
+        header.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
         header.setMinimumSectionSize(30)
         for section, (title, _, width) in enumerate(entries.headers):
             header.setSectionResizeMode(
@@ -232,6 +233,12 @@ class EntryTable(QTableView):
         rows = self.entries.stored()
         chosen = {index.row() for index in self.selectedIndexes()} or {len(rows) - 1}
         self.entries.store([row for position, row in enumerate(rows) if position not in chosen], "removal of rows")
+
+    def paste_rows(self) -> None:
+        """For a button: whole rows go below the others, unless a row's first cell is selected."""
+        if all(index.column() for index in self.selectedIndexes()):
+            self.clearSelection()
+        self.paste()
 
     def paste(self) -> None:
         cells = split_cells(QGuiApplication.clipboard().text())

@@ -12,7 +12,7 @@ from gui.widgets.basics import Combo, button, column, label, literal, restyle, r
 Action = tuple[str, Callable[[], Any]]
 _MOST_BUTTONS = 3
 _LONGEST = 1200
-_MOST_WITHOUT_SCROLLING, _LIST_HEIGHT = 4, 150
+_FIRST_WARNINGS, _MOST_WITHOUT_SCROLLING, _LIST_HEIGHT = 2, 4, 150
 
 
 class MessageBar(QFrame):
@@ -58,7 +58,7 @@ class MessageBar(QFrame):
 
 
 class Warnings(QFrame):
-    """The first warning, and the rest on request, so that they leave room for the charts."""
+    """The gravest warnings, and the rest on request, so that they leave room for the charts."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -79,12 +79,11 @@ class Warnings(QFrame):
 
     def show_warnings(self, warnings: Sequence[str]) -> None:
         self.warnings = list(dict.fromkeys(warnings))
-        several = len(self.warnings) > 1
-        listed = several and self._expanded
-        self.text.setText("\n".join(f"•  {each}" for each in self.warnings) if listed else "".join(self.warnings[:1]))
-        self._scroll(listed and len(self.warnings) > _MOST_WITHOUT_SCROLLING)
-        self.more.setText("Fewer" if self._expanded else f"{len(self.warnings) - 1} more")
-        self.more.setVisible(several)
+        shown, more = self.warnings[: None if self._expanded else _FIRST_WARNINGS], len(self.warnings) - _FIRST_WARNINGS
+        self.text.setText("\n".join(f"•  {each}" for each in shown) if len(shown) > 1 else "".join(shown))
+        self._scroll(len(shown) > _MOST_WITHOUT_SCROLLING)
+        self.more.setText("Fewer" if self._expanded else f"{more} more")
+        self.more.setVisible(more > 0)
         self.setVisible(bool(warnings))
 
     def _scroll(self, wanted: bool) -> None:
@@ -97,6 +96,7 @@ class Warnings(QFrame):
             self._row.insertWidget(0, self._list, 1)
         elif not wanted and self._list is not None:
             self._list.takeWidget()
+            self.text.setAutoFillBackground(False)
             self._row.insertWidget(0, self.text, 1)
             self._list.deleteLater()
             self._list.hide()

@@ -16,7 +16,7 @@ from core.typed_text import editable_curve, editable_number, parse_curve, parse_
         (0.024, "2.40%"),
         (3.1e-4, "3.1 bp"),
         (7.26e-140, "7.3 × 10⁻¹⁴⁰"),
-        (9.97e-9, "10⁻⁸"),
+        (9.97e-9, "1.0 × 10⁻⁸"),
         (0.99999, "> 99.9%"),
         (Chance(-5000.3), "5.0 × 10⁻⁵⁰⁰¹"),
         (Chance.of(None, 1e-10), "< 10⁻¹⁰"),

@@ -109,10 +109,17 @@ def test_reload_also_reads_the_balance_sheets_again(user, tmp_path, replies):
     assert user.click(user.tab.reload).settle().figures["Liabilities"] == "4,000.00"
 
 
+def test_a_price_stays_in_view_while_its_shares_are_missing(user, tmp_path):
+    (tmp_path / "prices.csv").write_text(table_text(weekdays(60), walk(60), "Date,Close"))
+    user.open(tmp_path / "prices.csv").choose("debt_form", "One typed amount")
+    assert ("Share price" in user.figures, user.pane.page.charts[0].isVisible()) == (True, True)
+    assert "cannot be derived yet" in user.pane.headline.warnings.text.text()
+
+
 def test_every_warning_can_be_read(user, tmp_path):
     (tmp_path / "wild.csv").write_text(table_text(month_ends(90), walk(90, 0.01) * 2.0 ** (np.arange(90) // 9)))
     strip = user.open(tmp_path / "wild.csv").pane.headline.warnings
     for expanded in (True, False, True):
         user.click(strip.more).settle()
         assert strip.text.isVisible() and strip.height() < 200
-        assert strip.text.text().count("looks like") == (9 if expanded else 1)
+        assert strip.text.text().count("looks like") == (9 if expanded else 2)

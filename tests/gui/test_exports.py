@@ -170,3 +170,11 @@ def test_a_saved_basket_is_imported_unchanged(user, replies, tmp_path, monkeypat
     user.settle().document.set(("note", "names"), (), "")
     user.workbench.imports.add_basket(path)
     assert user.settle().document.workspace.note.names == names
+
+
+def test_page_one_has_the_terms_the_tests_the_range_and_the_comments(user, replies, tmp_path):
+    user.example("tour").document.set(("issuer", "fit"), {"replications": 39, "model": "normal"}, "")
+    path = write_report(user, replies, tmp_path / "r.pdf", ("tests", "uncertainty"))
+    page = " ".join(outside("pdftotext", "-l", "1", path, "-").split())
+    expected = ["7.25% bond of USD 400.0 million, due 2030-09-15", "Normal is rejected", "39 refits", "are fictional"]
+    assert [words for words in expected if words in page] == expected

@@ -212,3 +212,18 @@ def test_self_test_from_the_help_menu(user):
     user.workbench.help.run_self_test()
     wait_until(lambda: user.workbench.help.self_test.text.toPlainText())
     assert user.workbench.help.self_test.text.toPlainText().endswith(" 0 failed")
+
+
+def test_an_undo_on_another_tab_says_what_it_did(user):
+    user.example("tour").type("coupon_rate", "9")
+    user.show("data").document.undo()
+    assert user.window.bar.text.text().startswith("Undid the change of coupon rate")
+    assert user.show("bond").tab.form.field("coupon_rate").line.text() == "7.25"
+
+
+def test_the_paste_button_adds_rows_rather_than_overwrite_a_quote(user):
+    basket = user.example("basket-note").tab.basket
+    basket.setCurrentIndex(basket.entries.index(0, 2))
+    QGuiApplication.clipboard().setText("D\t2\t35")
+    basket.paste_rows()
+    assert [(row.name, row.quote) for row in user.document.workspace.note.names[::3]] == [("Name A", 0.05), ("D", 0.02)]

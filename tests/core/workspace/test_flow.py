@@ -8,6 +8,7 @@ from core.importing.source import read_source
 from core.note.basket import Basket
 from core.workspace.basket_cells import starts_with_header
 from core.workspace.basket_files import read_basket
+from core.workspace.bond_warnings import bond_warnings
 from core.workspace.bonds import bond_of, setup_of
 from core.workspace.editing import with_issuers, with_value, without_current_issuer
 from core.workspace.examples import example
@@ -29,6 +30,11 @@ def basket_in(file):
     return read_basket(file, Workspace())
 
 
+def warnings_of(workspace, **bond):
+    workspace = with_value(workspace, BOND, workspace.issuer.bond.but(**bond))
+    return bond_warnings(workspace, *bond_of(workspace.issuer, workspace))
+
+
 def bank():
     return opened(
         table_text(month_ends(30, 3), [f"{v},{v - 100:.2f}" for v in walk(30)], "date,total_assets,total_liabilities"),
@@ -41,7 +47,7 @@ def test_assets_and_liabilities_flow_in_the_right_unit_without_counting_the_bond
     setup = setup_of(workspace.issuer, workspace)
     assert (setup.case.assets, setup.inherited.currency) == (pytest.approx(walk(30)[-1] * 1e6), "IDR")
     assert setup.case.other_liabilities == pytest.approx(setup.case.assets - 150e6)
-    assert any("deposits come and go" in warning for warning in setup.warnings)
+    assert any("deposits come and go" in warning for warning in warnings_of(workspace))
     apart = with_value(workspace, (*BOND, "liabilities_include_bond"), False)
     assert setup_of(apart.issuer, apart).case.other_liabilities == pytest.approx(setup.case.assets - 100e6)
     with pytest.raises(InputError, match="more than the liabilities"):
@@ -51,13 +57,14 @@ def test_assets_and_liabilities_flow_in_the_right_unit_without_counting_the_bond
 @pytest.mark.parametrize(
     ("bond", "words"),
     [
-        ({"valuation_date": "2030-01-01"}, "assets are those of 2022"),
+        ({"face": 1e6, "valuation_date": "2030-01-01"}, "assets are those of 2022"),
         ({"face": 1e6, "form": "typed", "payments": [{"time": 1.0, "coupon": 1.05e6}]}, "principal"),
         ({"face": 1e6, "form": "typed", "payments": [{"time": 1.0, "coupon": 5e5}]}, "50% of the face"),
+        ({"face": 1e6, "liabilities": 2e9}, "already below the debts"),
     ],
 )
 def test_doubtful_bond_inputs_are_warned_of(bond, words):
-    assert words in setup_of(bank().issuer.but(bond=bond), bank()).warnings[0]
+    assert words in warnings_of(bank(), **bond)[0]
 
 
 def test_crsp_share_counts_are_in_thousands():
@@ -67,7 +74,8 @@ def test_crsp_share_counts_are_in_thousands():
 
 
 def test_a_placeholder_bond_says_so():
-    assert "placeholder" in setup_of(bank().issuer, bank()).warnings[0]
+    assert "placeholder" in warnings_of(bank())[0]
+    assert "has no liabilities" in warnings_of(opened(table_text(month_ends(30), walk(30))))[0]
 
 
 def test_the_bond_tab_works_from_typed_values_alone():
@@ -121,6 +129,16 @@ def test_price_times_shares_with_balance_sheets_from_another_file():
     assert any("different units" in warning for warning in derivation_of(wrong.issuer, wrong.watch).history.warnings)
     typed = with_value(with_value(workspace, (*MARKET, "debt_form"), "typed"), (*MARKET, "debt"), 3e9)
     assert watch_of(typed).result.issuers[0].liabilities == 3e9
+
+
+def test_shares_and_a_foreign_currency_in_the_balance_sheets():
+    prices = opened(table_text(weekdays(400), walk(400, start=20.0), "Date,Close (USD)"))
+    sheets = table_text(month_ends(8, 3, "2020-10"), ["9e10,1e8"] * 8, "Date,Total liabilities (EUR),Share count")
+    workspace = with_value(prices, MARKET, {"source": source(sheets), "shares_column": "Share count"})
+    assert derivation_of(workspace.issuer, workspace.watch).equity[-1] == pytest.approx(walk(400, start=20.0)[-1] * 1e8)
+    warnings = warnings_of(workspace, face=1e9, default_rule="solvency", maturity_date="2050-01-01", coupon_rate=0.5)
+    assert "balance sheets are in EUR" in warnings[0]
+    assert any("far from the market value" in warning for warning in warnings)
 
 
 def test_watchlist_issuers_go_to_the_basket_with_loadings():

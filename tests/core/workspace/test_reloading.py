@@ -80,3 +80,15 @@ def test_the_watchlist_and_the_note_warn_of_an_overruled_unit():
     listed, tour = (with_value(example(name), ("issuer", "treatment", "unit"), 1e3) for name in ("watchlist", "tour"))
     assert watch_of(listed).result.warnings[0].startswith("Fictional Builders: The file gives the values in millions")
     assert "set to thousands" in input_warnings(with_value(tour, ("issuer", "bond", "face"), 4e5))[0]
+
+
+def test_a_change_of_scale_that_no_header_states_is_pointed_out():
+    smaller = source(table_text(month_ends(31, 3), walk(31) / 1000))
+    assert "now 0.001 times what they were" in replaced(new_issuer(source(ASSETS)), smaller)[1]
+
+
+def test_a_header_may_change_its_unit():
+    issuer = new_issuer(source(ASSETS.replace("Total assets", "Total assets (EUR million)")))
+    fresh, said = replaced(issuer, source(table_text(month_ends(30, 3), walk(30) / 1000, "Date,Total assets (EUR bn)")))
+    assert file_history(fresh).latest.value == pytest.approx(file_history(issuer).latest.value)
+    assert ("billions, no longer millions" in said, "times what" in said) == (True, False)

@@ -1,0 +1,105 @@
+"""What to know before quoting a bond's figures, the gravest first."""
+
+import contextlib
+
+from core.bond.results import BondResult
+from core.bond.valuation import SMALL_SHARE_OF_ASSETS
+from core.errors import InputError
+from core.formatting import money
+from core.workspace.bonds import BondSetup
+from core.workspace.histories import file_history, history_of
+from core.workspace.model import Workspace
+
+_BANK_LEVERAGE = 0.75
+
+
+def _doubtful_inputs(workspace: Workspace, setup: BondSetup) -> list[str]:
+    """Inputs that are possible, but probably not meant."""
+    given, case, inherited, inputs = workspace.issuer.bond, setup.case, setup.inherited, setup.inputs
+    warnings, last = [], case.payments[-1]
+    unknown = given.liabilities is None and inherited.liabilities is None and inherited.assets
+    if unknown and case.face >= SMALL_SHARE_OF_ASSETS * case.assets:  # of a smaller bond, the engine warns
+        warnings.append(
+            "The history has no liabilities, so this bond counts as the issuer's only debt. Enter them: the default "
+            "probability is far too low without them."
+        )
+    if given.face is None:
+        warnings.append(
+            f"The face value of {money(case.face, inherited.currency)} is a placeholder. Enter the bond's own terms "
+            "before you quote these figures."
+        )
+    yearly = sum(payment.coupon for payment in case.payments) / case.face / max(last.time, 1)
+    if inputs.form == "typed" and last.coupon >= case.face:
+        warnings.append(
+            "The last coupon is at least the face value. The principal is added to it: leave it out of the table."
+        )
+    elif inputs.form == "typed" and yearly > 0.25:
+        warnings.append(f"The typed coupons come to {yearly:.0%} of the face value a year. Check both.")
+    if given.assets is None and inherited.date and inputs.valuation_date:
+        age = (inputs.valuation_date - inherited.date).days
+        if not -31 <= age <= 400:
+            warnings.append(
+                f"The assets are those of {inherited.date}, but the bond is valued on "
+                f"{inputs.valuation_date}. Type the assets of that day, or change the range in the Data tab."
+            )
+    if given.assets is None and not inherited.book and inputs.rate != workspace.watch.rate:
+        warnings.append(
+            f"The assets were implied at a rate of {workspace.watch.rate:.2%}, and the bond uses "
+            f"{inputs.rate:.2%}. Make them agree, unless the bond's longer term explains it."
+        )
+    return warnings
+
+
+def _default_rule(setup: BondSetup) -> list[str]:
+    case = setup.case
+    remedy = "To test the assets against all debts on every date, choose the rule 'Assets below debts'."
+    if case.default_rule != "shareholders":
+        return []
+    if case.assets < case.face + case.other_liabilities:
+        return [
+            "The assets are already below the debts. Under this default rule the shareholders go on paying coupons in "
+            f"the hope of a recovery, so the one-year probability can be far too low. {remedy}"
+        ]
+    if case.other_liabilities > 3 * case.face and len(case.payments) > 2:
+        return [
+            "Under this default rule the other liabilities fall due only with the bond, so early default is rare. "
+            + remedy
+        ]
+    return []
+
+
+def _limits_of_the_data(workspace: Workspace, setup: BondSetup, result: BondResult) -> list[str]:
+    issuer, case, inherited, warnings = workspace.issuer, setup.case, setup.inherited, []
+    market = inherited.market_value if issuer.bond.assets is None else None
+    if market and not 2 / 3 < result.equity / market < 3 / 2:
+        warnings.append(
+            f"The model's equity is far from the market value of {money(market, inherited.currency)}. The assets were "
+            "implied with all debts due in a year, as in the watchlist; here the bond's terms and default rule apply."
+        )
+    own_model = issuer.fit.parameters == "typed" or issuer.bond.volatility
+    if inherited.book and not own_model and (case.face + case.other_liabilities) > _BANK_LEVERAGE * case.assets:
+        warnings.append(
+            "A bank's total assets move mostly because deposits come and go, so their volatility overstates that of "
+            "their value. For a listed issuer, derive the assets from its market value in the Data tab."
+        )
+    if issuer.source and not own_model and not inherited.assets and file_history(issuer).kind != "assets":
+        warnings.append(
+            "The model was fitted to a series that is not total assets. A share is far more volatile than the assets "
+            "behind it: derive them from the market value in the Data tab, or type their volatility."
+        )
+    return warnings
+
+
+def bond_warnings(workspace: Workspace, setup: BondSetup, result: BondResult) -> tuple[str, ...]:
+    units: tuple[str, ...] = ()
+    with contextlib.suppress(InputError):  # typed values need no history
+        units = history_of(workspace.issuer, workspace.watch).unit_warnings if setup.inherited.assets else ()
+    warnings = (
+        *units,
+        *_doubtful_inputs(workspace, setup),
+        *_default_rule(setup),
+        *_limits_of_the_data(workspace, setup, result),
+        *result.warnings,
+        *setup.choice.all_warnings,
+    )
+    return tuple(dict.fromkeys(warnings))
