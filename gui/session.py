@@ -1,6 +1,7 @@
 """New, Open, Save and recovery. Nothing is discarded without a question, or before its save has succeeded."""
 
 import datetime
+from collections import deque
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -35,7 +36,7 @@ class Session(QObject):
         self._arrive: Callable[[Workspace], None] = self._arrive_blank
         self._agreed = self.document.workspace
         self._being_saved: tuple[Workspace, Path] | None = None
-        self._after_save: Callable[[], Any] | None = None
+        self._after_save: deque[Callable[[], Any]] = deque()  # requests that came during a save wait their turn
         self._offered: Orphan | None = None
 
     def _warn(self, text: str) -> None:
@@ -45,7 +46,7 @@ class Session(QObject):
         """Go on at once if nothing would be lost; else after the user has saved, or chosen not to."""
         self.document.flush()
         if self.saving.busy:
-            self._after_save = partial(self.confirm, then)
+            self._after_save.append(partial(self.confirm, then))
             return
         question = f"Save the changes to {self.document.name}?"
         answer = (
@@ -109,11 +110,13 @@ class Session(QObject):
     def _save(self, path: Path | None, then: Callable[[], Any] | None = None) -> None:
         self.document.flush()
         if self.saving.busy:
-            self._after_save = partial(self._save, path, then)
+            self._after_save.append(partial(self._save, path, then))
             return
         name = self.document.workspace.issuer.name if self.document.name == "Untitled" else self.document.name
         if path := path or dialogs.file_to_save(self.window, "Save workspace", name, [SUFFIX]):
-            self._being_saved, self._after_save = (self.document.workspace, path), then and partial(self.confirm, then)
+            self._being_saved = (self.document.workspace, path)
+            if then:
+                self._after_save.appendleft(partial(self.confirm, then))
             self.saving.start(partial(save_workspace, self.document.workspace, path))
 
     def _saved(self) -> None:
@@ -122,13 +125,14 @@ class Session(QObject):
             remember(self._being_saved[1])
         if self.window.bar.property("role") == "error":
             self.window.bar.hide()
-        then, self._being_saved, self._after_save = self._after_save, None, None
-        if then:
-            then()
+        self._being_saved = None
+        while self._after_save and not self.saving.busy:
+            self._after_save.popleft()()
 
     def _not_saved(self, error: InputError) -> None:
         path = self._being_saved[1] if self._being_saved else None
-        self._being_saved = self._after_save = None
+        self._being_saved = None
+        self._after_save.clear()
         retries = [("Try again", partial(self._save, path)), ("Save elsewhere…", partial(self._save, None))]
         self.window.bar.say(f"{error.reason} Your work is still open.", "error", retries)
 
@@ -156,6 +160,7 @@ class Session(QObject):
         self.offer_recovery()
 
     def close(self) -> None:
+        self._after_save.clear()
         self.recovery.close()
         if self._offered:
             self._offered.lock.unlock()

@@ -16,6 +16,7 @@ from PySide6.QtCore import QCoreApplication, QObject, Qt, QTimer, Signal
 
 from core.errors import InputError
 from core.progress import Cancelled, Monitor, checkpoint, monitored
+from gui.memory import return_freed_memory
 
 _PROGRESS_INTERVAL = 0.05
 _PARTIAL_INTERVAL = 0.35
@@ -93,6 +94,7 @@ def _work(job: Callable[[], Any], monitor: Monitor, post: Callable[[str, Any], N
                 load_libraries()
             checkpoint()
             post("finished", job())
+        return_freed_memory()
     except Cancelled:
         pass
     except MemoryError:

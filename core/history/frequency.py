@@ -26,18 +26,23 @@ _YEAR = 365.25
 _HOLIDAYS = 2
 
 
+def _share(mask: Mask) -> float:
+    """Several times as fast as `np.mean`, which counts over a thousand issuers."""
+    return np.count_nonzero(mask) / max(len(mask), 1)
+
+
 def frequency_of(dates: Dates) -> Frequency:
     """The frequency that at least 60% of the steps have."""
     steps = np.diff(dates).astype(int)
     for name, (shortest, longest) in _STEP_DAYS.items():
-        if len(steps) and np.mean((steps >= shortest) & (steps <= longest)) >= 0.6:
-            return "irregular" if name == "daily" and np.mean(steps == 1) < 0.4 and len(steps) > 2 else name
+        if _share((steps >= shortest) & (steps <= longest)) >= 0.6:
+            return "irregular" if name == "daily" and _share(steps == 1) < 0.4 and len(steps) > 2 else name
     return "irregular"
 
 
 def usual_periods_per_year(frequency: Frequency, dates: Dates) -> float | None:
     """Daily data has 252 periods, or 365 if it is also observed on both days of the weekend."""
-    if frequency == "daily" and np.mean(np.diff(dates).astype(int) == 1) > 0.95 and len(dates) > 7:
+    if frequency == "daily" and _share(np.diff(dates).astype(int) == 1) > 0.95 and len(dates) > 7:
         return 365.0
     return PERIODS_PER_YEAR.get(frequency)
 

@@ -24,6 +24,7 @@ from gui.widgets.basics import Combo, comma_locale, tip
 
 Index = QModelIndex | QPersistentModelIndex
 _Role = Qt.ItemDataRole
+_EDITABLE = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable | Qt.ItemFlag.ItemIsEditable
 _ROW_HEIGHT = 24
 
 
@@ -102,7 +103,7 @@ class EntryModel(QAbstractTableModel):
         return len(self.names)
 
     def flags(self, index: Index) -> Qt.ItemFlag:
-        return Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable | Qt.ItemFlag.ItemIsEditable
+        return _EDITABLE
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = _Role.DisplayRole) -> Any:
         if orientation == Qt.Orientation.Horizontal and role in (_Role.DisplayRole, _Role.ToolTipRole):

@@ -122,8 +122,12 @@ class RandomUser:
             wait_until(lambda: not workbench.report_dialog.busy)
         workbench.report_dialog.reject()
 
+    def close(self):
+        with mock.patch.object(dialogs, "ask", lambda _, __, answers: self.random.choice(answers[:-1])):  # not Cancel
+            self.user.close()
+
     def close_mid_run(self):
-        self.user.close()
+        self.close()
         self.user = Driver()
         self.example()
 
@@ -183,4 +187,4 @@ class RandomUser:
                 self.check_nothing_is_stale()
                 gc.collect(2 if step % 200 == 0 else 1)
                 after_step(step)
-            self.user.close()
+            self.close()

@@ -1,5 +1,6 @@
 import subprocess
 import sys
+import threading
 
 from core.workspace.storage import load_workspace
 from gui.places import recent_files
@@ -42,6 +43,19 @@ def test_an_edit_during_a_save_stays_unsaved(user, bank, replies, tmp_path):
     assert user.settle().document.modified
 
 
+def test_closing_during_a_save_is_not_forgotten_when_an_example_arrives(user, replies, tmp_path, monkeypatch):
+    disk = threading.Event()
+    monkeypatch.setattr("gui.session.save_workspace", lambda *arguments: disk.wait())
+    replies.append(tmp_path / "slow.obligor")
+    session = user.workbench.session
+    session.open_example("tour")
+    session.save()
+    user.window.close()
+    wait_until(lambda: not session.opening.busy)
+    disk.set()
+    assert not user.settle().window.isVisible()
+
+
 def test_a_damaged_workspace_leaves_the_open_one(user, tmp_path):
     (tmp_path / "bad.obligor").write_text("junk")
     before = user.example("tour").document.workspace
@@ -51,6 +65,7 @@ def test_a_damaged_workspace_leaves_the_open_one(user, tmp_path):
 
 CRASHING = """
 import sys
+import threading
 from tests.gui.driver import Driver, wait_until
 user = Driver()
 user.document.set(("issuer", "name"), "Unsaved", "")
