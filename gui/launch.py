@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from core.errors import InputError
 from core.version import __version__
+from gui.memory import share_one_heap
 
 if TYPE_CHECKING:
     from PySide6.QtWidgets import QApplication
@@ -54,6 +55,7 @@ def application() -> "QApplication":
         raise InputError(f"Qt could not be loaded ({error}). On Debian or Ubuntu, run: {_LIBRARIES}") from None
     from gui.places import RESOURCES
 
+    share_one_heap()
     running = QApplication.instance()
     made = running if isinstance(running, QApplication) else QApplication(["obligor"])
     if not made.property("prepared"):
