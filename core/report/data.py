@@ -62,7 +62,7 @@ def headline(workspace: Workspace) -> Section:
     unit = file_history(issuer).unit
     read = f"'{history.series.choices.column}'" + (f", in {unit_name(unit)}" if unit != 1 else "")
     summary = f"{name} of {issuer.name}{span}, {'derived' if derived else 'read'} from {read}."
-    if history.kind == "assets" and unit == 1 and not issuer.treatment.unit and not derived:
+    if file_history(issuer).kind in ("assets", "market_value") and unit == 1 and not issuer.treatment.unit:
         summary += " The file states no unit: if it is in thousands or millions, say so."
     return Section("Data", figures=tuple(figures), summary=summary, warnings=(*lacking, *history.warnings))
 

@@ -168,7 +168,7 @@ def _verdict(kind: ModelKind, boot: BootstrapResult) -> str:
     against = [f"{name} (p = {show(test.p_value, 'p_value')})" for name, test in tests.items() if test.p_value <= 0.05]
     if not against:
         return f"Neither bootstrap test rejects {MODEL_NAMES[kind]} at 5%."
-    return f"{MODEL_NAMES[kind]} is rejected at 5% by {listed(against)}: treat its tails with care."
+    return f"{MODEL_NAMES[kind]} is rejected at 5% by {listed(against)}."
 
 
 def tests(workspace: Workspace) -> Section:

@@ -105,6 +105,7 @@ def test_reload_also_reads_the_balance_sheets_again(user, tmp_path, replies):
     debts.write_text(table_text(month_ends(6, 3, "2020-07"), [3000] * 6, "Date,Total liabilities"))
     user.open(tmp_path / "caps.csv").workbench.imports.choose_balance_sheets()
     assert user.settle().figures["Liabilities"] == "3,000.00"
+    assert "states no unit" in user.pane.headline.summary.text()
     debts.write_text(debts.read_text().replace("3000", "4000"))
     assert user.click(user.tab.reload).settle().figures["Liabilities"] == "4,000.00"
 
