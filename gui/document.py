@@ -1,6 +1,7 @@
 """The open workspace, its undo history and its change signal."""
 
 import time
+from collections.abc import Callable
 from pathlib import Path as FilePath
 from typing import Any
 
@@ -89,16 +90,17 @@ class Document(QObject):
     def undo(self) -> None:
         self.flush()
         if self.history.canUndo():
-            before, text = self.workspace, f"Undid the {self.history.undoText()}"
-            self.history.undo()
-            self.retraced.emit(text, before)
+            self._retrace(self.history.undo, f"Undid the {self.history.undoText()}")
 
     def redo(self) -> None:
         self.flush()
         if self.history.canRedo():
-            before, text = self.workspace, f"Redid the {self.history.redoText()}"
-            self.history.redo()
-            self.retraced.emit(text, before)
+            self._retrace(self.history.redo, f"Redid the {self.history.redoText()}")
+
+    def _retrace(self, step: Callable[[], None], text: str) -> None:
+        before = self.workspace
+        step()
+        self.retraced.emit(text, before)
 
     def replace(self, workspace: Workspace, path: FilePath | None, name: str, modified: bool = False) -> None:
         self.workspace, self.path, self.name = workspace, path, name

@@ -12,7 +12,7 @@ from PySide6.QtGui import QGuiApplication
 from core.errors import InputError
 from core.importing.source import Source, read_source
 from core.progress import counted
-from core.workspace.editing import with_balance_sheets, with_fields_of, with_issuers, with_issuers_changed, with_value
+from core.workspace.editing import with_balance_sheets, with_issuers, with_issuers_changed, with_value
 from core.workspace.model import BasketRow, Issuer, Workspace
 from gui import dialogs
 from gui.tasks import Task, call
@@ -114,7 +114,9 @@ class Imports(QObject):
         return next((issuer for issuer in self.document.workspace.issuers if issuer.key == key), None)
 
     def _answered(self, issuer: Issuer) -> None:
-        self.document.apply(with_fields_of(self.document.workspace, [issuer], ("name", "choices")), "answer")
+        if now := self._current(issuer.key):  # what was typed meanwhile stays
+            changed = now.but(name=issuer.name, choices=issuer.choices)
+            self.document.apply(with_issuers_changed(self.document.workspace, [changed]), "answer")
 
     def answer(self, option: str, value: str) -> None:
         job = call(f"{_OPENING}:answered", self.document.workspace.issuer, option, value)
@@ -148,10 +150,10 @@ class Imports(QObject):
         self._run(call("core.workspace.reloading:reload_all", issuers, paths), partial(self._reloaded, issuers, paths))
 
     def _reloaded(self, before: tuple[Issuer, ...], paths: dict[Source, Path], read: "Reloaded") -> None:
-        workspace = with_issuers_changed(self.document.workspace, read.issuers)
         if self.document.workspace.issuers != before:  # edited meanwhile
             self._reload(paths)
             return
+        workspace = with_issuers_changed(self.document.workspace, read.issuers)
         if [(i.source, i.market.source) for i in workspace.issuers] == [(i.source, i.market.source) for i in before]:
             self.window.bar.say("The file has not changed.", "success")
             return

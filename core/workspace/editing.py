@@ -47,13 +47,6 @@ def with_issuers_changed(workspace: Workspace, changed: Sequence[Issuer]) -> Wor
     return workspace.model_copy(update={"issuers": tuple(by_key.get(i.key, i) for i in workspace.issuers)})
 
 
-def with_fields_of(workspace: Workspace, changed: Sequence[Issuer], fields: Sequence[str]) -> Workspace:
-    """Take only the named fields of the changed issuers, so that what was typed meanwhile stays."""
-    updates = {issuer.key: {name: getattr(issuer, name) for name in fields} for issuer in changed}
-    merged = [issuer.model_copy(update=updates[issuer.key]) for issuer in workspace.issuers if issuer.key in updates]
-    return with_issuers_changed(workspace, merged)
-
-
 def is_blank(issuer: Issuer) -> bool:
     return issuer == _BLANK.issuer.model_copy(update={"key": issuer.key})
 

@@ -99,6 +99,7 @@ def _balance_series(issuer: Issuer, role: headers.Role, second: bool = False, na
     return read_series(source, choices.but(column=column))
 
 
+@memo(4)
 def balance_lines(issuer: Issuer) -> list[tuple[Series, float]]:
     """The one or two series that make the default point, each with its unit."""
     market, history, lines = issuer.market, file_history(issuer), []

@@ -1,5 +1,6 @@
 """Work that must be done on the window's thread, cut into steps so that the event loop keeps turning."""
 
+import math
 import time
 from collections import deque
 from collections.abc import Callable, Generator
@@ -29,19 +30,19 @@ class Steps(QObject):
         self._timer.start()
 
     def _turn(self) -> None:
-        due = time.monotonic() + _TURN_SECONDS
+        self._run_until(time.monotonic() + _TURN_SECONDS)
+
+    def finish(self) -> None:
+        """Do the rest now."""
+        if self.busy:
+            self._run_until(math.inf)
+
+    def _run_until(self, due: float) -> None:
         while self._waiting and time.monotonic() < due:
             self._waiting.popleft()()
         if not self._waiting:
             self._timer.stop()
             self.done.emit()
-
-    def finish(self) -> None:
-        """Do the rest now."""
-        while self._waiting:
-            self._waiting.popleft()()
-        if self._timer.isActive():
-            self._turn()
 
 
 class Stepper(QObject):
