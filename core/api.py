@@ -10,8 +10,10 @@ from typing import Any
 from core.bond.case import BondCase, Payment
 from core.bond.results import BondResult, PaymentResult
 from core.bond.valuation import analyse_bond
+from core.common.errors import InputError
+from core.common.results import to_json
+from core.common.version import __version__
 from core.distributions.models import GramCharlierModel, NormalModel, VarianceGammaModel
-from core.errors import InputError
 from core.fitting.fit import fit_returns
 from core.fitting.results import FitResult, ModelFit
 from core.market.case import EquityCase, WatchlistCase
@@ -22,8 +24,6 @@ from core.note import simulation
 from core.note.case import Name, NoteCase, NoteIssuer
 from core.note.exact import price_note
 from core.note.results import NoteResult
-from core.results import to_json
-from core.version import __version__
 
 __all__ = [
     "BondCase",

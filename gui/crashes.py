@@ -14,7 +14,7 @@ from types import TracebackType
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QGuiApplication
 
-from core.version import __version__
+from core.common.version import __version__
 from gui.places import log_file
 from gui.widgets.messages import MessageBar
 

@@ -7,8 +7,8 @@ from PySide6.QtCore import Qt, QUrl, qVersion
 from PySide6.QtGui import QFontDatabase, QGuiApplication, QImage, QTextCursor, QTextDocument
 from PySide6.QtWidgets import QApplication, QDialog, QPlainTextEdit, QTextBrowser, QWidget
 
-from core.errors import InputError
-from core.version import __version__
+from core.common.errors import InputError
+from core.common.version import __version__
 from gui.places import RESOURCES, manual
 from gui.tasks import Task, call
 from gui.widgets.basics import button, column, label, row

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 from PySide6.QtCore import QObject
 from PySide6.QtGui import QGuiApplication
 
-from core.errors import InputError
+from core.common.errors import InputError
+from core.common.progress import counted
 from core.importing.source import Source, read_source
-from core.progress import counted
 from core.workspace.editing import with_balance_sheets, with_issuers, with_issuers_changed, with_value
 from core.workspace.model import BasketRow, Issuer, Workspace
 from gui import dialogs

@@ -7,8 +7,8 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from core.errors import InputError
-from core.version import __version__
+from core.common.errors import InputError
+from core.common.version import __version__
 from gui.memory import share_one_heap
 
 if TYPE_CHECKING:

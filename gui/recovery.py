@@ -9,9 +9,9 @@ from pathlib import Path
 
 from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
 
-from core.errors import InputError
-from core.files import write_bytes
-from core.progress import checkpoint
+from core.common.errors import InputError
+from core.common.files import write_bytes
+from core.common.progress import checkpoint
 from core.workspace.model import Workspace
 from core.workspace.storage import SUFFIX, save_workspace
 from gui.document import Document

@@ -14,8 +14,8 @@ from typing import Any
 
 from PySide6.QtCore import QCoreApplication, QObject, Qt, QTimer, Signal
 
-from core.errors import InputError
-from core.progress import Cancelled, Monitor, checkpoint, monitored
+from core.common.errors import InputError
+from core.common.progress import Cancelled, Monitor, checkpoint, monitored
 from gui.memory import return_freed_memory
 
 _PROGRESS_INTERVAL = 0.05

@@ -6,7 +6,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject, QTimer
 from PySide6.QtGui import QCloseEvent
 
-from core.errors import InputError
+from core.common.errors import InputError
 from core.report.views import ISSUER_TOPICS, inputs_of
 from core.workspace.editing import is_blank, with_issuers, without_current_issuer
 from core.workspace.model import Issuer, Workspace

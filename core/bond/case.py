@@ -5,9 +5,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from core.cases import Case, Number, Rate, described
+from core.common.cases import Case, Number, Rate, described
+from core.common.errors import InputError
 from core.distributions.models import AnyModel
-from core.errors import InputError
 
 MAX_PAYMENTS = 600
 MAX_YEARS = 100

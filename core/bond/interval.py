@@ -6,10 +6,10 @@ import numpy as np
 
 from core.bond.case import BondCase
 from core.bond.what_if import lifetime
+from core.common.formatting import Chance
+from core.common.progress import report
 from core.distributions.models import GramCharlierModel
 from core.fitting.bootstrap import refit
-from core.formatting import Chance
-from core.progress import report
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.bond.grid import Grid, upward_reach, wanted_spacing
+from core.common.progress import checkpoint
 from core.distributions.base import Distribution
 from core.numerics.arrays import Array
 from core.numerics.quadrature import log_complement
-from core.progress import checkpoint
 
 FLOOR = 1e-10
 # Under this, the grid's absolute error would show in the log of a second date's probability.

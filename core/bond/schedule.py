@@ -8,8 +8,8 @@ from itertools import pairwise
 from typing import Annotated, Literal
 
 from core.bond.case import MAX_PAYMENTS, MAX_YEARS, Payment
-from core.cases import COUPON_FREQUENCIES, Case, Number, described
-from core.errors import InputError
+from core.common.cases import COUPON_FREQUENCIES, Case, Number, described
+from core.common.errors import InputError
 
 DAYS_PER_YEAR = 365.0  # model time is ACT/365, whatever the coupon's day count
 DayCount = Literal["30/360", "30E/360", "ACT/ACT", "ACT/365", "ACT/360"]

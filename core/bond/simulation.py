@@ -6,9 +6,9 @@ import numpy as np
 
 from core.bond.case import BondCase
 from core.bond.results import BondResult
+from core.common.progress import checkpoint, counted
 from core.distributions.horizon import risk_neutral
 from core.numerics.arrays import Array
-from core.progress import checkpoint, counted
 
 _CHUNK = 50_000
 

@@ -10,9 +10,9 @@ from functools import cached_property
 import numpy as np
 
 from core.bond.case import BondCase
+from core.common.errors import InputError
 from core.distributions.base import Distribution
 from core.distributions.horizon import real_world, risk_neutral
-from core.errors import InputError
 
 _VOLATILITY_RANGE = (1e-6, 10.0)
 _LEVERAGE_RANGE = (1e-30, 1e12)

@@ -6,11 +6,11 @@ import numpy as np
 
 from core.bond.grid import Grid, upward_reach, wanted_spacing
 from core.bond.terms import Terms
+from core.common.progress import checkpoint
 from core.distributions.base import Distribution
 from core.numerics.arrays import Array
 from core.numerics.quadrature import log_complement
 from core.numerics.roots import solve_increasing
-from core.progress import checkpoint
 
 # The grid carries equity to about 1e-16 of the assets, so it cannot place a coupon far smaller than this.
 SMALLEST_COUPON = 1e-12

@@ -12,9 +12,9 @@ from core.bond.passage import FLOOR, Passage, first_passage
 from core.bond.results import BondResult, PaymentResult
 from core.bond.terms import Terms
 from core.bond.thresholds import SMALLEST_COUPON, log_thresholds
+from core.common.formatting import Chance, percent
 from core.distributions.base import Distribution
 from core.distributions.horizon import adjustment_warnings
-from core.formatting import Chance, percent
 from core.numerics.arrays import Array
 from core.numerics.quadrature import log_complement
 from core.numerics.roots import solve_increasing

@@ -8,11 +8,11 @@ from scipy import optimize
 
 from core.bond.case import MAX_PAYMENTS, MAX_YEARS, BondCase, Payment
 from core.bond.valuation import solve
+from core.common.errors import InputError
+from core.common.formatting import Chance
+from core.common.progress import counted
 from core.distributions.horizon import real_world
 from core.distributions.models import with_volatility_scaled
-from core.errors import InputError
-from core.formatting import Chance
-from core.progress import counted
 
 Variable = Literal["face", "leverage", "volatility", "maturity"]
 

@@ -9,9 +9,10 @@ from typing import Any
 
 from core.bond.case import BondCase
 from core.bond.valuation import analyse_bond
-from core.errors import InputError
+from core.common.errors import InputError
+from core.common.formatting import show
+from core.common.results import to_json
 from core.fitting.fit import fit_returns
-from core.formatting import show
 from core.history.history import History, build_history
 from core.history.treatment import Treatment
 from core.importing.choices import RETURNS, SERIES_KINDS, ImportChoices
@@ -26,7 +27,6 @@ from core.report import fit as fit_tables
 from core.report import note as note_tables
 from core.report import watchlist as watch_tables
 from core.report.describe import Table
-from core.results import to_json
 
 Output = tuple[dict[str, Any], Callable[[], list[Table | str]]]
 

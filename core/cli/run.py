@@ -7,9 +7,9 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from core.cli.parser import REPORT_SECTIONS, build_parser
-from core.errors import Ambiguity, InputError
-from core.files import write_bytes
-from core.formatting import listed
+from core.common.errors import Ambiguity, InputError
+from core.common.files import write_bytes
+from core.common.formatting import listed
 
 if TYPE_CHECKING:
     from core.report.assemble import Report

@@ -3,12 +3,12 @@
 import math
 from collections.abc import Iterable
 
+from core.common.errors import InputError
+from core.common.formatting import number
 from core.distributions.base import Distribution
 from core.distributions.gram_charlier import HermiteSeries, gram_charlier, nearest_valid
 from core.distributions.models import GramCharlierModel, Model, VarianceGammaModel
 from core.distributions.variance_gamma import VarianceGamma
-from core.errors import InputError
-from core.formatting import number
 
 
 def _scaled_moments(model: GramCharlierModel, periods: float) -> tuple[float, float]:

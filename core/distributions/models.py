@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from core.cases import Case, Number, described
+from core.common.cases import Case, Number, described
 
 ModelKind = Literal["normal", "gram_charlier", "variance_gamma"]
 MODEL_NAMES: dict[ModelKind, str] = {

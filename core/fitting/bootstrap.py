@@ -6,13 +6,13 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
+from core.common.progress import counted
 from core.distributions.horizon import over_periods
 from core.distributions.models import PARAMETERS, Model
 from core.fitting.fit import estimate
 from core.fitting.goodness import distances
 from core.fitting.sample import fittable
 from core.numerics.arrays import Array
-from core.progress import counted
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,8 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from core.cases import Case
+from core.common.cases import Case
+from core.common.progress import checkpoint
 from core.distributions.horizon import adjustment_warnings, over_periods
 from core.distributions.models import (
     MODEL_NAMES,
@@ -22,7 +23,6 @@ from core.fitting.recommend import recommend
 from core.fitting.results import Estimate, FitResult, ModelFit
 from core.fitting.sample import Statistics, describe, fittable
 from core.numerics.arrays import Array
-from core.progress import checkpoint
 
 SHORT_SAMPLE = 60
 _NO_TEST = "There is no chi-square test"

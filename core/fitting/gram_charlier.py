@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from core.common.formatting import number
 from core.distributions.gram_charlier import negative_range, region_boundary
 from core.distributions.models import GramCharlierModel
 from core.fitting.results import Estimate
 from core.fitting.sample import Statistics, condense
-from core.formatting import number
 from core.numerics.arrays import Array
 from core.numerics.maximise import maximise
 

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
+from core.common.errors import InputError
+from core.common.progress import counted
 from core.distributions.horizon import over_periods
 from core.distributions.models import MODEL_NAMES, Model, ModelKind
-from core.errors import InputError
 from core.fitting.fit import estimate
 from core.fitting.sample import MIN_RETURNS, fittable
 from core.numerics.arrays import Array
-from core.progress import counted
 
 FAN_LEVELS = (0.05, 0.5, 0.95)
 BREACH_LEVELS = (0.01, 0.05)

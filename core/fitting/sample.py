@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from core.errors import InputError
+from core.common.errors import InputError
 from core.numerics.arrays import Array
 
 MIN_RETURNS = 8

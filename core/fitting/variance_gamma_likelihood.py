@@ -5,11 +5,11 @@ At any maximum, location + theta equals the sample mean, so theta is never searc
 
 import numpy as np
 
+from core.common.progress import checkpoint
 from core.distributions.variance_gamma import gamma_scales, log_peak_factor
 from core.numerics.arrays import Array
 from core.numerics.bessel import interpolated_kernel, log_scaled_kernel
 from core.numerics.quadrature import gauss_legendre
-from core.progress import checkpoint
 
 _NEAREST = 1e-30
 _BLOCK = 12_000  # numbers in a working array: small enough to stay in the processor's cache

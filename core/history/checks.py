@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from core.formatting import percent, plural
+from core.common.formatting import percent, plural
 from core.history.treatment import unit_name
 from core.importing.choices import SERIES_KINDS, SeriesKind
 from core.importing.series import Finding

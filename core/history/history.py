@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.errors import InputError
-from core.formatting import listed, plural
+from core.common.errors import InputError
+from core.common.formatting import listed, plural
 from core.history import checks
 from core.history.frequency import (
     PERIODS_PER_YEAR,

@@ -3,7 +3,7 @@
 import datetime
 from typing import Annotated, Literal
 
-from core.cases import Case, Number, described
+from core.common.cases import Case, Number, described
 from core.importing.choices import SERIES_KINDS, SeriesKind
 
 Frequency = Literal["daily", "weekly", "monthly", "quarterly", "semiannual", "annual", "irregular"]

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from core.cases import Case, Whole, described
+from core.common.cases import Case, Whole, described
 
 Decimal = Literal["point", "comma"]
 DateOrder = Literal["day-first", "month-first", "year-first"]

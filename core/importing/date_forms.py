@@ -5,7 +5,7 @@ import unicodedata
 from dataclasses import dataclass
 from functools import cache, lru_cache
 
-from core.formatting import MONTHS
+from core.common.formatting import MONTHS
 from core.importing.shapes import unwrapped
 
 LANGUAGES = ("en", "id", "de", "de_AT", "fr", "es", "pt", "it", "nl", "ms", "sv", "da", "pl", "tr", "ru")

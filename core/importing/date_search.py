@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from core.common.progress import checkpoint
 from core.importing import headers
 from core.importing.cells import cell_kind, sample_rows
 from core.importing.date_forms import date_forms
@@ -12,7 +13,6 @@ from core.importing.dates import UNIX_TIMES, irregularity, read_dates
 from core.importing.grid import Grid
 from core.importing.shapes import Shapes, shape_of, trimmed
 from core.numerics.arrays import Cells, Dates, Mask
-from core.progress import checkpoint
 
 TOP_ROWS = 120
 _CANDIDATES = 40

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.errors import Ambiguity, Answer
-from core.formatting import MONTHS
+from core.common.errors import Ambiguity, Answer
+from core.common.formatting import MONTHS
 from core.importing.choices import DateOrder
 from core.importing.date_forms import DateForm, Span, date_forms
 from core.importing.shapes import Shapes, trimmed

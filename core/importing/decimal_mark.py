@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from core.errors import Ambiguity, Answer
+from core.common.errors import Ambiguity, Answer
 from core.importing import headers
 from core.importing.cells import sample_rows
 from core.importing.choices import DateOrder, Decimal

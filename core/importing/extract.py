@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from core.errors import Ambiguity, Answer, InputError
-from core.formatting import listed, plural
+from core.common.errors import Ambiguity, Answer, InputError
+from core.common.formatting import listed, plural
 from core.importing import headers, meaning
 from core.importing.cells import cell_kind
 from core.importing.choices import ImportChoices

@@ -8,9 +8,9 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from core.errors import InputError
+from core.common.errors import InputError
+from core.common.progress import checkpoint
 from core.numerics.arrays import Cells, Mask
-from core.progress import checkpoint
 
 MAX_CELLS = 30_000_000
 MAX_COLUMNS = 20_000

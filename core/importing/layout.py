@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.errors import InputError
+from core.common.errors import InputError
+from core.common.progress import checkpoint
 from core.importing import headers
 from core.importing.cells import cell_kind, sample_rows
 from core.importing.choices import ImportChoices
@@ -14,7 +15,6 @@ from core.importing.date_search import TOP_ROWS, DateSource, date_sources
 from core.importing.dates import read_dates
 from core.importing.grid import Grid, each_cell
 from core.importing.shapes import Shapes, shape_of, trimmed
-from core.progress import checkpoint
 
 
 class NoHistory(InputError):

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.errors import InputError
-from core.formatting import listed, plural
+from core.common.errors import InputError
+from core.common.formatting import listed, plural
+from core.common.progress import checkpoint
 from core.importing import decimal_mark
 from core.importing.choices import ImportChoices
 from core.importing.extract import unsigned_prices
@@ -16,7 +17,6 @@ from core.importing.shapes import Shapes
 from core.importing.source import Source
 from core.importing.table import Table
 from core.numerics.arrays import Array, Dates
-from core.progress import checkpoint
 
 
 @dataclass(frozen=True, eq=False)

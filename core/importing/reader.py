@@ -1,7 +1,8 @@
 """From a file's bytes to its series. The kind of file is recognised by its content, never by its name."""
 
-from core.errors import Ambiguity, Answer, InputError
-from core.formatting import listed
+from core.common.errors import Ambiguity, Answer, InputError
+from core.common.formatting import listed
+from core.common.memo import memo
 from core.importing import workbooks
 from core.importing.choices import ImportChoices
 from core.importing.extract import candidate_columns, extract
@@ -11,7 +12,6 @@ from core.importing.series import Series
 from core.importing.source import Source
 from core.importing.table import NotInTable, Table
 from core.importing.text_files import read_text
-from core.memo import memo
 
 # The choices that pick a series from a table, as against those that shape the table.
 _PICKING = dict.fromkeys(("column", "issuer", "liabilities_column", "equity_column", "duplicates"))

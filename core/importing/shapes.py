@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from core.common.progress import checkpoint
 from core.numerics.arrays import Cells, Indices
-from core.progress import checkpoint
 
 _WIDE = "０１２３４５６７８９．，／－＋％"
 _NARROWED = str.maketrans(_WIDE, "0123456789.,/-+%")

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import BinaryIO
 
-from core.errors import InputError
+from core.common.errors import InputError
 
 MAX_FILE_BYTES = 200 * 1024**2
 

@@ -7,8 +7,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from core.errors import Ambiguity, Answer, InputError
-from core.formatting import listed
+from core.common.errors import Ambiguity, Answer, InputError
+from core.common.formatting import listed
 from core.importing import decimal_mark, headers
 from core.importing.cells import cell_kind
 from core.importing.choices import NO_COLUMN, Decimal, ImportChoices

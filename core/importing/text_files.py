@@ -11,12 +11,12 @@ from itertools import chain
 
 import numpy as np
 
-from core.errors import InputError
+from core.common.errors import InputError
+from core.common.progress import checkpoint
 from core.importing.grid import Grid, batches, block_of, check_extent, stacked
 from core.importing.numbers import number_form
 from core.importing.shapes import shape_of
 from core.numerics.arrays import Cells
-from core.progress import checkpoint
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from core.errors import InputError
+from core.common.errors import InputError
 from core.importing.grid import Grid, batches, block_of, check_extent, each_cell, stacked
 from core.importing.workbook_extent import sheet_extent
 

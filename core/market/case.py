@@ -5,8 +5,8 @@ from typing import Annotated, Self
 
 from pydantic import model_validator
 
-from core.cases import Case, Number, Rate, Whole, described
-from core.errors import InputError
+from core.common.cases import Case, Number, Rate, Whole, described
+from core.common.errors import InputError
 from core.importing.choices import ImportChoices
 
 MAX_LAG_DAYS = 730

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from core.errors import InputError
+from core.common.errors import InputError
 from core.history.checks import jumps
 from core.history.history import Balance, History
 from core.importing.panel import Dated

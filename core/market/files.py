@@ -6,8 +6,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from core.errors import Ambiguity, InputError
-from core.formatting import listed
+from core.common.errors import Ambiguity, InputError
+from core.common.formatting import listed
 from core.importing.choices import ImportChoices
 from core.importing.panel import Dated, read_panel
 from core.importing.source import read_source

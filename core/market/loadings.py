@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from core.errors import InputError
+from core.common.errors import InputError
 from core.market.watchlist import Assessment
 
 _LEAST_OVERLAP = 20

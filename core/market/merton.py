@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from core.common.progress import checkpoint
 from core.market.case import EquityCase
 from core.numerics.arrays import Array, Mask
-from core.progress import checkpoint
 
 _MAX_ITERATIONS = 300
 _TOLERANCE = 1e-8

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.formatting import listed, percent
+from core.common.formatting import listed, percent
+from core.common.progress import counted
 from core.history.checks import jump_positions
 from core.market.listing import Known, Listing, Uncomputable, known_on, unit_warning
 from core.market.merton import asset_paths, implied
 from core.numerics.arrays import Array, Dates
-from core.progress import counted
 
 CAUTION = "These are model probabilities: they rank issuers better than they predict how often they default."
 _VALUES_AT_ONCE = 16_000

@@ -6,12 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
-from core.errors import InputError
+from core.common.errors import InputError
+from core.common.progress import checkpoint
 from core.note.case import Credit, NoteCase
 from core.note.curves import HazardCurve, curve_of, payment_times
 from core.note.results import NoteResult, Scenarios
 from core.numerics.arrays import Array
-from core.progress import checkpoint
 
 # A loading of 1 keeps this much noise of its own. That orders simultaneous defaults at random, and moves a coupon
 # by less than 0.001 bp.

@@ -5,8 +5,8 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from core.cases import COUPON_FREQUENCIES, Case, Number, Rate, Whole, described
-from core.errors import InputError
+from core.common.cases import COUPON_FREQUENCIES, Case, Number, Rate, Whole, described
+from core.common.errors import InputError
 
 MAX_NAMES = 500
 MAX_PATHS = 100_000_000

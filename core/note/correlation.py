@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from core.errors import InputError
+from core.common.errors import InputError
+from core.common.progress import counted
 from core.note.basket import Basket
 from core.note.case import NoteCase
 from core.note.exact import price_basket
 from core.numerics.arrays import Array
-from core.progress import counted
 
 PAPER_RHOS = tuple(step / 10 for step in range(-9, 10))
 PAPER_ALPHAS = (0.0, 0.5, 1.0)

@@ -6,7 +6,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from core.errors import InputError
+from core.common.errors import InputError
 from core.note.case import MAX_HAZARD, CdsQuote, Credit
 from core.numerics.arrays import Array
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from core.common.progress import checkpoint
 from core.note.basket import Basket, Legs, note_result
 from core.note.case import NoteCase
 from core.note.factor import Barriers, plan
@@ -13,7 +14,6 @@ from core.note.results import NoteResult
 from core.note.timeline import Timeline, first_timeline
 from core.numerics.arrays import Array, Mask
 from core.numerics.quadrature import legendre_transform
-from core.progress import checkpoint
 
 NAMES, ISSUER = slice(None, -1), slice(-1, None)
 _TOLERANCE = 5e-8

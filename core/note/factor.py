@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
+from core.common.progress import checkpoint
 from core.note.basket import Basket
 from core.note.curves import HazardCurve
 from core.numerics.arrays import Array, Indices, Mask
 from core.numerics.quadrature import gauss_legendre
-from core.progress import checkpoint
 
 _REACH = 6.4  # a normal tail beyond this holds under 1e-10
 _ORDER = 12

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from core.errors import InputError
+from core.common.errors import InputError
+from core.common.progress import checkpoint, report
 from core.note.basket import Basket
 from core.note.case import Credit, NoteCase
 from core.note.curves import HazardCurve, curve_of
@@ -15,7 +16,6 @@ from core.note.exact import ISSUER, NAMES, add_name, legs, no_names, price_baske
 from core.note.factor import Barriers, plan
 from core.note.timeline import Timeline
 from core.numerics.arrays import Array
-from core.progress import checkpoint, report
 
 BASIS_POINT = 1e-4
 ONE_POINT = 0.01

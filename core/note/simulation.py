@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from core.cases import Case, Seed
+from core.common.cases import Case, Seed
+from core.common.progress import report
 from core.note.basket import Basket, Legs, note_result
 from core.note.case import DegreesOfFreedom, NoteCase, Paths
 from core.note.results import NoteResult
 from core.numerics.arrays import Array
-from core.progress import report
 
 _DRAWS_PER_CHUNK = 200_000
 _TRACE_POINTS = 150

@@ -6,8 +6,8 @@ from itertools import combinations
 
 import numpy as np
 
+from core.common.progress import checkpoint
 from core.numerics.arrays import Array
-from core.progress import checkpoint
 
 _MAX_STEPS = 60
 

@@ -6,8 +6,8 @@ from functools import cache
 import numpy as np
 from numpy.polynomial import legendre
 
+from core.common.progress import checkpoint
 from core.numerics.arrays import Array, Indices
-from core.progress import checkpoint
 
 _ORDER = 14
 _PARTS = 4

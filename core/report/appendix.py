@@ -4,15 +4,15 @@ import contextlib
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from core.cases import Case, field_spec
-from core.errors import InputError
-from core.formatting import in_brackets
+from core.common.cases import Case, field_spec
+from core.common.errors import InputError
+from core.common.formatting import in_brackets
+from core.common.typed_text import editable_number
+from core.common.version import __version__
 from core.importing.choices import LISTED_KINDS
 from core.report.describe import Block, Section, Table
 from core.report.fit import parameter_table
 from core.report.views import Topic
-from core.typed_text import editable_number
-from core.version import __version__
 from core.workspace import basket_cells
 from core.workspace.bonds import setup_of
 from core.workspace.fits import models_of

@@ -3,8 +3,8 @@
 import datetime
 from dataclasses import dataclass, replace
 
-from core.errors import InputError, MissingInput
-from core.progress import part
+from core.common.errors import InputError, MissingInput
+from core.common.progress import part
 from core.report.appendix import appendix
 from core.report.describe import Section
 from core.report.views import HEADLINES, ISSUER_TOPICS, TOPICS, VIEWS, Topic, View, inputs_of, report_sections

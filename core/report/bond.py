@@ -9,11 +9,11 @@ import numpy as np
 from core.bond.bivariate import bivariate_approximation
 from core.bond.case import BondCase
 from core.bond.results import BondResult
+from core.common.errors import InputError
+from core.common.formatting import Chance, Style, amount_scale, in_brackets, money, percent, plural, probability
 from core.distributions.horizon import adjustment_warnings
 from core.distributions.models import MODEL_NAMES, ModelKind
-from core.errors import InputError
 from core.fitting.holdout import quantile_fan
-from core.formatting import Chance, Style, amount_scale, in_brackets, money, percent, plural, probability
 from core.report.describe import ALERT, Axis, Block, Cell, Chart, Figure, Section, Table, Trace
 from core.report.fit import by_model
 from core.workspace.bond_warnings import bond_warnings

@@ -8,11 +8,11 @@ import numpy as np
 from core.bond import what_if
 from core.bond.interval import ProbabilityInterval, probability_interval
 from core.bond.simulation import simulate_bond
+from core.common.errors import MissingInput
+from core.common.formatting import Chance, Style, amount_scale, in_brackets, money, percent, probability
+from core.common.memo import memo
+from core.common.progress import part, report
 from core.distributions.models import MODEL_NAMES
-from core.errors import MissingInput
-from core.formatting import Chance, Style, amount_scale, in_brackets, money, percent, probability
-from core.memo import memo
-from core.progress import part, report
 from core.report.bond import chance, probability_axis
 from core.report.describe import ALERT, INK, Axis, Block, Cell, Chart, Heat, Section, Table, Trace, marker
 from core.workspace.bonds import BondSetup, bond_of

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from core.errors import MissingInput
+from core.common.errors import MissingInput
+from core.common.formatting import amount_scale, in_brackets, money, percent, plural
 from core.fitting.sample import describe
-from core.formatting import amount_scale, in_brackets, money, percent, plural
 from core.history.history import History
 from core.history.treatment import unit_name
 from core.importing.choices import LEVELS, SERIES_KINDS

@@ -4,8 +4,8 @@ import datetime
 import math
 from collections.abc import Iterable, Iterator, Sequence
 
-from core.clipboard_text import inert, join
-from core.formatting import Chance
+from core.common.clipboard_text import inert, join
+from core.common.formatting import Chance
 from core.report.describe import Cell, Table
 
 

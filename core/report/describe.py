@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from core.formatting import Chance, Style, Value, show
+from core.common.formatting import Chance, Style, Value, show
 from core.numerics.arrays import Array
 
 _MOST_POINTS = 3000

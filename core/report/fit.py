@@ -5,17 +5,17 @@ from typing import Any
 
 import numpy as np
 
+from core.common.errors import InputError
+from core.common.formatting import Style, listed, show
+from core.common.memo import memo
+from core.common.progress import part, report
 from core.distributions.horizon import over_periods
 from core.distributions.models import MODEL_NAMES, PARAMETERS, Model, ModelKind, per_year
-from core.errors import InputError
 from core.fitting.bootstrap import BootstrapResult
 from core.fitting.fit import check_model, doubts
 from core.fitting.goodness import bin_edges
 from core.fitting.results import FitResult, ModelFit
-from core.formatting import Style, listed, show
 from core.history.history import History
-from core.memo import memo
-from core.progress import part, report
 from core.report import fit_charts
 from core.report.describe import Block, Cell, Figure, Section, Table
 from core.workspace.fits import bootstrap_of, fit_of, models_of

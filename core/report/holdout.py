@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from core.common.formatting import Style
 from core.distributions.models import MODEL_NAMES
 from core.fitting.holdout import BREACH_LEVELS, Forecast, hold_out
-from core.formatting import Style
 from core.report.describe import INK, Axis, Chart, Section, Trace
 from core.report.fit import by_model
 from core.workspace.fits import models_of

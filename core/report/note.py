@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from core.formatting import Style, basis_points, ordinal, percent, plural, probability
-from core.memo import memo
+from core.common.formatting import Style, basis_points, ordinal, percent, plural, probability
+from core.common.memo import memo
+from core.common.progress import part
 from core.note.basket import Basket
 from core.note.case import NoteCase
 from core.note.results import NoteResult
 from core.note.simulation import Simulation, simulate
-from core.progress import part
 from core.report.describe import ACCENT, INK, Axis, Cell, Chart, Figure, Section, Table, Trace
 from core.workspace.model import CREDIT_SOURCES, Workspace
 from core.workspace.notes import case_of, input_warnings, price_of

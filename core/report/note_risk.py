@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from core.formatting import ordinal, percent
-from core.memo import memo
+from core.common.formatting import ordinal, percent
+from core.common.memo import memo
+from core.common.progress import part, report
 from core.note.correlation import PAPER_ALPHAS, PAPER_RHOS, CouponTable, coupon_table
 from core.note.risk import NoteRisk, note_risk
-from core.progress import part, report
 from core.report.describe import INK, Axis, Block, Cell, Chart, Heat, Section, Table, Trace
 from core.workspace.model import Workspace
 from core.workspace.notes import case_of

@@ -4,7 +4,7 @@ import contextlib
 
 import numpy as np
 
-from core.errors import InputError, MissingInput
+from core.common.errors import InputError, MissingInput
 from core.importing.choices import RETURNS, ImportChoices
 from core.importing.grid import column_letters
 from core.importing.reader import grid_of, table_of

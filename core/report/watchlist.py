@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from core.bond.schedule import add_months
-from core.formatting import Chance, listed, percent, plural, probability, scientific
+from core.common.formatting import Chance, listed, percent, plural, probability, scientific
+from core.common.memo import memo
 from core.market.watchlist import CAUTION, Assessment, WatchlistResult, assess
-from core.memo import memo
 from core.report.describe import ALERT, Axis, Block, Chart, Figure, Section, Table, Trace
 from core.workspace.model import Workspace
 from core.workspace.watching import Watch, watch_of

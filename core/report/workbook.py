@@ -10,13 +10,13 @@ from typing import Any
 
 import xlsxwriter
 
-from core.errors import InputError
-from core.formatting import Chance
-from core.progress import checkpoint
+from core.common.errors import InputError
+from core.common.formatting import Chance
+from core.common.progress import checkpoint
+from core.common.version import __version__
 from core.report.assemble import Report
 from core.report.describe import Cell, Chart, Section, Table, axis_column
 from core.report.palette import LIGHT
-from core.version import __version__
 
 _FORMATS = {
     "date": "yyyy-mm-dd",

@@ -11,11 +11,11 @@ import numpy as np
 
 import resources
 from core import api
+from core.common.progress import counted
 from core.distributions.horizon import over_periods
 from core.importing.choices import ImportChoices
 from core.importing.reader import grid_of, read_series
 from core.importing.source import Source, read_source
-from core.progress import counted
 from core.report.assemble import Report, assemble
 from core.report.workbook import report_workbook
 from core.selftest import references

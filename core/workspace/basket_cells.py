@@ -2,10 +2,10 @@
 
 import re
 
-from core.cases import FieldSpec, Unit, field_spec
-from core.errors import InputError
+from core.common.cases import FieldSpec, Unit, field_spec
+from core.common.errors import InputError
+from core.common.typed_text import editable_curve, editable_number, parse_curve, parse_number
 from core.note.case import Name
-from core.typed_text import editable_curve, editable_number, parse_curve, parse_number
 from core.workspace.model import CREDIT_SOURCES, BasketRow, Entry, Workspace
 
 TITLES = {"name": "Name", "source": "Credit from", "quote": "Quote", "recovery": "Rec. %", "rho": "Rho"}

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from core.errors import InputError
-from core.formatting import listed
+from core.common.errors import InputError
+from core.common.formatting import listed
 from core.importing import headers
 from core.importing.cells import cell_kind
 from core.importing.choices import Decimal, ImportChoices

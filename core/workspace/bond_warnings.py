@@ -4,8 +4,8 @@ import contextlib
 
 from core.bond.results import BondResult
 from core.bond.valuation import SMALL_SHARE_OF_ASSETS
-from core.errors import InputError
-from core.formatting import money
+from core.common.errors import InputError
+from core.common.formatting import money
 from core.workspace.bonds import BondSetup
 from core.workspace.histories import file_history, history_of
 from core.workspace.model import Workspace

@@ -7,12 +7,12 @@ from core.bond.case import BondCase, Payment
 from core.bond.results import BondResult
 from core.bond.schedule import DAYS_PER_YEAR, Schedule, TermSheet, add_months, schedule_of
 from core.bond.valuation import analyse_bond
+from core.common.errors import InputError, MissingInput
+from core.common.formatting import money
+from core.common.memo import memo
+from core.common.typed_text import parse_date
 from core.distributions.horizon import real_world
 from core.distributions.models import Model, ModelKind, NormalModel, with_volatility_scaled
-from core.errors import InputError, MissingInput
-from core.formatting import money
-from core.memo import memo
-from core.typed_text import parse_date
 from core.workspace.fits import ModelChoice, models_of, single_date
 from core.workspace.histories import derivation_of, history_of
 from core.workspace.model import BondInputs, Issuer, Workspace

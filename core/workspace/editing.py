@@ -4,8 +4,8 @@ import datetime
 from collections.abc import Sequence
 from typing import Any
 
-from core.cases import Case, FieldSpec, field_spec
-from core.errors import InputError
+from core.common.cases import Case, FieldSpec, field_spec
+from core.common.errors import InputError
 from core.history.treatment import Exclusion
 from core.importing.choices import ImportChoices
 from core.importing.source import Source

@@ -7,7 +7,7 @@ import datetime
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-from core.errors import InputError
+from core.common.errors import InputError
 
 if TYPE_CHECKING:
     from core.importing.source import Source

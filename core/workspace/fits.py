@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field, replace
 
+from core.common.errors import InputError, MissingInput
+from core.common.memo import memo
 from core.distributions.horizon import over_periods
 from core.distributions.models import (
     MODEL_NAMES,
@@ -11,13 +13,11 @@ from core.distributions.models import (
     NormalModel,
     VarianceGammaModel,
 )
-from core.errors import InputError, MissingInput
 from core.fitting.bootstrap import BootstrapResult, bootstrap_fit
 from core.fitting.fit import doubts, fit_returns
 from core.fitting.results import FitResult
 from core.history.history import History
 from core.market.merton import ImpliedAssets, assets_from_equity
-from core.memo import memo
 from core.workspace.histories import history_of
 from core.workspace.model import Issuer, TypedParameters, WatchInputs
 

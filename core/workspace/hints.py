@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass, field
 from typing import Any
 
-from core.errors import InputError
+from core.common.errors import InputError
 from core.importing.choices import LISTED_KINDS, RETURNS, ImportChoices
 from core.importing.reader import sheets_of, table_of
 from core.importing.source import Source

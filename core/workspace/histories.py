@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from core.errors import Ambiguity, InputError, MissingInput
+from core.common.errors import Ambiguity, InputError, MissingInput
+from core.common.memo import memo
 from core.history.checks import overruled_unit
 from core.history.history import History, build_history, in_range
 from core.history.treatment import Treatment
@@ -20,7 +21,6 @@ from core.importing.table import NotInTable
 from core.market.case import MAX_LAG_DAYS
 from core.market.derived import Derivation, derive_assets
 from core.market.listing import Listing, combined
-from core.memo import memo
 from core.numerics.arrays import Array, Dates
 from core.workspace.model import BondInputs, FitInputs, Issuer, WatchInputs
 

@@ -10,7 +10,7 @@ from pydantic import Field, InstanceOf, PlainSerializer
 
 from core.bond.case import Assets, DefaultCost, DefaultRule, Face, Rank
 from core.bond.schedule import CouponDayCount, CouponRate, Frequency, IssueDate, MaturityDate, ValuationDate
-from core.cases import Case, Number, Rate, Seed, Whole, described
+from core.common.cases import Case, Number, Rate, Seed, Whole, described
 from core.distributions.models import (
     MODEL_NAMES,
     Kurtosis,

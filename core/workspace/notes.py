@@ -5,13 +5,13 @@ import math
 from typing import Any
 
 from core.bond.results import BondResult
-from core.errors import InputError, MissingInput
-from core.formatting import listed
-from core.memo import memo
+from core.common.errors import InputError, MissingInput
+from core.common.formatting import listed
+from core.common.memo import memo
+from core.common.progress import checkpoint
 from core.note.case import MAX_HAZARD, Name, NoteCase
 from core.note.curves import curve_of
 from core.note.exact import price_note
-from core.progress import checkpoint
 from core.workspace.basket_cells import check_row
 from core.workspace.bonds import bond_of
 from core.workspace.histories import unit_doubts

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from core.errors import InputError
+from core.common.errors import InputError
 from core.history.treatment import Treatment
 from core.importing.choices import ImportChoices
 from core.importing.layout import NoHistory

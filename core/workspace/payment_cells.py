@@ -2,9 +2,9 @@
 
 import re
 
-from core.cases import Unit
-from core.errors import InputError
-from core.typed_text import parse_date
+from core.common.cases import Unit
+from core.common.errors import InputError
+from core.common.typed_text import parse_date
 from core.workspace.basket_cells import entry, entry_text
 from core.workspace.model import PaymentRow
 

@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from core.errors import Ambiguity, InputError
+from core.common.errors import Ambiguity, InputError
+from core.common.progress import counted
 from core.history.history import build_history
 from core.history.treatment import unit_name
 from core.importing import headers
@@ -19,7 +20,6 @@ from core.importing.series import Series
 from core.importing.source import Source
 from core.importing.table import NotInTable
 from core.market.listing import positive
-from core.progress import counted
 from core.workspace.histories import balance_lines, debt_form, debts_of, file_history
 from core.workspace.model import Issuer
 from core.workspace.opening import table_source

@@ -2,9 +2,9 @@
 
 import re
 
-from core.clipboard_text import as_typed
-from core.errors import InputError
-from core.formatting import listed
+from core.common.clipboard_text import as_typed
+from core.common.errors import InputError
+from core.common.formatting import listed
 from core.importing.choices import ImportChoices
 from core.importing.grid import Grid
 from core.importing.reader import grid_of, sheets_of

@@ -8,11 +8,11 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
-from core.errors import InputError
-from core.files import replacing
+from core.common.errors import InputError
+from core.common.files import replacing
+from core.common.progress import checkpoint
+from core.common.version import __version__
 from core.importing.source import MAX_FILE_BYTES, Source, reading
-from core.progress import checkpoint
-from core.version import __version__
 from core.workspace.model import Workspace
 
 SUFFIX = ".obligor"

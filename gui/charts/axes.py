@@ -9,7 +9,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPen
 
-from core.formatting import Chance, number, probability, scientific, show
+from core.common.formatting import Chance, number, probability, scientific, show
 from core.report.describe import Axis
 from gui.theme import Theme
 

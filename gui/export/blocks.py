@@ -12,8 +12,8 @@ from PySide6.QtCore import QObject, QUrl
 from PySide6.QtGui import QDesktopServices, QGuiApplication
 from PySide6.QtWidgets import QWidget
 
-from core.errors import InputError
-from core.files import WriteError, write_bytes
+from core.common.errors import InputError
+from core.common.files import WriteError, write_bytes
 from gui import dialogs
 from gui.tasks import Task, call
 from gui.widgets.basics import comma_locale

@@ -6,9 +6,9 @@ from collections.abc import Generator, Iterator
 from PySide6.QtCore import QRectF, QSizeF, Qt
 from PySide6.QtGui import QImage, QPageSize, QPainter
 
+from core.common.version import __version__
 from core.report.assemble import SUPPORTING, Chapter, Report
 from core.report.describe import Chart, Table, in_rows
-from core.version import __version__
 from gui.charts.axes import chart_font
 from gui.charts.render import opened_buffer, pdf_writer
 from gui.export.pages import BODY, MARGIN, SMALL, Pages

@@ -8,7 +8,7 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QImage, QShowEvent
 from PySide6.QtWidgets import QDialog, QPlainTextEdit, QProgressBar, QTreeWidget, QTreeWidgetItem, QWidget
 
-from core.errors import InputError
+from core.common.errors import InputError
 from core.importing.source import Source, read_source
 from core.report.views import TOPICS, USUAL_SECTIONS, VIEWS, report_sections
 from gui import dialogs

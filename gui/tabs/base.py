@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QScrollArea, QSplitter, QWidget
 
-from core.errors import MissingInput
+from core.common.errors import MissingInput
 from core.report.views import Topic, inputs_of
 from core.workspace.editing import Path
 from core.workspace.model import Issuer, Workspace

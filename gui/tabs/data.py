@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from core.errors import InputError, MissingInput
+from core.common.errors import InputError, MissingInput
 from core.importing.choices import LEVELS, LISTED_KINDS
 from core.workspace.editing import with_exclusions, with_shared_balance_sheets
 from gui import dialogs

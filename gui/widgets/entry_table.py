@@ -15,8 +15,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from core.clipboard_text import inert, join, split_cells
-from core.errors import InputError
+from core.common.clipboard_text import inert, join, split_cells
+from core.common.errors import InputError
 from core.workspace.editing import Path
 from gui import theme
 from gui.document import Document

@@ -8,10 +8,10 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QWidget
 
-from core.cases import FieldSpec
-from core.errors import InputError
-from core.formatting import money
-from core.typed_text import editable_number, parse_date, parse_number
+from core.common.cases import FieldSpec
+from core.common.errors import InputError
+from core.common.formatting import money
+from core.common.typed_text import editable_number, parse_date, parse_number
 from core.workspace.editing import Path, spec_at
 from gui.document import Document
 from gui.widgets.basics import Combo, comma_locale, label, restyle, show_text, tip

@@ -8,7 +8,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QGridLayout, QWidget
 
-from core.errors import InputError
+from core.common.errors import InputError
 from core.workspace.editing import Path, spec_at
 from gui.document import Document
 from gui.places import RESOURCES

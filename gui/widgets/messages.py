@@ -6,7 +6,7 @@ from typing import Any
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFrame, QPushButton, QScrollArea, QWidget
 
-from core.errors import Ambiguity, InputError
+from core.common.errors import Ambiguity, InputError
 from gui.widgets.basics import Combo, button, column, label, literal, restyle, row, show_text
 
 Action = tuple[str, Callable[[], Any]]

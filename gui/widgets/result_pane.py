@@ -8,7 +8,7 @@ from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QProgressBar, QScrollArea, QStackedLayout, QTabBar, QWidget
 
-from core.errors import Ambiguity, InputError, MissingInput
+from core.common.errors import Ambiguity, InputError, MissingInput
 from core.report.views import HEADLINES, ISSUER_TOPICS, VIEWS, Topic, View, inputs_of
 from core.workspace.model import Workspace
 from gui.document import Document

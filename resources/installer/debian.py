@@ -7,7 +7,7 @@ import subprocess
 import tarfile
 from pathlib import Path
 
-from core.version import __version__
+from core.common.version import __version__
 from resources.installer import icons
 
 HERE = Path(__file__).parent

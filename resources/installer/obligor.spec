@@ -8,7 +8,7 @@ BUILD = ROOT / "build"
 sys.path.insert(0, str(ROOT))
 
 from core.importing.date_forms import LANGUAGES
-from core.version import __version__
+from core.common.version import __version__
 
 # Tabs, views and jobs are imported by name, which PyInstaller cannot follow.
 modules = [".".join(path.relative_to(ROOT).with_suffix("").parts) for package in ("core", "gui") for path in (ROOT / package).rglob("[!_]*.py")]

@@ -10,7 +10,7 @@ import sys
 import sysconfig
 from pathlib import Path
 
-from core.version import __version__
+from core.common.version import __version__
 from resources.installer import debian, icons
 
 HERE = Path(__file__).parent

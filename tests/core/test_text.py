@@ -4,10 +4,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from core.clipboard_text import inert, join, split_cells
-from core.errors import InputError
-from core.formatting import Chance, money, probability
-from core.typed_text import editable_curve, editable_number, parse_curve, parse_date, parse_number
+from core.common.clipboard_text import inert, join, split_cells
+from core.common.errors import InputError
+from core.common.formatting import Chance, money, probability
+from core.common.typed_text import editable_curve, editable_number, parse_curve, parse_date, parse_number
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ from unittest import mock
 from PySide6.QtCore import QEvent
 from PySide6.QtWidgets import QApplication
 
-from core.errors import InputError
+from core.common.errors import InputError
 from core.report.views import HEADLINES, inputs_of
 from core.workspace.examples import EXAMPLES
 from gui import dialogs

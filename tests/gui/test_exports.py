@@ -9,7 +9,7 @@ from PySide6.QtGui import QGuiApplication, QImage
 from python_calamine import CalamineWorkbook
 
 from core.cli.run import run
-from core.formatting import show
+from core.common.formatting import show
 from core.workspace.bonds import setup_of
 from core.workspace.notes import case_of
 from gui.charts.render import chart_image

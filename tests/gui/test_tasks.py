@@ -4,7 +4,7 @@ import time
 
 from PySide6.QtGui import QGuiApplication
 
-from core.progress import checkpoint
+from core.common.progress import checkpoint
 from gui import tasks
 from gui.crashes import CrashHandler
 from gui.places import log_file

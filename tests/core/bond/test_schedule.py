@@ -3,7 +3,7 @@ from datetime import date
 import pytest
 
 from core.bond.schedule import TermSheet, schedule_of
-from core.errors import InputError
+from core.common.errors import InputError
 
 SHEET = TermSheet(
     coupon_rate=0.06,

@@ -6,11 +6,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import integrate, special, stats
 
+from core.common.errors import InputError
 from core.distributions.gram_charlier import gram_charlier, nearest_valid, negative_range
 from core.distributions.horizon import over_periods, real_world, risk_neutral
 from core.distributions.models import GramCharlierModel, NormalModel, VarianceGammaModel, per_year
 from core.distributions.variance_gamma import VarianceGamma
-from core.errors import InputError
 from core.numerics.bessel import interpolated_kernel, log_scaled_kernel
 
 MODELS = [

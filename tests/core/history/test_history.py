@@ -3,7 +3,7 @@ import datetime
 import numpy as np
 import pytest
 
-from core.errors import InputError
+from core.common.errors import InputError
 from tests.support import history, month_ends, table_text, walk, weekdays
 
 PRICES = "Date,Close"

@@ -5,7 +5,7 @@ import zipfile
 import numpy as np
 import pytest
 
-from core.errors import Ambiguity, InputError
+from core.common.errors import Ambiguity, InputError
 from core.importing import source as source_module
 from core.importing import workbooks as workbook_module
 from core.importing.choices import ImportChoices

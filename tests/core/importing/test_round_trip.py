@@ -9,7 +9,7 @@ from babel.dates import format_date
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from core.errors import Ambiguity
+from core.common.errors import Ambiguity
 from tests import workbooks
 from tests.support import month_ends, series, walk, weekdays
 

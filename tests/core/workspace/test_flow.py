@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from core.errors import InputError, MissingInput
+from core.common.errors import InputError, MissingInput
 from core.importing.source import read_source
 from core.note.basket import Basket
 from core.workspace.basket_cells import starts_with_header

@@ -1,6 +1,6 @@
 import pytest
 
-from core.errors import InputError
+from core.common.errors import InputError
 from core.workspace.editing import with_value
 from core.workspace.examples import example
 from core.workspace.histories import derivation_of, file_history

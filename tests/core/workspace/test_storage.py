@@ -9,8 +9,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from core.errors import InputError
-from core.files import WriteError
+from core.common.errors import InputError
+from core.common.files import WriteError
 from core.importing.source import Source
 from core.workspace.bonds import bond_of
 from core.workspace.examples import EXAMPLES, example

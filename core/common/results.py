@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from core.cases import Case
+from core.common.cases import Case
 
 
 def to_json(result: Any) -> Any:

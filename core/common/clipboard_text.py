@@ -6,7 +6,7 @@ import itertools
 import math
 from collections.abc import Iterable, Sequence
 
-from core.progress import checkpoint
+from core.common.progress import checkpoint
 
 # Far past any table that can be typed in, so that a huge paste is refused quickly.
 _MOST_LINES = 5000

@@ -11,7 +11,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, Strict, Vali
 from pydantic.fields import FieldInfo
 from pydantic_core import ErrorDetails
 
-from core.errors import InputError
+from core.common.errors import InputError
 
 Unit = Literal["", "%", "bp", "amount", "years", "days"]
 SHOWN_SCALE: dict[str, float] = {"%": 100.0, "bp": 10_000.0}

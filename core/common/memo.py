@@ -6,7 +6,7 @@ from collections.abc import Callable, Hashable
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
-from core.progress import checkpoint
+from core.common.progress import checkpoint
 
 P = ParamSpec("P")
 T = TypeVar("T")

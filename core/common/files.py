@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO
 
-from core.errors import InputError
+from core.common.errors import InputError
 
 
 class WriteError(InputError):

@@ -5,9 +5,9 @@ import math
 import re
 from decimal import Decimal
 
-from core.cases import SHOWN_SCALE, Unit
-from core.errors import InputError
-from core.formatting import MONTHS
+from core.common.cases import SHOWN_SCALE, Unit
+from core.common.errors import InputError
+from core.common.formatting import MONTHS
 
 _POWERS = {"k": 3, "thousand": 3, "m": 6, "mn": 6, "million": 6, "b": 9, "bn": 9, "billion": 9, "t": 12, "tn": 12}
 _POWERS |= {"trillion": 12, "%": -2, "bp": -4, "bps": -4}
