@@ -18,11 +18,11 @@ from gui import dialogs
 from gui.tasks import Task, call
 
 if TYPE_CHECKING:
-    from core.workspace.reloading import Reloaded
+    from core.intake.reloading import Reloaded
     from gui.workbench import Workbench
 
 _MOST_REFUSALS = 4
-_OPENING = "core.workspace.opening"
+_OPENING = "core.intake.opening"
 
 
 def _pasted(text: str) -> Source:
@@ -31,7 +31,7 @@ def _pasted(text: str) -> Source:
 
 def _read_issuers(sources: list[Callable[[], Source]]) -> tuple[list[Issuer], list[str]]:
     """One bad file does not stop the others."""
-    from core.workspace.opening import new_issuer
+    from core.intake.opening import new_issuer
 
     issuers, refusals = [], []
     for source in counted(sources):
@@ -43,7 +43,7 @@ def _read_issuers(sources: list[Callable[[], Source]]) -> tuple[list[Issuer], li
 
 
 def _read_basket(source: Callable[[], Source], workspace: Workspace) -> tuple[tuple[BasketRow, ...], str]:
-    from core.workspace.basket_files import read_basket
+    from core.intake.basket_files import read_basket
 
     return read_basket(source(), workspace)
 
@@ -147,7 +147,7 @@ class Imports(QObject):
     def _reload(self, paths: dict[Source, Path]) -> None:
         self.document.flush()
         issuers = self.document.workspace.issuers
-        self._run(call("core.workspace.reloading:reload_all", issuers, paths), partial(self._reloaded, issuers, paths))
+        self._run(call("core.intake.reloading:reload_all", issuers, paths), partial(self._reloaded, issuers, paths))
 
     def _reloaded(self, before: tuple[Issuer, ...], paths: dict[Source, Path], read: "Reloaded") -> None:
         if self.document.workspace.issuers != before:  # edited meanwhile

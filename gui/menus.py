@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction, QActionGroup, QGuiApplication, QKeySequence
 from PySide6.QtWidgets import QMenu
 
-from core.workspace.examples import EXAMPLES
+from core.examples.catalogue import EXAMPLES
 from gui import theme
 from gui.places import recent_files, settings
 from gui.widgets.basics import literal

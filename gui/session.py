@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from PySide6.QtCore import QObject
 
 from core.common.errors import InputError
-from core.workspace.examples import EXAMPLES, example
+from core.examples.catalogue import EXAMPLES, example
 from core.workspace.model import Workspace
 from core.workspace.storage import SUFFIX, load_workspace, save_workspace
 from gui import dialogs

@@ -22,9 +22,9 @@ _PROGRESS_INTERVAL = 0.05
 _PARTIAL_INTERVAL = 0.35
 # Loaded once, on a worker, after the window shows. Threads that import side by side can meet half-loaded modules.
 _LIBRARIES = (
-    "core.workspace.hints",
+    "core.analysis.hints",
     "core.report.assemble",
-    "core.workspace.reloading",
+    "core.intake.reloading",
     "pyqtgraph",
     "gui.widgets.section_view",
     "python_calamine",

@@ -6,10 +6,10 @@ from typing import NoReturn, get_args
 
 from core.common.errors import InputError
 from core.common.version import __version__
+from core.examples.catalogue import EXAMPLES
 from core.history.treatment import LowerFrequency
 from core.importing.choices import SERIES_KINDS, DateOrder, Decimal, Orientation
 from core.report.views import VIEWS
-from core.workspace.examples import EXAMPLES
 
 REPORT_SECTIONS = [view.key for view in VIEWS if view.in_report != "never"]
 

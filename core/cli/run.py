@@ -42,9 +42,9 @@ def _message(error: InputError, arguments: Namespace | None) -> str:
 
 
 def _report(arguments: Namespace, render_pdf: PdfRenderer) -> int:
+    from core.examples.catalogue import example
     from core.report.assemble import assemble
     from core.report.workbook import report_workbook
-    from core.workspace.examples import example
     from core.workspace.storage import load_workspace
 
     render = {".pdf": render_pdf, ".xlsx": report_workbook}.get(arguments.output.suffix.lower())

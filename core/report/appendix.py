@@ -4,6 +4,9 @@ import contextlib
 from collections.abc import Callable, Iterable
 from typing import Any
 
+from core.analysis.bonds import setup_of
+from core.analysis.fits import models_of
+from core.analysis.histories import balance_lines, debt_form, file_history, share_counts
 from core.common.cases import Case, field_spec
 from core.common.errors import InputError
 from core.common.formatting import in_brackets
@@ -14,9 +17,6 @@ from core.report.describe import Block, Section, Table
 from core.report.fit import parameter_table
 from core.report.views import Topic
 from core.workspace import basket_cells
-from core.workspace.bonds import setup_of
-from core.workspace.fits import models_of
-from core.workspace.histories import balance_lines, debt_form, file_history, share_counts
 from core.workspace.model import Workspace
 from core.workspace.storage import sources_in
 

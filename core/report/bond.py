@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from core.analysis.bond_warnings import bond_warnings
+from core.analysis.bonds import BondSetup, bond_of, result_of
 from core.bond.bivariate import bivariate_approximation
 from core.bond.case import BondCase
 from core.bond.results import BondResult
@@ -16,8 +18,6 @@ from core.distributions.models import MODEL_NAMES, ModelKind
 from core.fitting.holdout import quantile_fan
 from core.report.describe import ALERT, Axis, Block, Cell, Chart, Figure, Section, Table, Trace
 from core.report.fit import by_model
-from core.workspace.bond_warnings import bond_warnings
-from core.workspace.bonds import BondSetup, bond_of, result_of
 from core.workspace.model import Workspace
 
 _YEARS = Axis("Years from the valuation date")

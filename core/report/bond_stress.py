@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from core.analysis.bonds import BondSetup, bond_of
 from core.bond import what_if
 from core.bond.interval import ProbabilityInterval, probability_interval
 from core.bond.simulation import simulate_bond
@@ -15,7 +16,6 @@ from core.common.progress import part, report
 from core.distributions.models import MODEL_NAMES
 from core.report.bond import chance, probability_axis
 from core.report.describe import ALERT, INK, Axis, Block, Cell, Chart, Heat, Section, Table, Trace, marker
-from core.workspace.bonds import BondSetup, bond_of
 from core.workspace.model import Workspace
 
 _SHOCKS = (-0.3, -0.2, -0.15, -0.1, -0.05, 0.0, 0.1)

@@ -4,6 +4,8 @@ import math
 
 import numpy as np
 
+from core.analysis.fits import single_date
+from core.analysis.histories import derivation_of, file_history
 from core.common.errors import MissingInput
 from core.common.formatting import amount_scale, in_brackets, money, percent, plural
 from core.fitting.sample import describe
@@ -13,8 +15,6 @@ from core.importing.choices import LEVELS, SERIES_KINDS
 from core.market.derived import Derivation
 from core.market.merton import ImpliedAssets
 from core.report.describe import ALERT, INK, MUTED, Axis, Block, Cell, Chart, Column, Figure, Section, Table, Trace
-from core.workspace.fits import single_date
-from core.workspace.histories import derivation_of, file_history
 from core.workspace.model import Workspace
 
 

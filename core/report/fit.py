@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from core.analysis.fits import bootstrap_of, fit_of, models_of
+from core.analysis.histories import history_of
 from core.common.errors import InputError
 from core.common.formatting import Style, listed, show
 from core.common.memo import memo
@@ -18,8 +20,6 @@ from core.fitting.results import FitResult, ModelFit
 from core.history.history import History
 from core.report import fit_charts
 from core.report.describe import Block, Cell, Figure, Section, Table
-from core.workspace.fits import bootstrap_of, fit_of, models_of
-from core.workspace.histories import history_of
 from core.workspace.model import Workspace
 
 _PARAMETER_STYLES: dict[str, Style] = {"skewness": "number", "kurtosis": "number", "nu": "number"}

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from core.analysis.fits import models_of
+from core.analysis.histories import history_of
 from core.common.formatting import Style
 from core.distributions.models import MODEL_NAMES
 from core.fitting.holdout import BREACH_LEVELS, Forecast, hold_out
 from core.report.describe import INK, Axis, Chart, Section, Trace
 from core.report.fit import by_model
-from core.workspace.fits import models_of
-from core.workspace.histories import history_of
 from core.workspace.model import Workspace
 
 Row = tuple[str, Style, Callable[[Forecast], Any]]

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from core.analysis.notes import case_of, input_warnings, price_of
 from core.common.formatting import Style, basis_points, ordinal, percent, plural, probability
 from core.common.memo import memo
 from core.common.progress import part
@@ -14,7 +15,6 @@ from core.note.results import NoteResult
 from core.note.simulation import Simulation, simulate
 from core.report.describe import ACCENT, INK, Axis, Cell, Chart, Figure, Section, Table, Trace
 from core.workspace.model import CREDIT_SOURCES, Workspace
-from core.workspace.notes import case_of, input_warnings, price_of
 
 _SCENARIOS = {
     "no_default": "No default",

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from core.analysis.notes import case_of
 from core.common.formatting import ordinal, percent
 from core.common.memo import memo
 from core.common.progress import part, report
@@ -11,7 +12,6 @@ from core.note.correlation import PAPER_ALPHAS, PAPER_RHOS, CouponTable, coupon_
 from core.note.risk import NoteRisk, note_risk
 from core.report.describe import INK, Axis, Block, Cell, Chart, Heat, Section, Table, Trace
 from core.workspace.model import Workspace
-from core.workspace.notes import case_of
 
 _HEAT_ALPHAS = (0.0, 0.25, 0.5, 0.75, 1.0)
 _EVERY_K_UP_TO = 5

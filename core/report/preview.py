@@ -4,12 +4,12 @@ import contextlib
 
 import numpy as np
 
+from core.analysis.histories import file_history
 from core.common.errors import InputError, MissingInput
 from core.importing.choices import RETURNS, ImportChoices
 from core.importing.grid import column_letters
 from core.importing.reader import grid_of, table_of
 from core.report.describe import Column, Section, Table
-from core.workspace.histories import file_history
 from core.workspace.model import Workspace
 
 _MOST_COLUMNS = 300

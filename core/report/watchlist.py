@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from core.analysis.watching import Watch, watch_of
 from core.bond.schedule import add_months
 from core.common.formatting import Chance, listed, percent, plural, probability, scientific
 from core.common.memo import memo
 from core.market.watchlist import CAUTION, Assessment, WatchlistResult, assess
 from core.report.describe import ALERT, Axis, Block, Chart, Figure, Section, Table, Trace
 from core.workspace.model import Workspace
-from core.workspace.watching import Watch, watch_of
 
 TITLE = "Watchlist"
 _MOST_CURVES = 8

@@ -11,17 +11,17 @@ import numpy as np
 
 import resources
 from core import api
+from core.analysis.watching import watch_of
 from core.common.progress import counted
 from core.distributions.horizon import over_periods
+from core.examples.catalogue import example
 from core.importing.choices import ImportChoices
 from core.importing.reader import grid_of, read_series
 from core.importing.source import Source, read_source
 from core.report.assemble import Report, assemble
 from core.report.workbook import report_workbook
 from core.selftest import references
-from core.workspace.examples import example
 from core.workspace.storage import load_workspace, save_workspace
-from core.workspace.watching import watch_of
 
 SAMPLES = Path(resources.__file__).parent / "samples"
 _SAMPLE_VALUES = [1000.5, 1020.25, 990.0, 1105.75]

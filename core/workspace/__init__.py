@@ -1,1 +1,1 @@
-"""The saved document, and the results that follow from it."""
+"""The saved document: its model, edits, storage and migrations. Nothing is computed here."""

@@ -18,7 +18,7 @@ from gui.widgets.form import Form, Group
 from gui.widgets.result_pane import ResultPane
 
 if TYPE_CHECKING:
-    from core.workspace.hints import Hints
+    from core.analysis.hints import Hints
     from gui.workbench import Workbench
 
 
@@ -129,7 +129,7 @@ class Tab(QWidget):
             if self._hinted and [i.key for i in inputs.issuers] != [i.key for i in self._hinted.issuers]:
                 self.form.clear_hints()  # they are another issuer's
             self._hinted = inputs
-            self.hint_task.start(call("core.workspace.hints:hints_for", self.topic, inputs))
+            self.hint_task.start(call("core.analysis.hints:hints_for", self.topic, inputs))
 
     def _hints_ready(self, hints: "Hints") -> None:
         self.hints = hints

@@ -42,7 +42,7 @@ class FitTab(Tab):
         return self.issuer.fit.parameters == "typed"
 
     def _copy_fitted(self) -> None:
-        self._copying.start(call("core.workspace.hints:fitted_parameters", self.document.workspace))
+        self._copying.start(call("core.analysis.hints:fitted_parameters", self.document.workspace))
 
     def _fitted_ready(self, parameters: TypedParameters) -> None:
         self.document.set(_TYPED, parameters, "copy of the fitted values")

@@ -6,7 +6,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
-from core.workspace.examples import EXAMPLES
+from core.examples.catalogue import EXAMPLES
 from gui.places import recent_files
 from gui.widgets.basics import button, column, frame, holding, label, literal, row, tip
 

@@ -47,7 +47,7 @@ class WatchlistTab(Tab):
                 card.view.select_keys(self.document.get(_SELECTED))
 
     def _send(self) -> None:
-        self._sending.start(call("core.workspace.watching:basket_rows", self.document.workspace))
+        self._sending.start(call("core.analysis.watching:basket_rows", self.document.workspace))
 
     def _rows_ready(self, rows: tuple[BasketRow, ...]) -> None:
         self.document.apply(with_basket_rows(self.document.workspace, rows), "sending to the basket")

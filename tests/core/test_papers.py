@@ -4,14 +4,14 @@ import math
 
 import pytest
 
+from core.analysis.bonds import bond_of
+from core.analysis.notes import case_of
 from core.api import NormalModel, analyse_bond, price_note
 from core.distributions.gram_charlier import nearest_valid, negative_range
 from core.distributions.horizon import over_periods, risk_neutral
+from core.examples.catalogue import example
 from core.fitting.goodness import jarque_bera
 from core.fitting.sample import Statistics
-from core.workspace.bonds import bond_of
-from core.workspace.examples import example
-from core.workspace.notes import case_of
 from tests.support import BONDS
 
 CIMB, BTPN = example("variance-gamma"), example("gram-charlier")

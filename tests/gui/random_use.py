@@ -10,8 +10,8 @@ from PySide6.QtCore import QEvent
 from PySide6.QtWidgets import QApplication
 
 from core.common.errors import InputError
+from core.examples.catalogue import EXAMPLES
 from core.report.views import HEADLINES, inputs_of
-from core.workspace.examples import EXAMPLES
 from gui import dialogs
 from gui.widgets.fields import CheckField, ChoiceField
 from tests.gui.driver import Driver, wait_until

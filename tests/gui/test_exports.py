@@ -8,10 +8,10 @@ import pytest
 from PySide6.QtGui import QGuiApplication, QImage
 from python_calamine import CalamineWorkbook
 
+from core.analysis.bonds import setup_of
+from core.analysis.notes import case_of
 from core.cli.run import run
 from core.common.formatting import show
-from core.workspace.bonds import setup_of
-from core.workspace.notes import case_of
 from gui.charts.render import chart_image
 from gui.export import blocks
 from tests.gui.driver import wait_until

@@ -4,8 +4,8 @@ from PySide6.QtGui import QGuiApplication, QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QApplication, QComboBox, QLabel, QLineEdit, QTableView
 
+from core.examples.catalogue import EXAMPLES
 from core.report.views import VIEWS
-from core.workspace.examples import EXAMPLES
 from gui.places import manual
 from tests.gui.driver import wait_until
 

@@ -9,15 +9,15 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from core.analysis.bonds import bond_of
+from core.analysis.notes import case_of, price_of
+from core.analysis.watching import watch_of
 from core.common.errors import InputError
 from core.common.files import WriteError
+from core.examples.catalogue import EXAMPLES, example
 from core.importing.source import Source
-from core.workspace.bonds import bond_of
-from core.workspace.examples import EXAMPLES, example
 from core.workspace.model import BasketRow, BondInputs, Issuer, NoteInputs, PaymentRow, Workspace
-from core.workspace.notes import case_of, price_of
 from core.workspace.storage import FORMAT_VERSION, load_workspace, save_workspace
-from core.workspace.watching import watch_of
 from tests.support import ROOT
 
 FORMATS = Path(__file__).parent / "formats"

@@ -15,10 +15,10 @@ from core.importing.numbers import evidence, read_numbers
 from core.importing.reader import grid_of, sheets_of
 from core.importing.shapes import Shapes, trimmed
 from core.importing.source import Source
+from core.intake.saved_basket import check_size, read_saved_basket
 from core.note.case import MAX_NAMES
 from core.numerics.arrays import Array
 from core.workspace.model import BasketRow, CreditSource, Curve, Entry, Workspace
-from core.workspace.saved_basket import check_size, read_saved_basket
 
 _TENOR = re.compile(
     r"(?:(?:cds|spread|tenor)\W*)*(\d{1,3}(?:[.,]\d+)?)\s*(y|yrs?|years?|j|jahre?|m|mo|months?)?(?:\W*(?:cds|spread|mid|bps?))*\W*"

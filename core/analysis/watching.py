@@ -3,13 +3,13 @@
 import datetime
 from dataclasses import dataclass, replace
 
+from core.analysis.histories import data_inputs, listing_of, unit_doubts
 from core.common.errors import InputError, MissingInput
 from core.common.memo import memo
 from core.common.progress import checkpoint
 from core.market.listing import Listing
 from core.market.loadings import factor_loadings
 from core.market.watchlist import Assessment, Method, SkippedIssuer, WatchlistResult, assess, first_few, rank
-from core.workspace.histories import data_inputs, listing_of, unit_doubts
 from core.workspace.model import BasketRow, Issuer, Workspace
 
 

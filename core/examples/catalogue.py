@@ -17,8 +17,8 @@ _SIMULATED = "The issuers are fictional and their histories are simulated."
 
 
 def _source(name: str) -> "Source":
+    from core.examples import simulated
     from core.importing.source import Source
-    from core.workspace import simulated
 
     content = simulated.tour_history() if name.startswith("tour") else simulated.listed_issuers()
     return Source.of(name, content)
@@ -133,7 +133,7 @@ def _note_paper() -> dict[str, Any]:
 
 
 def _watchlist() -> dict[str, Any]:
-    from core.workspace.simulated import LISTED
+    from core.examples.simulated import LISTED
 
     source = _source("watchlist_simulated_market_values.csv")
     issuers = [

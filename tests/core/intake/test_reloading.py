@@ -1,14 +1,14 @@
 import pytest
 
+from core.analysis.histories import derivation_of, file_history
+from core.analysis.notes import input_warnings
+from core.analysis.watching import watch_of
 from core.common.errors import InputError
+from core.examples.catalogue import example
+from core.intake.opening import answered, new_issuer
+from core.intake.reloading import reloaded
 from core.workspace.editing import with_value
-from core.workspace.examples import example
-from core.workspace.histories import derivation_of, file_history
 from core.workspace.model import WatchInputs
-from core.workspace.notes import input_warnings
-from core.workspace.opening import answered, new_issuer
-from core.workspace.reloading import reloaded
-from core.workspace.watching import watch_of
 from tests.support import month_ends, source, table_text, walk, weekdays
 
 ASSETS = table_text(month_ends(30, 3), walk(30))

@@ -4,6 +4,8 @@ import contextlib
 import math
 from typing import Any
 
+from core.analysis.bonds import bond_of
+from core.analysis.histories import unit_doubts
 from core.bond.results import BondResult
 from core.common.errors import InputError, MissingInput
 from core.common.formatting import listed
@@ -13,8 +15,6 @@ from core.note.case import MAX_HAZARD, Name, NoteCase
 from core.note.curves import curve_of
 from core.note.exact import price_note
 from core.workspace.basket_cells import check_row
-from core.workspace.bonds import bond_of
-from core.workspace.histories import unit_doubts
 from core.workspace.model import BasketRow, NoteInputs, Workspace
 
 price_of = memo(8)(price_note)

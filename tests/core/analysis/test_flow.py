@@ -3,20 +3,20 @@
 import numpy as np
 import pytest
 
+from core.analysis.bond_warnings import bond_warnings
+from core.analysis.bonds import bond_of, setup_of
+from core.analysis.histories import derivation_of
+from core.analysis.notes import case_of, price_of
+from core.analysis.watching import basket_rows, watch_of
 from core.common.errors import InputError, MissingInput
+from core.examples.catalogue import example
 from core.importing.source import read_source
+from core.intake.basket_files import read_basket
+from core.intake.opening import new_issuer
 from core.note.basket import Basket
 from core.workspace.basket_cells import starts_with_header
-from core.workspace.basket_files import read_basket
-from core.workspace.bond_warnings import bond_warnings
-from core.workspace.bonds import bond_of, setup_of
 from core.workspace.editing import with_issuers, with_value, without_current_issuer
-from core.workspace.examples import example
-from core.workspace.histories import derivation_of
 from core.workspace.model import Workspace
-from core.workspace.notes import case_of, price_of
-from core.workspace.opening import new_issuer
-from core.workspace.watching import basket_rows, watch_of
 from tests.support import BONDS, month_ends, source, table_text, walk, weekdays
 
 BOND, MARKET = ("issuer", "bond"), ("issuer", "market")

@@ -5,14 +5,14 @@ import re
 from dataclasses import dataclass, field
 from typing import Any
 
+from core.analysis.bonds import Inherited, filled, inherited_by, schedule_for
+from core.analysis.fits import models_of
+from core.analysis.histories import balance_lines, debt_form, file_history, history_of, share_counts
 from core.common.errors import InputError
 from core.importing.choices import LISTED_KINDS, RETURNS, ImportChoices
 from core.importing.reader import sheets_of, table_of
 from core.importing.source import Source
-from core.workspace.bonds import Inherited, filled, inherited_by, schedule_for
 from core.workspace.editing import Path
-from core.workspace.fits import models_of
-from core.workspace.histories import balance_lines, debt_form, file_history, history_of, share_counts
 from core.workspace.model import Issuer, TypedParameters, Workspace
 
 _MOST_OPTIONS = 1000

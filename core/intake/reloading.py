@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from core.analysis.histories import balance_lines, debt_form, debts_of, file_history
 from core.common.errors import Ambiguity, InputError
 from core.common.progress import counted
 from core.history.history import build_history
@@ -19,10 +20,9 @@ from core.importing.reader import read_series
 from core.importing.series import Series
 from core.importing.source import Source
 from core.importing.table import NotInTable
+from core.intake.opening import table_source
 from core.market.listing import positive
-from core.workspace.histories import balance_lines, debt_form, debts_of, file_history
 from core.workspace.model import Issuer
-from core.workspace.opening import table_source
 
 _MOST_REMARKS = 6
 _STATED = ("kind", "unit", "currency")

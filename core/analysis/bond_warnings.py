@@ -2,12 +2,12 @@
 
 import contextlib
 
+from core.analysis.bonds import BondSetup
+from core.analysis.histories import file_history, history_of
 from core.bond.results import BondResult
 from core.bond.valuation import SMALL_SHARE_OF_ASSETS
 from core.common.errors import InputError
 from core.common.formatting import money
-from core.workspace.bonds import BondSetup
-from core.workspace.histories import file_history, history_of
 from core.workspace.model import Workspace
 
 _BANK_LEVERAGE = 0.75

@@ -3,6 +3,8 @@
 import datetime
 from dataclasses import dataclass, replace
 
+from core.analysis.fits import ModelChoice, models_of, single_date
+from core.analysis.histories import derivation_of, history_of
 from core.bond.case import BondCase, Payment
 from core.bond.results import BondResult
 from core.bond.schedule import DAYS_PER_YEAR, Schedule, TermSheet, add_months, schedule_of
@@ -13,8 +15,6 @@ from core.common.memo import memo
 from core.common.typed_text import parse_date
 from core.distributions.horizon import real_world
 from core.distributions.models import Model, ModelKind, NormalModel, with_volatility_scaled
-from core.workspace.fits import ModelChoice, models_of, single_date
-from core.workspace.histories import derivation_of, history_of
 from core.workspace.model import BondInputs, Issuer, Workspace
 
 result_of = memo(24)(analyse_bond)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 
+from core.analysis.histories import history_of
 from core.common.errors import InputError, MissingInput
 from core.common.memo import memo
 from core.distributions.horizon import over_periods
@@ -18,7 +19,6 @@ from core.fitting.fit import doubts, fit_returns
 from core.fitting.results import FitResult
 from core.history.history import History
 from core.market.merton import ImpliedAssets, assets_from_equity
-from core.workspace.histories import history_of
 from core.workspace.model import Issuer, TypedParameters, WatchInputs
 
 

@@ -1,0 +1,1 @@
+"""From the document to cases and results, for each tab."""

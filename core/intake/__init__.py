@@ -1,0 +1,1 @@
+"""Files and pasted cells on their way into the document."""
