@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 
 def _render_pdf(report: "Report") -> bytes:
-    from gui.launch import render_pdf_headless
+    from gui.shell.launch import render_pdf_headless
 
     return render_pdf_headless(report)
 
@@ -25,7 +25,7 @@ def main() -> int:
             stream.reconfigure(encoding="utf-8", errors="replace")
     arguments = sys.argv[1:]
     if not arguments or (Path(arguments[0]).suffix and not arguments[0].startswith("-")):  # no command has a suffix
-        from gui.launch import launch
+        from gui.shell.launch import launch
 
         return launch([Path(argument) for argument in arguments])
     from core.cli.run import run

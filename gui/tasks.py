@@ -26,7 +26,7 @@ _LIBRARIES = (
     "core.report.assemble",
     "core.intake.reloading",
     "pyqtgraph",
-    "gui.widgets.section_view",
+    "gui.tabs.section_view",
     "python_calamine",
     "scipy.optimize",
 )

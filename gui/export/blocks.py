@@ -14,8 +14,8 @@ from PySide6.QtWidgets import QWidget
 
 from core.common.errors import InputError
 from core.common.files import WriteError, write_bytes
-from gui import dialogs
 from gui.tasks import Task, call
+from gui.widgets import dialogs
 from gui.widgets.basics import comma_locale
 from gui.widgets.messages import Action, MessageBar
 

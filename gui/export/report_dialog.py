@@ -11,10 +11,10 @@ from PySide6.QtWidgets import QDialog, QPlainTextEdit, QProgressBar, QTreeWidget
 from core.common.errors import InputError
 from core.importing.source import Source, read_source
 from core.report.views import TOPICS, USUAL_SECTIONS, VIEWS, report_sections
-from gui import dialogs
 from gui.document import Document
 from gui.export.blocks import BlockExporter
 from gui.tasks import Task, call
+from gui.widgets import dialogs
 from gui.widgets.basics import button, column, holding, label, row
 from gui.widgets.form import Form
 from gui.widgets.messages import MessageBar

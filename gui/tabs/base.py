@@ -11,15 +11,15 @@ from core.common.errors import MissingInput
 from core.report.views import Topic, inputs_of
 from core.workspace.editing import Path
 from core.workspace.model import Issuer, Workspace
+from gui.tabs.result_pane import ResultPane
 from gui.tasks import Task, call
 from gui.widgets.basics import button, row
 from gui.widgets.entry_table import EntryTable
 from gui.widgets.form import Form, Group
-from gui.widgets.result_pane import ResultPane
 
 if TYPE_CHECKING:
     from core.analysis.hints import Hints
-    from gui.workbench import Workbench
+    from gui.shell.workbench import Workbench
 
 
 class Tab(QWidget):

@@ -7,8 +7,8 @@ from typing import Any
 from core.common.errors import InputError, MissingInput
 from core.importing.choices import LEVELS, LISTED_KINDS
 from core.workspace.editing import with_exclusions, with_shared_balance_sheets
-from gui import dialogs
 from gui.tabs.base import Tab
+from gui.widgets import dialogs
 from gui.widgets.basics import button, column, holding, label, row
 
 _MOST_EXCLUDED = 250

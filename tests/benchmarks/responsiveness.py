@@ -9,8 +9,9 @@ from PySide6.QtWidgets import QApplication
 
 from core.report.views import VIEWS
 from core.workspace.model import BasketRow
-from gui import dialogs, tasks
-from gui.launch import open_window
+from gui import tasks
+from gui.shell.launch import open_window
+from gui.widgets import dialogs
 from tests.benchmarks.importing import prices
 from tests.benchmarks.measure import line, megabytes, ms
 from tests.benchmarks.startup import choose_platform

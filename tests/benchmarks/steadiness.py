@@ -3,7 +3,7 @@ import statistics
 import time
 from pathlib import Path
 
-from gui.launch import application
+from gui.shell.launch import application
 from tests.benchmarks.measure import line, megabytes
 from tests.benchmarks.startup import choose_platform
 from tests.gui.random_use import RandomUser

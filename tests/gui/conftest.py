@@ -1,6 +1,7 @@
 import pytest
 
-from gui import dialogs, tasks
+from gui import tasks
+from gui.widgets import dialogs
 from tests.gui.driver import Driver
 from tests.support import month_ends, table_text, walk
 

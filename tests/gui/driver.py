@@ -8,9 +8,9 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from gui import tasks, theme
-from gui.launch import application
-from gui.window import Window
-from gui.workbench import Workbench
+from gui.shell.launch import application
+from gui.shell.window import Window
+from gui.shell.workbench import Workbench
 
 
 def wait_until(condition, seconds=120):

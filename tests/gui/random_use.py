@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QApplication
 from core.common.errors import InputError
 from core.examples.catalogue import EXAMPLES
 from core.report.views import HEADLINES, inputs_of
-from gui import dialogs
+from gui.widgets import dialogs
 from gui.widgets.fields import CheckField, ChoiceField
 from tests.gui.driver import Driver, wait_until
 from tests.support import month_ends, table_text, walk

@@ -45,7 +45,7 @@ def test_an_edit_during_a_save_stays_unsaved(user, bank, replies, tmp_path):
 
 def test_closing_during_a_save_is_not_forgotten_when_an_example_arrives(user, replies, tmp_path, monkeypatch):
     disk = threading.Event()
-    monkeypatch.setattr("gui.session.save_workspace", lambda *arguments: disk.wait())
+    monkeypatch.setattr("gui.shell.session.save_workspace", lambda *arguments: disk.wait())
     replies.append(tmp_path / "slow.obligor")
     session = user.workbench.session
     session.open_example("tour")

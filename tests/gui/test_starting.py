@@ -13,7 +13,7 @@ import os, sys
 from pathlib import Path
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
-from gui.launch import open_window
+from gui.shell.launch import open_window
 starting = open_window([Path(name) for name in sys.argv[1:]])
 window = starting.window
 print(sorted({"pydantic", "numpy", "pyqtgraph"} & set(sys.modules)))

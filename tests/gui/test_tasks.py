@@ -6,8 +6,8 @@ from PySide6.QtGui import QGuiApplication
 
 from core.common.progress import checkpoint
 from gui import tasks
-from gui.crashes import CrashHandler
 from gui.places import log_file
+from gui.shell.crashes import CrashHandler
 from tests.gui.driver import wait_until
 
 

@@ -14,12 +14,12 @@ from core.common.progress import counted
 from core.importing.source import Source, read_source
 from core.workspace.editing import with_balance_sheets, with_issuers, with_issuers_changed, with_value
 from core.workspace.model import BasketRow, Issuer, Workspace
-from gui import dialogs
 from gui.tasks import Task, call
+from gui.widgets import dialogs
 
 if TYPE_CHECKING:
     from core.intake.reloading import Reloaded
-    from gui.workbench import Workbench
+    from gui.shell.workbench import Workbench
 
 _MOST_REFUSALS = 4
 _OPENING = "core.intake.opening"

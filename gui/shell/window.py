@@ -7,7 +7,7 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QProgressBar, QTabBar, QWidget
 
 from gui.places import settings
-from gui.tabs.start import StartPage
+from gui.shell.start_page import StartPage
 from gui.widgets.basics import Combo, button, column, holding, label, row
 from gui.widgets.messages import MessageBar
 

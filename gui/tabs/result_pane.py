@@ -20,7 +20,7 @@ from gui.widgets.messages import MessageBar, QuestionBar
 
 if TYPE_CHECKING:
     from core.report.describe import Section
-    from gui.widgets.section_view import SectionView
+    from gui.tabs.section_view import SectionView
 
 _PROGRESS_DELAY_MS = 200
 
@@ -236,7 +236,7 @@ class ResultPane(QWidget):
 
     def _show_page(self, section: "Section") -> None:
         if self.page is None:
-            from gui.widgets.section_view import SectionView  # loaded by the worker that made the section
+            from gui.tabs.section_view import SectionView  # loaded by the worker that made the section
 
             self.page = SectionView(self.exporter)
             self.page.keys_selected.connect(self.keys_selected)

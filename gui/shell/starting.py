@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QEvent, QObject, QTimer, Signal
 from PySide6.QtGui import QFileOpenEvent, QGuiApplication
 
-from gui.window import Window
+from gui.shell.window import Window
 
 if TYPE_CHECKING:
+    from gui.shell.workbench import Workbench
     from gui.tasks import Task
-    from gui.workbench import Workbench
 
 _Kind = QEvent.Type
 _INPUT = (
@@ -48,7 +48,7 @@ class Starting(QObject):
     @cached_property
     def _loading(self) -> "Task":
         """The first task, with what must be in place before any worker runs."""
-        from gui.crashes import CrashHandler
+        from gui.shell.crashes import CrashHandler
         from gui.tasks import Collector, Task
 
         # A busy worker must hand the interpreter back often: painting one chart takes it hundreds of times.
@@ -62,14 +62,14 @@ class Starting(QObject):
 
     def _load(self) -> None:
         self.shown.emit()
-        self._loading.start(partial(import_module, "gui.workbench"), needs_libraries=False)
+        self._loading.start(partial(import_module, "gui.shell.workbench"), needs_libraries=False)
 
     def finish(self) -> "Workbench":
         if self.workbench is None:
             self._painted.stop()
             self._loading.cancel()
             self.window.windowHandle().removeEventFilter(self)
-            from gui.workbench import Workbench
+            from gui.shell.workbench import Workbench
 
             self.workbench = Workbench(self.window)
             self.workbench.prepare()

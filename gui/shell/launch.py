@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from PySide6.QtWidgets import QApplication
 
     from core.report.assemble import Report
-    from gui.starting import Starting
+    from gui.shell.starting import Starting
 
 _NO_DISPLAY = (
     "obligor: There is no display, so the window cannot open. The commands work without one: inspect, fit, bond, "
@@ -89,8 +89,8 @@ def render_pdf_headless(report: "Report") -> bytes:
 def open_window(paths: list[Path]) -> "Starting":
     application()
     from gui import theme
-    from gui.starting import Starting
-    from gui.window import Window
+    from gui.shell.starting import Starting
+    from gui.shell.window import Window
 
     theme.apply()
     window = Window()

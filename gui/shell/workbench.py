@@ -11,21 +11,22 @@ from core.report.views import ISSUER_TOPICS, inputs_of
 from core.workspace.editing import is_blank, with_issuers, without_current_issuer
 from core.workspace.model import Issuer, Workspace
 from core.workspace.storage import SUFFIX
-from gui import dialogs, tasks
+from gui import tasks
 from gui.document import Document
 from gui.export.blocks import BlockExporter
 from gui.export.report_dialog import ReportDialog
-from gui.help import Help
-from gui.imports import Imports
-from gui.menus import Menus
-from gui.session import Session
+from gui.shell.help import Help
+from gui.shell.imports import Imports
+from gui.shell.menus import Menus
+from gui.shell.session import Session
+from gui.shell.window import SCOPES, Window
 from gui.tabs.base import Tab
 from gui.tabs.bond import BondTab
 from gui.tabs.data import DataTab
 from gui.tabs.fit import FitTab
 from gui.tabs.note import NoteTab
 from gui.tabs.watchlist import WatchlistTab
-from gui.window import SCOPES, Window
+from gui.widgets import dialogs
 
 _TAB_TYPES: dict[str, type[Tab]] = {tab.topic: tab for tab in (DataTab, FitTab, BondTab, NoteTab, WatchlistTab)}
 

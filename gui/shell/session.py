@@ -13,13 +13,13 @@ from core.common.errors import InputError
 from core.examples.catalogue import EXAMPLES, example
 from core.workspace.model import Workspace
 from core.workspace.storage import SUFFIX, load_workspace, save_workspace
-from gui import dialogs
 from gui.places import remember
-from gui.recovery import Orphan, Recovery
+from gui.shell.recovery import Orphan, Recovery
 from gui.tasks import Task
+from gui.widgets import dialogs
 
 if TYPE_CHECKING:
-    from gui.workbench import Workbench
+    from gui.shell.workbench import Workbench
 
 
 class Session(QObject):

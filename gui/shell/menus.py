@@ -14,7 +14,7 @@ from gui.places import recent_files, settings
 from gui.widgets.basics import literal
 
 if TYPE_CHECKING:
-    from gui.workbench import Workbench
+    from gui.shell.workbench import Workbench
 
 _Keys = QKeySequence.StandardKey
 _THEMES = {"system": "Follow the &system", "light": "&Light", "dark": "&Dark"}
