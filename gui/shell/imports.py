@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from PySide6.QtCore import QObject
+from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QGuiApplication
 
 from core.common.errors import InputError
@@ -14,12 +14,13 @@ from core.common.progress import counted
 from core.importing.source import Source, read_source
 from core.workspace.editing import with_balance_sheets, with_issuers, with_issuers_changed, with_value
 from core.workspace.model import BasketRow, Issuer, Workspace
+from gui.document import Document
+from gui.shell.window import Window
 from gui.tasks import Task, call
 from gui.widgets import dialogs
 
 if TYPE_CHECKING:
     from core.intake.reloading import Reloaded
-    from gui.shell.workbench import Workbench
 
 _MOST_REFUSALS = 4
 _OPENING = "core.intake.opening"
@@ -51,9 +52,11 @@ def _read_basket(source: Callable[[], Source], workspace: Workspace) -> tuple[tu
 class Imports(QObject):
     """Requests wait their turn, so that a second drop does not discard the first."""
 
-    def __init__(self, workbench: "Workbench") -> None:
-        super().__init__(workbench)
-        self.workbench, self.window, self.document = workbench, workbench.window, workbench.document
+    topic_wanted = Signal(str)
+
+    def __init__(self, window: Window, document: Document) -> None:
+        super().__init__(document)
+        self.window, self.document = window, document
         self._queue: deque[tuple[Callable[[], Any], Callable[[Any], None]]] = deque()
         self.task = Task(self)
         self.task.finished.connect(self._finished)
@@ -105,7 +108,7 @@ class Imports(QObject):
         if issuers:
             self.document.flush()
             self.document.apply(with_issuers(self.document.workspace, issuers), "import")
-            self.workbench.show_topic("data")
+            self.topic_wanted.emit("data")
         rest = len(refusals) - _MOST_REFUSALS
         shown = refusals if rest < 2 else [*refusals[:_MOST_REFUSALS], f"{rest:,} more files could not be read either."]
         self.window.bar.say("\n".join(shown), "error")

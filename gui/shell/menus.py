@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction, QActionGroup, QGuiApplication, QKeySequence
@@ -10,11 +10,13 @@ from PySide6.QtWidgets import QMenu
 
 from core.examples.catalogue import EXAMPLES
 from gui import theme
+from gui.document import Document
 from gui.places import recent_files, settings
+from gui.shell.help import Help
+from gui.shell.imports import Imports
+from gui.shell.session import Session
+from gui.shell.window import Window
 from gui.widgets.basics import literal
-
-if TYPE_CHECKING:
-    from gui.shell.workbench import Workbench
 
 _Keys = QKeySequence.StandardKey
 _THEMES = {"system": "Follow the &system", "light": "&Light", "dark": "&Dark"}
@@ -29,9 +31,30 @@ def _add(menu: QMenu, text: str, action: Callable[[], Any], *keys: _Keys | str) 
     return added
 
 
+class Commands(Protocol):
+    """What the menus need of the workbench."""
+
+    window: Window
+    document: Document
+    session: Session
+    imports: Imports
+    help: Help
+
+    def choose_anything(self) -> None: ...
+    def show_report(self) -> None: ...
+    def cancel_work(self) -> None: ...
+    def add_blank_issuer(self) -> None: ...
+    def rename_issuer(self) -> None: ...
+    def remove_issuer(self) -> None: ...
+    def step_issuer(self, step: int) -> None: ...
+    def show_topic(self, topic: str) -> None: ...
+    def next_view(self) -> None: ...
+    def show_guide(self) -> None: ...
+
+
 class Menus(QObject):
-    def __init__(self, workbench: "Workbench") -> None:
-        super().__init__(workbench)
+    def __init__(self, workbench: Commands) -> None:
+        super().__init__(workbench.document)
         self.workbench = workbench
         builders = (self._file, self._edit, self._issuer, self._view, self._help)
         for build, menu in zip(builders, workbench.window.menus, strict=True):

@@ -5,27 +5,30 @@ from collections import deque
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from PySide6.QtCore import QObject
+from PySide6.QtCore import QObject, Signal
 
 from core.common.errors import InputError
 from core.examples.catalogue import EXAMPLES, example
 from core.workspace.model import Workspace
 from core.workspace.storage import SUFFIX, load_workspace, save_workspace
+from gui.document import Document
 from gui.places import remember
 from gui.shell.recovery import Orphan, Recovery
+from gui.shell.window import Window
 from gui.tasks import Task
 from gui.widgets import dialogs
 
-if TYPE_CHECKING:
-    from gui.shell.workbench import Workbench
-
 
 class Session(QObject):
-    def __init__(self, workbench: "Workbench") -> None:
-        super().__init__(workbench)
-        self.workbench, self.window, self.document = workbench, workbench.window, workbench.document
+    """`arriving` comes just before another workspace is shown, with the topic to show it on."""
+
+    arriving = Signal(str)
+
+    def __init__(self, window: Window, document: Document) -> None:
+        super().__init__(document)
+        self.window, self.document = window, document
         self.recovery = Recovery(self, self.document)
         self.recovery.failed.connect(self._warn)
         self.opening, self.saving = Task(self), Task(self)
@@ -80,9 +83,8 @@ class Session(QObject):
         remember(path)
 
     def _show(self, workspace: Workspace, path: Path | None, name: str, topic: str, modified: bool = False) -> None:
-        self.workbench.topic = topic  # first, so that no other tab is filled in passing
+        self.arriving.emit(topic)  # first, so that no other tab is filled in passing
         self.document.replace(workspace, path, name, modified)
-        self.workbench.show_topic(topic)
 
     def open_example(self, name: str) -> None:
         self.confirm(partial(self._load, partial(example, name), partial(self._arrive_example, name)))

@@ -25,6 +25,7 @@ from gui.tabs.bond import BondTab
 from gui.tabs.data import DataTab
 from gui.tabs.fit import FitTab
 from gui.tabs.note import NoteTab
+from gui.tabs.requests import Requests
 from gui.tabs.watchlist import WatchlistTab
 from gui.widgets import dialogs
 
@@ -35,11 +36,12 @@ class Workbench(QObject):
     def __init__(self, window: Window) -> None:
         super().__init__(window)
         self.window, self.bar, self.document = window, window.bar, Document(self)
-        self.exporter, self.imports, self.session = BlockExporter(window, self.bar), Imports(self), Session(self)
+        self.exporter, self.requests = BlockExporter(window, self.bar), Requests(self)
+        self.imports, self.session = Imports(window, self.document), Session(window, self.document)
         self.topic, self.tabs, self.help = "data", dict[str, Tab](), Help(window)
         self._started = self._may_close = self._asking_to_close = False
         self.menus = Menus(self)
-        start = window.start
+        start, requests = window.start, self.requests
         for signal, slot in (
             (window.tab_bar.currentChanged, self._tab_chosen),
             (window.scope.currentChanged, self._tab_chosen),
@@ -54,6 +56,21 @@ class Workbench(QObject):
             (start.workspace_button.clicked, self.session.choose_workspace),
             (start.example_chosen, self.session.open_example),
             (start.recent_chosen, self.session.open),
+            (requests.said, self.bar.say),
+            (requests.refused, self.bar.refuse),
+            (requests.mended, self.bar.expire),
+            (requests.topic, self.show_topic),
+            (requests.example, self.session.open_example),
+            (requests.files, self.imports.choose_files),
+            (requests.reload, self.imports.reload),
+            (requests.replace, self.imports.replace),
+            (requests.balance_sheets, self.imports.choose_balance_sheets),
+            (requests.answer, self.imports.answer),
+            (requests.every_issuer, self.imports.take_all),
+            (requests.basket_file, self.imports.choose_basket),
+            (requests.basket_text, self.imports.paste_basket),
+            (self.imports.topic_wanted, self.show_topic),
+            (self.session.arriving, self._mark_topic),
             (self.document.changed, self._refresh),
             (self.document.changed, self.bar.expire),
             (self.document.retraced, self._retraced),
@@ -72,7 +89,7 @@ class Workbench(QObject):
     def tab(self, topic: str) -> Tab:
         """Built when first wanted."""
         if topic not in self.tabs:
-            self.tabs[topic] = _TAB_TYPES[topic](self)
+            self.tabs[topic] = _TAB_TYPES[topic](self.document, self.exporter, self.requests)
             self.window.add_page(self.tabs[topic])
         return self.tabs[topic]
 
@@ -92,9 +109,12 @@ class Workbench(QObject):
 
     def show_topic(self, topic: str) -> None:
         self.document.flush()
+        self._mark_topic(topic)
+        self._refresh()
+
+    def _mark_topic(self, topic: str) -> None:
         self.topic = topic
         self.window.mark_topic(topic)
-        self._refresh()
 
     def _tab_chosen(self) -> None:
         self.show_topic(self.window.marked_topic)

@@ -11,6 +11,9 @@ from core.common.errors import MissingInput
 from core.report.views import Topic, inputs_of
 from core.workspace.editing import Path
 from core.workspace.model import Issuer, Workspace
+from gui.document import Document
+from gui.export.blocks import BlockExporter
+from gui.tabs.requests import Requests
 from gui.tabs.result_pane import ResultPane
 from gui.tasks import Task, call
 from gui.widgets.basics import button, row
@@ -19,7 +22,6 @@ from gui.widgets.form import Form, Group
 
 if TYPE_CHECKING:
     from core.analysis.hints import Hints
-    from gui.shell.workbench import Workbench
 
 
 class Tab(QWidget):
@@ -30,9 +32,9 @@ class Tab(QWidget):
     example: str
     panel_width = 372
 
-    def __init__(self, workbench: "Workbench") -> None:
+    def __init__(self, document: Document, exporter: BlockExporter, requests: Requests) -> None:
         super().__init__()
-        self.workbench, self.document = workbench, workbench.document
+        self.document, self.exporter, self.requests = document, exporter, requests
         self.hints: Hints | None = None
         self.tables: list[EntryTable] = []
         self.form = Form(self.document)
@@ -49,7 +51,7 @@ class Tab(QWidget):
         self._other_workspace = False
         self.hint_task = Task(self)
         self.hint_task.finished.connect(self._hints_ready)
-        self.pane = ResultPane(self.document, self.topic, workbench.exporter, self.purpose)
+        self.pane = ResultPane(self.document, self.topic, exporter, self.purpose)
         self.build()
         # Last, so that the Tab key passes the inputs before the results.
         self.form.steps.add(self._add_pane)
@@ -84,8 +86,8 @@ class Tab(QWidget):
         return self.document.get(path) or self.automatic(*path)
 
     def add_table(self, table: EntryTable) -> EntryTable:
-        table.entries.refused.connect(self.workbench.bar.refuse)
-        table.save_wanted.connect(self.workbench.exporter.save_table)
+        table.entries.refused.connect(self.requests.refused)
+        table.save_wanted.connect(self.exporter.save_table)
         self.tables.append(table)
         return table
 
@@ -98,10 +100,10 @@ class Tab(QWidget):
         self.pane.offers.insertWidget(1, button("Go to the Data tab", self._show_data, "primary"))
 
     def _show_data(self) -> None:
-        self.workbench.show_topic("data")
+        self.requests.topic.emit("data")
 
     def _open_example(self) -> None:
-        self.workbench.session.open_example(self.example)
+        self.requests.example.emit(self.example)
 
     def showEvent(self, event: QShowEvent) -> None:
         self.refresh()
@@ -145,5 +147,5 @@ class Tab(QWidget):
     def _problem_changed(self) -> None:
         field = self.form.wrong_field()
         if field is None:
-            self.workbench.bar.expire()
+            self.requests.mended.emit()
         self.pane.block(f"{field.title}: {field.problem} The results are for its last valid value." if field else "")

@@ -95,7 +95,7 @@ class BondTab(Tab):
             rows = [PaymentRow(time=day, coupon=coupon) for day, coupon in payments]
             self.payments.entries.store(rows, "filling of the payments")
         else:
-            self.workbench.bar.say(
+            self.requests.said.emit(
                 "The term sheet gives no payments. Give a face value and valid dates first.", "error"
             )
 

@@ -37,11 +37,11 @@ class DataTab(Tab):
         for each in (self.exclude, self.restore):
             self.pane.tools.addWidget(each)
             each.hide()
-        self.pane.offers.insertWidget(1, button("Open file…", self.workbench.imports.choose_files, "primary"))
+        self.pane.offers.insertWidget(1, button("Open file…", self.requests.files, "primary"))
         self.pane.keys_selected.connect(self._rows_selected)
         self.pane.view_changed.connect(self._clear_selection)
-        self.pane.question.answered.connect(self.workbench.imports.answer)
-        self.pane.question.all_wanted.connect(self.workbench.imports.take_all)
+        self.pane.question.answered.connect(self.requests.answer)
+        self.pane.question.all_wanted.connect(self.requests.every_issuer)
 
     def _has_file(self) -> bool:
         return self.issuer.source is not None
@@ -57,10 +57,8 @@ class DataTab(Tab):
         group.add("name")
         group.add("treatment.currency", blank="such as USD")
         self.file = label(role="small", wrap=True)
-        self.reload = button(
-            "Reload", self.workbench.imports.reload, help="Read its files again, with the same choices (F5)"
-        )
-        replace = button("Replace…", self.workbench.imports.replace, help="Read another file with the same choices")
+        self.reload = button("Reload", self.requests.reload, help="Read its files again, with the same choices (F5)")
+        replace = button("Replace…", self.requests.replace, help="Read another file with the same choices")
         group.add_wide(holding(column(self.file, row(self.reload, replace, None), spacing=4)), self._has_file)
 
     def _series_groups(self) -> None:
@@ -115,7 +113,7 @@ class DataTab(Tab):
         group.add("debt_form", blank="Not given")
         group.add("debt", "Amount", when=lambda: form() == "typed")
         self.balance_file = label(role="small", wrap=True)
-        choose = button("Balance sheets from another file…", self.workbench.imports.choose_balance_sheets, "link")
+        choose = button("Balance sheets from another file…", self.requests.balance_sheets, "link")
         group.add_wide(holding(row(choose, None)), lambda: form() != "typed")
         group.add_wide(self.balance_file, lambda: from_file() and self.issuer.market.source is not None)
         for name in ("sheet", "issuer"):
@@ -174,12 +172,12 @@ class DataTab(Tab):
             self.pane.show_view("file" if unread else "history")
 
     def _take_all(self) -> None:
-        self.workbench.imports.take_all("issuer")
+        self.requests.every_issuer.emit("issuer")
 
     def _share_balance_sheets(self) -> None:
         self.document.apply(with_shared_balance_sheets(self.document.workspace), "sharing of the balance sheets")
         others = len(self.document.workspace.issuers) - 1
-        self.workbench.bar.say(
+        self.requests.said.emit(
             f"The other {others:,} issuers now take their liabilities from the same place.", "success"
         )
 

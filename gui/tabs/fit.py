@@ -35,7 +35,7 @@ class FitTab(Tab):
         self.form.group("Gram-Charlier over time", _FIT, folded=True).add("moment_scaling")
         self._copying = Task(self)
         self._copying.finished.connect(self._fitted_ready)
-        self._copying.failed.connect(self.workbench.bar.refuse)
+        self._copying.failed.connect(self.requests.refused)
         self.document.changed.connect(self._copying.cancel)
 
     def _typing(self) -> bool:

@@ -83,7 +83,7 @@ class _BasketTable(EntryTable):
 
     def __init__(self, tab: "NoteTab") -> None:
         super().__init__(BasketEntries(tab.document), "Basket", 7)
-        self._import_text = tab.workbench.imports.paste_basket
+        self._import_text = tab.requests.basket_text.emit
 
     def paste(self) -> None:
         text = QGuiApplication.clipboard().text()
@@ -105,7 +105,7 @@ class NoteTab(Tab):
             button("Add", self.basket.add_row),
             button("Remove", self.basket.remove_rows),
             button("Paste", self.basket.paste_rows, help="Name, quote and recovery; or a whole table with its header"),
-            button("Import…", self.workbench.imports.choose_basket, help="A file of CDS curves, hazards or spreads"),
+            button("Import…", self.requests.basket_file, help="A file of CDS curves, hazards or spreads"),
             button("Save…", self.basket.save, help="As XLSX or CSV, which Import reads back"),
             None,
             spacing=4,
@@ -125,7 +125,7 @@ class NoteTab(Tab):
         self.simulation.add("paths")
         self.simulation.add("degrees_of_freedom", blank="Gaussian")
         self.simulation.add(".seed")
-        self.pane.offers.insertWidget(1, button("Import a basket…", self.workbench.imports.choose_basket, "primary"))
+        self.pane.offers.insertWidget(1, button("Import a basket…", self.requests.basket_file, "primary"))
         self.pane.tabs.currentChanged.connect(self._view_changed)
 
     def _view_changed(self) -> None:

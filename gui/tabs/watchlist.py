@@ -35,7 +35,7 @@ class WatchlistTab(Tab):
         self.pane.page_completed.connect(self._show_selection)
         self._sending = Task(self)
         self._sending.finished.connect(self._rows_ready)
-        self._sending.failed.connect(self.workbench.bar.refuse)
+        self._sending.failed.connect(self.requests.refused)
         self.document.changed.connect(self._sending.cancel)
 
     def _selected(self, keys: list[int]) -> None:
@@ -51,7 +51,7 @@ class WatchlistTab(Tab):
 
     def _rows_ready(self, rows: tuple[BasketRow, ...]) -> None:
         self.document.apply(with_basket_rows(self.document.workspace, rows), "sending to the basket")
-        self.workbench.show_topic("note")
-        self.workbench.bar.say(
+        self.requests.topic.emit("note")
+        self.requests.said.emit(
             f"Sent {len(rows):,} to the basket, each with a recovery of 40%. Change that where it is wrong.", "success"
         )

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any, TypeVar
 
-from PySide6.QtCore import QLocale, Qt
+from PySide6.QtCore import QLocale, Qt, SignalInstance
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QBoxLayout, QComboBox, QFrame, QHBoxLayout, QLabel, QPushButton, QVBoxLayout, QWidget
 
@@ -54,7 +54,9 @@ def show_text(widget: QLabel, text: str) -> None:
     widget.setVisible(bool(text))
 
 
-def button(text: str, action: Callable[[], Any] | None = None, role: str = "", help: str = "") -> QPushButton:
+def button(
+    text: str, action: Callable[[], Any] | SignalInstance | None = None, role: str = "", help: str = ""
+) -> QPushButton:
     made = QPushButton(literal(text))
     made.setProperty("role", role)
     made.setToolTip(tip(help))

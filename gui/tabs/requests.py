@@ -1,0 +1,19 @@
+"""What a tab can ask of the window around it. The shell listens; a tab never calls it."""
+
+from PySide6.QtCore import QObject, Signal
+
+
+class Requests(QObject):
+    said = Signal(str, str)  # a message, and its role in the message bar
+    refused = Signal(object)  # an InputError
+    mended = Signal()  # no field is wrong any more
+    topic = Signal(str)
+    example = Signal(str)
+    files = Signal()
+    reload = Signal()
+    replace = Signal()
+    balance_sheets = Signal()
+    answer = Signal(str, str)  # an import choice, and its value
+    every_issuer = Signal(str)  # the import choice that tells them apart
+    basket_file = Signal()
+    basket_text = Signal(str)
