@@ -9,7 +9,7 @@ from core.common.memo import memo
 from core.common.progress import checkpoint
 from core.market.listing import Listing
 from core.market.loadings import factor_loadings
-from core.market.watchlist import Assessment, Method, SkippedIssuer, WatchlistResult, assess, first_few, rank
+from core.market.watchlist import Implied, Method, SkippedIssuer, WatchlistResult, first_few, imply, rank
 from core.workspace.model import BasketRow, Issuer, Workspace
 
 
@@ -59,7 +59,7 @@ def basket_rows(workspace: Workspace) -> tuple[BasketRow, ...]:
     """The selected issuers with their one-year probabilities, and loadings from their asset returns."""
     watch = watch_of(workspace)
     chosen = [(watch.listings[key], watch.result.as_of) for key in workspace.watch.selected if key in watch.listings]
-    assessed = [answer for answer in assess(chosen, watch.method) if isinstance(answer, Assessment)]
+    assessed = [answer for answer in imply(chosen, watch.method) if isinstance(answer, Implied)]
     if not assessed:
         raise InputError("Select the issuers in the watchlist first: click one, and Ctrl-click the others.")
     loadings = [round(rho, 3) for rho in factor_loadings(assessed)] if len(assessed) > 1 else [None]

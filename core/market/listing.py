@@ -19,24 +19,32 @@ class Uncomputable(Exception):
 
 @dataclass(frozen=True, eq=False)
 class Listing:
-    """`debts` are default points by balance-sheet date. Returns that end on or span an `excluded` date do not count."""
+    """`debts` are default points by balance-sheet date. Returns that end on or span an `excluded` date do not count.
+
+    `holding` is the worth of one holder's stake on each of the market's dates; without it, the market value gives the
+    returns. With `hold_first`, the first balance sheet also stands for the days before its publication.
+    """
 
     name: str
     market: Dated
     debts: Dated
     excluded: Dates = field(default_factory=lambda: np.array([], dtype="datetime64[D]"))
+    holding: Array | None = None
+    hold_first: bool = True
 
 
 @dataclass(frozen=True, eq=False)
 class Known:
-    """The latest observations that have a published balance sheet, with its debt on each."""
+    """The latest observations, with the debt on each. `held` says that the first balance sheet was held backwards."""
 
     dates: Dates
     equity: Array
+    carried: Array
     debt: Array
     used: Mask
     periods_per_year: float
     balance_sheet_date: datetime.date
+    held: bool
 
 
 def combined(first: Dated, second: Dated, weight: float) -> Dated:
@@ -53,6 +61,11 @@ def positive(series: Dated) -> Dated:
 def published(debts: Dated, dates: Dates, lag_days: int) -> Indices:
     """For each date, the position of the latest balance sheet that was public by then; -1 if there is none."""
     return np.searchsorted(debts.dates + lag_days, dates, side="right") - 1
+
+
+def carried_equity(equity: Array, holding: Array | None) -> Array:
+    """What each observation's shares are worth at the next one."""
+    return equity[1:] if holding is None else equity[:-1] * holding[1:] / holding[:-1]
 
 
 def unit_warning(name: str, equity: float, debt: float) -> str | None:
@@ -77,7 +90,9 @@ def known_on(listing: Listing, day: np.datetime64, window: int, lag_days: int) -
         raise Uncomputable("Its market values come at irregular dates.")
     if (day - dates[-1]).astype(int) > max(10, 1.2 * 365 / periods) or rows.values[-1] == 0:
         raise Uncomputable(f"No market value after {dates[-1]}: delisted, or the data ends.")
-    if len(equity) > _SUSPENSION and np.all(equity[-_SUSPENSION - 1 :] == equity[-1]):
+    holding = None if listing.holding is None else listing.holding[: len(rows.dates)][rows.values > 0][-window - 1 :]
+    still = np.diff(equity if holding is None else holding) == 0
+    if len(still) >= _SUSPENSION and still[-_SUSPENSION:].all():
         raise Uncomputable(f"Suspended: the market value has not moved in the last {_SUSPENSION} observations.")
     sheet = published(debts, dates, lag_days)
     current = int(published(debts, np.array([day]), lag_days)[0])
@@ -85,14 +100,16 @@ def known_on(listing: Listing, day: np.datetime64, window: int, lag_days: int) -
         raise Uncomputable(f"No balance sheet had been published by {dates[-1]}.")
     if (day - debts.dates[current]).astype(int) > OLDEST_BALANCE_SHEET + lag_days:
         raise Uncomputable(f"Its latest balance sheet, of {debts.dates[current]}, is too old.")
-    used = ~not_one_period(dates, rows.dates[~(rows.values > 0)], frequency, periods) & (sheet[:-1] >= 0)
+    used = ~not_one_period(dates, rows.dates[~(rows.values > 0)], frequency, periods)
+    used &= listing.hold_first | (sheet[:-1] >= 0)
     excluded = listing.excluded[(listing.excluded > dates[0]) & (listing.excluded <= dates[-1])]
     used[np.searchsorted(dates, excluded) - 1] = False
     needed = max(8, round(min(window, periods) / 2))
     if used.sum() < needed:
-        raise Uncomputable(
-            f"Too short a history: {used.sum()} returns with a published balance sheet, and {needed} are needed."
-        )
-    if np.mean(np.diff(equity)[used] == 0) > 0.6:
+        raise Uncomputable(f"Too short a history: {used.sum()} returns can be used, and {needed} are needed.")
+    if np.mean(still[used]) > 0.6:
         raise Uncomputable("Suspended or hardly traded: most of its returns are zero.")
-    return Known(dates, equity, debts.values[np.maximum(sheet, 0)], used, periods, debts.dates[sheet[-1]].item())
+    debt, held = debts.values[np.maximum(sheet, 0)], bool(listing.hold_first and sheet[0] < 0)
+    return Known(
+        dates, equity, carried_equity(equity, holding), debt, used, periods, debts.dates[sheet[-1]].item(), held
+    )

@@ -92,16 +92,20 @@ def _row_sd(returns: Array, used: Mask) -> Array:
     return np.sqrt((centred * centred).sum(axis=1) / count)
 
 
-def asset_paths(equity: Array, debt: Array, used: Mask, periods_per_year: Array, rate: float) -> AssetPaths:
+def asset_paths(
+    equity: Array, debt: Array, used: Mask, periods_per_year: Array, rate: float, carried: Array | None = None
+) -> AssetPaths:
     """Guess the volatility, invert every day's equity, re-estimate, and repeat. Rows do not affect each other.
 
     Each return holds the debt at the previous day's value, so that a new balance sheet is not an asset shock.
+    It ends at `carried`: what the previous day's shares have become, which a new issue does not change.
     """
     strike = debt * math.exp(-rate)
     log_equity = np.log(equity / strike)
-    changed = strike[:, 1:] != strike[:, :-1]
+    carried = equity[:, 1:] if carried is None else carried
+    changed = (strike[:, 1:] != strike[:, :-1]) | (np.abs(carried / equity[:, 1:] - 1) > 1e-12)
     level = np.logaddexp(log_equity, 0)
-    held_equity = np.log(equity[:, 1:] / strike[:, :-1])
+    held_equity = np.log(carried / strike[:, :-1])
     held = np.logaddexp(held_equity, 0)
     returns, yearly = held - level[:, :-1], np.sqrt(periods_per_year)
     volatility = np.maximum(_row_sd(returns, used) * yearly, 1e-9)

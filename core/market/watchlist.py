@@ -57,23 +57,25 @@ class Method:
 
 
 @dataclass(frozen=True, eq=False)
-class Assessment:
+class Implied:
     """An issuer on a date, with the asset returns behind it, and those of its market value."""
 
     issuer: WatchedIssuer
     dates: Dates
     returns: Array
     market_returns: Array
+    held: bool
 
 
-def _solve(names: list[str], known: list[Known], method: Method) -> list[Assessment | SkippedIssuer]:
+def _solve(names: list[str], known: list[Known], method: Method) -> list[Implied | SkippedIssuer]:
     length = max(len(k.dates) for k in known)
     equity, debt = np.ones((2, len(known), length))
-    used = np.zeros((len(known), length - 1), dtype=bool)
+    used, carried = np.zeros((len(known), length - 1), dtype=bool), np.ones((len(known), length - 1))
     for row, k in enumerate(known):  # short histories are padded in front with returns that do not count
         equity[row, -len(k.dates) :], debt[row, -len(k.dates) :], used[row, -len(k.used) :] = k.equity, k.debt, k.used
-    paths = asset_paths(equity, debt, used, np.array([k.periods_per_year for k in known]), method.rate)
-    answers: list[Assessment | SkippedIssuer] = []
+        carried[row, -len(k.carried) :] = k.carried
+    paths = asset_paths(equity, debt, used, np.array([k.periods_per_year for k in known]), method.rate, carried)
+    answers: list[Implied | SkippedIssuer] = []
     for row, (name, k) in enumerate(zip(names, known, strict=True)):
         if not paths.converged[row]:
             answers.append(
@@ -91,15 +93,14 @@ def _solve(names: list[str], known: list[Known], method: Method) -> list[Assessm
             balance_sheet_date=k.balance_sheet_date,
             returns=int(k.used.sum()),
         )
-        answers.append(
-            Assessment(issuer, k.dates[1:][k.used], paths.returns[row][used[row]], np.diff(np.log(k.equity))[k.used])
-        )
+        moves = np.log(k.carried / k.equity[:-1])[k.used]
+        answers.append(Implied(issuer, k.dates[1:][k.used], paths.returns[row][used[row]], moves, k.held))
     return answers
 
 
-def assess(requests: Sequence[tuple[Listing, datetime.date]], method: Method) -> list[Assessment | SkippedIssuer]:
+def imply(requests: Sequence[tuple[Listing, datetime.date]], method: Method) -> list[Implied | SkippedIssuer]:
     """Each listing on its date, from what was known then."""
-    answers: dict[int, Assessment | SkippedIssuer] = {}
+    answers: dict[int, Implied | SkippedIssuer] = {}
     step = max(1, _VALUES_AT_ONCE // method.window)
     for start in counted(range(0, len(requests), step)):
         known = {}
@@ -121,7 +122,7 @@ def first_few(doubts: list[str]) -> list[str]:
     )
 
 
-def _jump_warnings(assessed: list[Assessment]) -> list[str]:
+def _jump_warnings(assessed: list[Implied]) -> list[str]:
     """One unadjusted split can put a sound issuer at the top of the list."""
     moves = [
         f"{a.issuer.name} ({percent(np.expm1(a.market_returns[at]), 0)} on {a.dates[at]})"
@@ -136,10 +137,17 @@ def _jump_warnings(assessed: list[Assessment]) -> list[str]:
     ]
 
 
+def _held_warnings(assessed: list[Implied]) -> list[str]:
+    names = [a.issuer.name for a in assessed if a.held]
+    text = f"The returns of {listed(names, 4)} begin before the first published balance sheet; it was held over them."
+    return [text] if names else []
+
+
 def rank(listings: Sequence[Listing], as_of: datetime.date, method: Method) -> WatchlistResult:
-    answers = assess([(listing, as_of) for listing in listings], method)
-    assessed = sorted((a for a in answers if isinstance(a, Assessment)), key=lambda a: a.issuer.distance_to_default)
-    issuers = [assessment.issuer for assessment in assessed]
+    answers = imply([(listing, as_of) for listing in listings], method)
+    assessed = sorted((a for a in answers if isinstance(a, Implied)), key=lambda a: a.issuer.distance_to_default)
+    issuers = [each.issuer for each in assessed]
     mismatches = first_few(list(filter(None, (unit_warning(i.name, i.market_value, i.liabilities) for i in issuers))))
     skipped = tuple(answer for answer in answers if isinstance(answer, SkippedIssuer))
-    return WatchlistResult(as_of, tuple(issuers), skipped, (*mismatches, *_jump_warnings(assessed), CAUTION))
+    warnings = (*mismatches, *_jump_warnings(assessed), *_held_warnings(assessed), CAUTION)
+    return WatchlistResult(as_of, tuple(issuers), skipped, warnings)

@@ -9,7 +9,7 @@ from core.analysis.watching import Watch, watch_of
 from core.bond.schedule import add_months
 from core.common.formatting import Chance, listed, percent, plural, probability, scientific
 from core.common.memo import memo
-from core.market.watchlist import CAUTION, Assessment, WatchlistResult, assess
+from core.market.watchlist import CAUTION, Implied, WatchlistResult, imply
 from core.report.describe import ALERT, Axis, Block, Chart, Figure, Section, Table, Trace
 from core.workspace.model import Workspace
 
@@ -75,9 +75,9 @@ def skipped_table(result: WatchlistResult) -> Table:
 def _changes(watch: Watch, months: int) -> list[float | None]:
     by_name = {listing.name: listing for listing in watch.listings.values()}
     then = add_months(watch.result.as_of, -months)
-    earlier = assess([(by_name[issuer.name], then) for issuer in watch.result.issuers], watch.method)
+    earlier = imply([(by_name[issuer.name], then) for issuer in watch.result.issuers], watch.method)
     return [
-        now.default_probability - before.issuer.default_probability if isinstance(before, Assessment) else None
+        now.default_probability - before.issuer.default_probability if isinstance(before, Implied) else None
         for now, before in zip(watch.result.issuers, earlier, strict=True)
     ]
 
@@ -88,9 +88,9 @@ def _curve(watch: Watch, key: int) -> tuple[np.ndarray, np.ndarray]:
     span = max((watch.result.as_of - listing.market.dates[0].item()).days, 0)
     step = 7 * max(1, -(-span // (7 * _CURVE_POINTS)))
     days = [watch.result.as_of - datetime.timedelta(back) for back in reversed(range(0, span + 1, step))]
-    answers = assess([(listing, day) for day in days], watch.method)
+    answers = imply([(listing, day) for day in days], watch.method)
     logs = [
-        max(a.issuer.log10_default_probability, _LOWEST_SHOWN) if isinstance(a, Assessment) else np.nan for a in answers
+        max(a.issuer.log10_default_probability, _LOWEST_SHOWN) if isinstance(a, Implied) else np.nan for a in answers
     ]
     first = int(np.argmax(np.isfinite(logs)))
     return np.array(days[first:], dtype="datetime64[D]"), np.array(logs[first:])

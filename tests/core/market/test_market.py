@@ -9,7 +9,7 @@ from core.importing.panel import Dated
 from core.market.listing import Listing
 from core.market.loadings import factor_loadings
 from core.market.merton import asset_paths
-from core.market.watchlist import Method, assess, rank
+from core.market.watchlist import Method, imply, rank
 from tests.support import LEHMAN, month_ends, weekdays
 
 DAYS, QUARTERS = weekdays(700), month_ends(14, 3, "2020-07")
@@ -80,6 +80,26 @@ def test_a_new_balance_sheet_is_not_an_asset_shock_and_waits_for_publication():
     assert after.asset_volatility == pytest.approx(before.asset_volatility, rel=0.02)
 
 
+def test_a_new_issue_of_shares_is_no_return():
+    listing, _ = simulated(debt=1e-6)
+    issued = Dated(DAYS, listing.market.values * np.where(np.arange(len(DAYS)) < 600, 1, 1.5))
+    before, after = (
+        rank([each], DAYS[-1].item(), METHOD).issuers[0]
+        for each in (listing, Listing("A", issued, listing.debts, holding=listing.market.values))
+    )
+    assert after.asset_volatility == pytest.approx(before.asset_volatility, rel=1e-5)
+    assert after.market_value == pytest.approx(1.5 * before.market_value)
+
+
+def test_the_first_balance_sheet_is_held_over_earlier_days_and_that_is_said():
+    listing, _ = simulated()
+    late, day = Dated(QUARTERS[-3:], listing.debts.values[-3:]), DAYS[-1].item()
+    held = rank([Listing("A", listing.market, late)], day, METHOD)
+    assert held.issuers[0].asset_volatility == rank([listing], day, METHOD).issuers[0].asset_volatility
+    assert "held over them" in held.warnings[0]
+    assert "Too short" in rank([Listing("A", listing.market, late, hold_first=False)], day, METHOD).skipped[0].reason
+
+
 @pytest.mark.parametrize("cut", [200, 411, 650])
 def test_later_data_never_changes_a_date(cut):
     listing, _ = simulated()
@@ -131,7 +151,7 @@ def test_an_unadjusted_split_is_warned_of_until_it_is_excluded():
 def test_loadings_are_recovered():
     truth = [0.8, 0.6, 0.4, -0.5]
     requests = [(simulated(seed=seed, common=rho)[0], DAYS[-1].item()) for seed, rho in enumerate(truth)]
-    assert factor_loadings(assess(requests, Method(0.02, 650, 45))) == pytest.approx(truth, abs=0.08)
+    assert factor_loadings(imply(requests, Method(0.02, 650, 45))) == pytest.approx(truth, abs=0.08)
 
 
 def test_wide_and_long_files_agree(tmp_path):
