@@ -6,6 +6,7 @@ from typing import Literal
 
 from core.importing.date_forms import folded
 from core.importing.numbers import CURRENCY_CODES
+from core.importing.vocabulary import pattern_of
 
 Role = Literal[
     "assets",
@@ -16,36 +17,12 @@ Role = Literal[
     "equity",
     "log_returns",
     "returns",
-    "short_term",
-    "long_term",
     "value",
 ]
 DEFAULT_ROLES: tuple[Role, ...] = ("assets", "market_value", "adjusted_close", "close")
 
-# Patterns over `words`. A header that is wholly one of them matches better than one that only contains it.
-_ROLES: dict[Role, str] = {
-    "assets": r"total ?assets?|assets? total|assets?|tot assets?|bs tot asset|atq?|(total|jumlah) (aset|aktiva)|aset"
-    r"|bilanzsumme|gesamtvermogen|summe (der )?aktiva|aktiva|total (de l |des |du )?(actifs?|bilan)|actifs? total"
-    r"|(total (de |del |do |dos )?)?a[c]?tivos?( tota(l|les|is))?|totale attivo|総資産|总资产|資産合計",
-    "market_value": r"market ?(cap\w*|value( of equity)?)|(cur )?mkt ?cap|mcap|(dly|mth) cap|mkvaltq?|equity "
-    r"value|kapitalisasi pasar"
-    r"|marktkapitalisierung|marktwert|capitali[sz]a\w+( (boursiere|bursatil))?|valor de mercado",
-    "adjusted_close": r"adj(usted)? ?(close|closing)( price)?|close adj(usted)?|(cierre|fechamento) ajustado",
-    "close": r"clos(e|ing)( price| last)?|(px )?last( price)?|(share |stock )?price|(dly |mth "
-    r")?prc|prccd|zamkniecie|terakhir"
-    r"|(harga )?penutupan|harga( saham)?|schluss(kurs)?|zuletzt|kurs|dernier|(cours de )?cloture|cours|ultimo|cierre"
-    r"|precio( de cierre)?|fechamento|preco|chiusura|終値|收盘价?",
-    "liabilities": r"total ?liab\w*( net minority interest)?|liabilities( total)?|liab|ltq?|bs tot liab2?"
-    r"|((total|jumlah) )?(liabilitas|kewajiban)|(summe )?verbindlichkeiten|fremdkapital|total (des )?dettes"
-    r"|(total (de |del |do )?)?pas+ivos?( tota(l|les|is))?",
-    "equity": r"(total |book )?((share|stock)holders? (s )?)?equity( gross minority interest)?|eq|[ts]eqq?"
-    r"|((total|jumlah) )?ekuitas|eigenkapital|capitaux propres|patrimonio( neto| liquido)?",
-    "short_term": r"(total )?(current|short term) (liabilities|debt)|lctq?|dlcq?",
-    "long_term": r"(total )?(non ?current|long term) (liabilities|debt)( net minority interest)?|dlttq?",
-    "value": "obs value",
-    "log_returns": r"(log|ln) ?(returns?|ret)",
-    "returns": r"((daily|weekly|monthly|simple) )?returns?|retx?|rendite|rendement|retorno|perubahan|change",
-}
+_ITEMS: dict[Role, str] = {"assets": "total_assets", "liabilities": "total_liabilities", "returns": "simple_returns"}
+_QUALIFIERS = {"in", "rp", "ttm", "ltm", "ytd", "annual", "quarterly", "annualised", "annualized"}
 _NOT_THE_TOTAL = re.compile(
     r"\b(net|current|non|other|fixed|tangible|intangible|average|avg|return|turnover|ratio|to|per|and|weighted|"
     r"lancar|tetap|open|opening|high|low|change|liquid|tax|financial|earning|id|code|class|type|name|previous|prev|less|assets?|liabilities)\b"
@@ -98,10 +75,11 @@ def words(header: str) -> str:
 @lru_cache(maxsize=65536)
 def match(header: str, role: Role) -> int:
     """3 for a whole match, 1 for a header that contains the role, one more for a total; 0 for no match."""
-    text, bare = words(header), words(re.sub(r"\(.*?\)|\[.*?\]", "", header))
-    if re.fullmatch(_ROLES[role], bare):
-        return 1 if is_rate(header) and "returns" not in role else 3 + ("total" in bare)
-    found = re.search(rf"\b(?:{_ROLES[role]})\b", text)
+    text, whole = words(header), words(re.sub(r"\(.*?\)|\[.*?\]", "", header))
+    pattern = "obs value" if role == "value" else pattern_of(_ITEMS.get(role, role))
+    if re.fullmatch(pattern, whole):
+        return 1 if is_rate(header) and "returns" not in role else 3 + ("total" in whole)
+    found = re.search(rf"\b(?:{pattern})\b", text)
     if not found or len(found[0]) <= 4 or _NOT_THE_TOTAL.search(rest := text.replace(found[0], "", 1)):
         return 0
     # "AAPL Close" is a close, but "Close Brothers" and "Asset Management" are names.
@@ -115,6 +93,15 @@ def match(header: str, role: Role) -> int:
     return 1 + ("total" in found[0])
 
 
+def bare(header: str) -> str:
+    """Its words without what only says the unit, the currency or the period."""
+    text = words(re.sub(r"\(.*?\)|\[.*?\]", "", header))
+    for _, pattern in _UNITS:
+        text = re.sub(rf"\b(?:{pattern})\b", "", text)
+    return " ".join(word for word in text.split() if word.upper() not in CURRENCY_CODES and word not in _QUALIFIERS)
+
+
+@lru_cache(maxsize=4096)
 def is_rate(text: str) -> bool:
     return bool(_RATE.search(re.sub("(market|exchange) rates", "", words(text))))
 
@@ -143,6 +130,7 @@ def is_identifier(header: str) -> bool:
     return bool(_IDENTIFIER.fullmatch(words(header).removesuffix(" 0"))) or header.strip() == "#"
 
 
+@lru_cache(maxsize=4096)
 def currency_in(text: str) -> str | None:
     found = words(text).upper().split()
     codes = {code for code in found if code in CURRENCY_CODES - {"TRY", "PEN", "RON", "COP", "RUB"}}
@@ -151,6 +139,7 @@ def currency_in(text: str) -> str | None:
     return codes.pop() if len(codes) == 1 else None
 
 
+@lru_cache(maxsize=4096)
 def unit_in(text: str) -> float | None:
     plain, units = words(text.replace("€", " eur ").replace("$", " usd ").replace("£", " gbp ")), []
     plain = re.sub(r"\b\d{1,3} (?=[a-z])", "0", plain)  # "over 5 million" is a size, not a unit
