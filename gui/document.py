@@ -8,7 +8,7 @@ from typing import Any
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
-from core.workspace.editing import Path, value_at, with_value
+from core.workspace.editing import Path, subject_at, value_at, with_value
 from core.workspace.model import Workspace
 
 _UNDO_LIMIT = 500
@@ -75,7 +75,7 @@ class Document(QObject):
 
     def set(self, path: Path, value: Any, label: str, typing: bool = False) -> None:
         """Raises `InputError`, and changes nothing, if the value does not suit its field."""
-        field = (path, self.workspace.issuer.key) if typing else None
+        field = (path, subject_at(self.workspace, path)) if typing else None
         self.apply(with_value(self.workspace, path, value), label, field)
 
     def flush(self) -> None:
@@ -85,7 +85,15 @@ class Document(QObject):
         """Showing another issuer is not an edit."""
         self.flush()
         if position != self.workspace.current and 0 <= position < len(self.workspace.issuers):
-            self.show(self.workspace.model_copy(update={"current": position}))
+            self.show(self.workspace.model_copy(update={"current": position, "current_file": 0}))
+
+    def select_file(self, position: int) -> None:
+        self.flush()
+        self.show(self.workspace.model_copy(update={"current_file": position}))
+
+    def amend(self, workspace: Workspace) -> None:
+        """The same inputs, with their files read. That is no edit either."""
+        self.show(workspace)
 
     def undo(self) -> None:
         self.flush()
@@ -114,7 +122,8 @@ class Document(QObject):
     def saved(self, workspace: Workspace, path: FilePath) -> None:
         """Edits made while the file was being written keep the document modified."""
         self.path, self.name = path, path.stem
-        if workspace.model_copy(update={"current": self.workspace.current}) == self.workspace:
+        shown = {"current": self.workspace.current, "current_file": self.workspace.current_file}
+        if workspace.model_copy(update=shown) == self.workspace:
             self.history.setClean()
         else:
             self.history.resetClean()

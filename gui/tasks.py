@@ -24,7 +24,7 @@ _PARTIAL_INTERVAL = 0.35
 _LIBRARIES = (
     "core.analysis.hints",
     "core.report.assemble",
-    "core.intake.reloading",
+    "core.report.intake",
     "pyqtgraph",
     "gui.tabs.section_view",
     "python_calamine",

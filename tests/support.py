@@ -10,6 +10,8 @@ from core.history.treatment import Treatment
 from core.importing.choices import ImportChoices
 from core.importing.reader import read_series
 from core.importing.source import Source
+from core.intake.edits import with_sources
+from core.workspace.model import Workspace
 
 ROOT = Path(__file__).parent.parent
 REFERENCE = ROOT / "tests" / "reference"
@@ -30,6 +32,11 @@ def sample(name):
 
 def source(content, name="history.csv"):
     return Source.of(name, content.encode() if isinstance(content, str) else content)
+
+
+def dropped(*sources, into=None):
+    """The workspace after a drop of these files."""
+    return with_sources(into or Workspace(), *sources).workspace
 
 
 def series(content, **choices):

@@ -3,11 +3,12 @@
 import contextlib
 
 from core.analysis.bonds import BondSetup
-from core.analysis.histories import file_history, history_of
+from core.analysis.histories import has_history, history_of
 from core.bond.results import BondResult
 from core.bond.valuation import SMALL_SHARE_OF_ASSETS
 from core.common.errors import InputError
 from core.common.formatting import money
+from core.market.listing import OLDEST_BALANCE_SHEET
 from core.workspace.model import Workspace
 
 _BANK_LEVERAGE = 0.75
@@ -37,15 +38,15 @@ def _doubtful_inputs(workspace: Workspace, setup: BondSetup) -> list[str]:
         warnings.append(f"The typed coupons come to {yearly:.0%} of the face value a year. Check both.")
     if given.assets is None and inherited.date and inputs.valuation_date:
         age = (inputs.valuation_date - inherited.date).days
-        if not -31 <= age <= 400:
+        if not -31 <= age <= OLDEST_BALANCE_SHEET:
             warnings.append(
                 f"The assets are those of {inherited.date}, but the bond is valued on "
                 f"{inputs.valuation_date}. Type the assets of that day, or change the range in the Data tab."
             )
-    if given.assets is None and not inherited.book and inputs.rate != workspace.watch.rate:
+    if given.assets is None and not inherited.book and case.rate != workspace.terms.rate:
         warnings.append(
-            f"The assets were implied at a rate of {workspace.watch.rate:.2%}, and the bond uses "
-            f"{inputs.rate:.2%}. Make them agree, unless the bond's longer term explains it."
+            f"The assets were implied at a rate of {workspace.terms.rate:.2%}, and the bond uses "
+            f"{case.rate:.2%}. Make them agree, unless the bond's longer term explains it."
         )
     return warnings
 
@@ -80,12 +81,12 @@ def _limits_of_the_data(workspace: Workspace, setup: BondSetup, result: BondResu
     if inherited.book and not own_model and (case.face + case.other_liabilities) > _BANK_LEVERAGE * case.assets:
         warnings.append(
             "A bank's total assets move mostly because deposits come and go, so their volatility overstates that of "
-            "their value. For a listed issuer, derive the assets from its market value in the Data tab."
+            "their value. For a listed issuer, add its share prices in the Data tab."
         )
-    if issuer.source and not own_model and not inherited.assets and file_history(issuer).kind != "assets":
+    if has_history(issuer) and not own_model and not inherited.assets:
         warnings.append(
             "The model was fitted to a series that is not total assets. A share is far more volatile than the assets "
-            "behind it: derive them from the market value in the Data tab, or type their volatility."
+            "behind it: add its balance sheets in the Data tab, or type their volatility."
         )
     return warnings
 
@@ -93,7 +94,7 @@ def _limits_of_the_data(workspace: Workspace, setup: BondSetup, result: BondResu
 def bond_warnings(workspace: Workspace, setup: BondSetup, result: BondResult) -> tuple[str, ...]:
     units: tuple[str, ...] = ()
     with contextlib.suppress(InputError):  # typed values need no history
-        units = history_of(workspace.issuer, workspace.watch).unit_warnings if setup.inherited.assets else ()
+        units = history_of(workspace.issuer, workspace).unit_warnings if setup.inherited.assets else ()
     warnings = (
         *units,
         *_doubtful_inputs(workspace, setup),

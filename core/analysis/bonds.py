@@ -4,7 +4,7 @@ import datetime
 from dataclasses import dataclass, replace
 
 from core.analysis.fits import ModelChoice, models_of, single_date
-from core.analysis.histories import derivation_of, history_of
+from core.analysis.histories import fitted_of, has_history, history_of
 from core.bond.case import BondCase, Payment
 from core.bond.results import BondResult
 from core.bond.schedule import DAYS_PER_YEAR, Schedule, TermSheet, add_months, schedule_of
@@ -48,31 +48,37 @@ class BondSetup:
 
 
 def inherited_by(issuer: Issuer, workspace: Workspace) -> Inherited:
-    currency = issuer.treatment.currency or ""
-    if implied := single_date(issuer, workspace.watch):
+    currency = issuer.stated_currency
+    if implied := single_date(issuer, workspace):
         return Inherited(
             implied.asset_value, issuer.market.debt, None, "implied by the typed equity", currency=currency
         )
-    if issuer.source is None:
+    if not has_history(issuer):
         return Inherited(currency=currency)
-    history, derived = history_of(issuer, workspace.watch), derivation_of(issuer, workspace.watch)
-    latest = history.latest
+    history, fitted = history_of(issuer, workspace), fitted_of(issuer, workspace)
+    latest, derived = history.latest, fitted.derivation
     day = latest.date if history.series.dated else None
     if history.kind != "assets":
-        return Inherited(date=day, currency=history.currency)
-    origin = f"implied by the market value on {day}" if derived else f"from {issuer.source.name}, at {day}"
+        return Inherited(date=day, currency=currency)
+    origin = f"implied by the market value on {day}" if derived else f"those of {day}, from {fitted.origin}"
     equity = float(derived.equity[-1]) if derived else None
-    return Inherited(latest.value, latest.liabilities, day, origin, not derived, history.currency, equity)
+    return Inherited(latest.value, latest.liabilities, day, origin, not derived, currency, equity)
 
 
-def filled(inputs: BondInputs, inherited: Inherited, today: datetime.date) -> BondInputs:
-    """The inputs with a value for every blank that can have one. A blank face value gets a placeholder."""
+def bond_rate(issuer: Issuer, workspace: Workspace) -> float:
+    return workspace.terms_in(issuer.stated_currency).rate if issuer.bond.rate is None else issuer.bond.rate
+
+
+def filled(issuer: Issuer, inherited: Inherited, workspace: Workspace) -> BondInputs:
+    """The bond's inputs with a value for every blank that can have one. A blank face value gets a placeholder."""
+    inputs = issuer.bond
     assets = inputs.assets or inherited.assets
     liabilities = inherited.liabilities if inputs.liabilities is None else inputs.liabilities
     placeholder = liabilities / 20 if liabilities else assets and assets / 2
-    day = inputs.valuation_date or inherited.date or today
+    day = inputs.valuation_date or workspace.as_of
     blanks = {
         "assets": assets,
+        "rate": bond_rate(issuer, workspace),
         "liabilities": liabilities or 0.0,
         "face": inputs.face or (placeholder and float(f"{placeholder:.1g}")),
         "valuation_date": day,
@@ -122,10 +128,11 @@ def _at_volatility(model: Model, volatility: float) -> Model:
 def _choice(issuer: Issuer, workspace: Workspace) -> ModelChoice:
     volatility = issuer.bond.volatility
     try:
-        choice = models_of(issuer, workspace.watch)
+        choice = models_of(issuer, workspace)
     except InputError as error:
         if volatility and issuer.fit.model in (None, "normal"):
-            model = NormalModel(periods_per_year=1, mean=issuer.bond.rate - volatility**2 / 2, sigma=volatility)
+            drift = bond_rate(issuer, workspace) - volatility**2 / 2
+            model = NormalModel(periods_per_year=1, mean=drift, sigma=volatility)
             return ModelChoice({"normal": model}, "normal", "set by the typed volatility, growing at the rate", None)
         if error.field != ("model",) and issuer.fit.parameters != "typed":
             cause = "There is no model yet." if isinstance(error, MissingInput) else error.reason
@@ -145,14 +152,10 @@ def setup_of(issuer: Issuer, workspace: Workspace) -> BondSetup:
     except InputError as error:
         if issuer.bond.assets is None:
             raise MissingInput(f"The Data tab needs attention first. {error.reason}") from None
-        inherited = Inherited(currency=issuer.treatment.currency or "")
-    inputs = filled(issuer.bond, inherited, workspace.created)
+        inherited = Inherited(currency=issuer.stated_currency)
+    inputs = filled(issuer, inherited, workspace)
     if inputs.assets is None or inputs.face is None:
-        how = (
-            "give the liabilities there, to derive them from the market value"
-            if issuer.source
-            else "open a history there"
-        )
+        how = "add its balance sheets there" if issuer.files else "open its statements there"
         raise MissingInput(f"There are no total assets from the Data tab. Type them here, or {how}.", "assets")
     other = inputs.liabilities or 0.0
     if other and inputs.liabilities_include_bond:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 
-from core.analysis.histories import history_of
+from core.analysis.histories import has_history, history_of
 from core.common.errors import InputError, MissingInput
 from core.common.memo import memo
 from core.distributions.horizon import over_periods
@@ -19,7 +19,7 @@ from core.fitting.fit import doubts, fit_returns
 from core.fitting.results import FitResult
 from core.history.history import History
 from core.market.merton import ImpliedAssets, assets_from_equity
-from core.workspace.model import Issuer, TypedParameters, WatchInputs
+from core.workspace.model import Issuer, TypedParameters, Workspace
 
 
 @dataclass(frozen=True)
@@ -49,10 +49,11 @@ def bootstrap_of(history: History, kind: ModelKind, replications: int, seed: int
     return bootstrap_fit(history.returns, fit_of(history).fits[kind].model, replications, seed)
 
 
-def single_date(issuer: Issuer, watch: WatchInputs) -> ImpliedAssets | None:
+def single_date(issuer: Issuer, workspace: Workspace) -> ImpliedAssets | None:
     """For an issuer without a file, the assets implied by its typed equity, equity volatility and debt."""
     given = {name: getattr(issuer.market, name) for name in ("equity", "equity_volatility", "debt")}
-    return None if issuer.source or None in given.values() else assets_from_equity({**given, "rate": watch.rate})
+    rate = workspace.terms_in(issuer.stated_currency).rate
+    return None if issuer.files or None in given.values() else assets_from_equity({**given, "rate": rate})
 
 
 def _typed_models(typed: TypedParameters, periods: float) -> dict[ModelKind, Model]:
@@ -75,9 +76,11 @@ def _typed_models(typed: TypedParameters, periods: float) -> dict[ModelKind, Mod
     return models
 
 
-def _typed(issuer: Issuer, watch: WatchInputs) -> ModelChoice:
+def _typed(issuer: Issuer, workspace: Workspace) -> ModelChoice:
     typed = issuer.fit.typed
-    periods = typed.periods_per_year or (history_of(issuer, watch).periods_per_year if issuer.source else None)
+    periods = typed.periods_per_year or (
+        history_of(issuer, workspace).periods_per_year if has_history(issuer) else None
+    )
     if periods is None:
         raise MissingInput(
             "Type the periods per year of the parameters, in the Distribution fit tab.", "periods_per_year"
@@ -89,8 +92,8 @@ def _typed(issuer: Issuer, watch: WatchInputs) -> ModelChoice:
     return ModelChoice(models, list(models)[-1], origin, typed.observations)
 
 
-def _fitted(issuer: Issuer, watch: WatchInputs) -> ModelChoice:
-    history = history_of(issuer, watch)
+def _fitted(issuer: Issuer, workspace: Workspace) -> ModelChoice:
+    history = history_of(issuer, workspace)
     result = fit_of(history)
     models = {kind: fit.model for kind, fit in result.fits.items()}
     kind, how = result.recommendation.kind, "fitted"
@@ -102,17 +105,17 @@ def _fitted(issuer: Issuer, watch: WatchInputs) -> ModelChoice:
     return ModelChoice(models, kind if kind in models else "normal", origin, result.observations, warnings, remarks)
 
 
-def models_of(issuer: Issuer, watch: WatchInputs) -> ModelChoice:
+def models_of(issuer: Issuer, workspace: Workspace) -> ModelChoice:
     if issuer.fit.parameters == "typed":
-        choice = _typed(issuer, watch)
-    elif implied := single_date(issuer, watch):
-        sigma = implied.asset_volatility
-        model = NormalModel(periods_per_year=1, mean=watch.rate - sigma**2 / 2, sigma=sigma)
+        choice = _typed(issuer, workspace)
+    elif implied := single_date(issuer, workspace):
+        sigma, rate = implied.asset_volatility, workspace.terms_in(issuer.stated_currency).rate
+        model = NormalModel(periods_per_year=1, mean=rate - sigma**2 / 2, sigma=sigma)
         choice = ModelChoice({"normal": model}, "normal", "implied by one date's equity, growing at the rate", None)
-    elif issuer.source is None:
+    elif not has_history(issuer):
         raise MissingInput("Open the issuer's history in the Data tab, or set Parameters to Typed in.")
     else:
-        choice = _fitted(issuer, watch)
+        choice = _fitted(issuer, workspace)
     kind, models = issuer.fit.model or choice.kind, dict(choice.models)
     if kind not in models:
         remedy = {"typed": "Type all of them", "moments": "The kurtosis is not above 3: use maximum likelihood"}

@@ -1,35 +1,60 @@
-"""An issuer's history: as its file has it, or as the assets that its market value implies."""
+"""The history that is fitted: the assets that the market implies, the book assets, or a series as it is given."""
 
-from dataclasses import replace
+import datetime
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from core.common.errors import Ambiguity, InputError, MissingInput
+from core.analysis.evidence import Evidence, evidence_of, require_evidence
+from core.analysis.listings import debt_form, debts_of, market_values, share_doubts, share_of
+from core.common.errors import InputError, MissingInput
 from core.common.memo import memo
-from core.history.checks import overruled_unit
-from core.history.history import History, build_history, in_range
+from core.history.frequency import frequency_of
+from core.history.history import History, build_history
 from core.history.treatment import Treatment
-from core.importing import headers
-from core.importing.choices import LISTED_KINDS, NO_COLUMN, RETURNS, ImportChoices
-from core.importing.layout import NoHistory
-from core.importing.meaning import header_unit
+from core.importing.choices import ImportChoices, SeriesKind
+from core.importing.items import CDS_TENORS, ITEMS, MARKET, PLAIN, PRICES, Item
 from core.importing.panel import Dated
-from core.importing.reader import read_series, sheets_of, table_of
 from core.importing.series import Finding, Series
-from core.importing.source import Source
-from core.importing.table import NotInTable
-from core.market.case import MAX_LAG_DAYS
 from core.market.derived import Derivation, derive_assets
-from core.market.listing import Listing, combined
-from core.numerics.arrays import Array, Dates
-from core.workspace.model import BondInputs, FitInputs, Issuer, WatchInputs
+from core.workspace.evidence import Basis
+from core.workspace.model import BondInputs, FitInputs, Issuer, Workspace
 
+_FIVE_YEARS = 1826  # days
 _NO_FIT, _NO_BOND = FitInputs(), BondInputs()
-_ROLES: dict[str, tuple[headers.Role, ...]] = {
-    "liabilities": ("liabilities",),
-    "assets_less_equity": ("assets", "equity"),
-    "short_and_long": ("short_term", "long_term"),
+_GIVEN = (*PLAIN, *CDS_TENORS)
+_KINDS: dict[Item, SeriesKind] = {
+    "total_assets": "assets",
+    "market_value": "market_value",
+    "close": "share_price",
+    "adjusted_close": "share_price",
+    "log_returns": "log_returns",
+    "simple_returns": "simple_returns",
 }
+
+
+@dataclass(frozen=True)
+class Valuation:
+    """What an issuer's history takes from the workspace."""
+
+    day: datetime.date
+    rate: float
+    lag_days: int
+
+    @classmethod
+    def of(cls, issuer: Issuer, workspace: Workspace) -> "Valuation":
+        return cls(workspace.as_of, workspace.terms_in(issuer.stated_currency).rate, workspace.lag_days)
+
+
+@dataclass(frozen=True, eq=False)
+class Fitted:
+    """`origin` names the line and its files. `lacking` says why market values give no implied assets."""
+
+    history: History
+    basis: Basis
+    origin: str
+    derivation: Derivation | None = None
+    lacking: str = ""
 
 
 def data_inputs(issuer: Issuer) -> Issuer:
@@ -37,179 +62,128 @@ def data_inputs(issuer: Issuer) -> Issuer:
     return issuer.model_copy(update={"fit": _NO_FIT, "bond": _NO_BOND, "comments": ""})
 
 
-@memo(8)
-def _history(source: Source, choices: ImportChoices, treatment: Treatment) -> History:
-    return build_history(read_series(source, choices, treatment.kind in RETURNS), treatment)
+def _origin(evidence: Evidence, item: Item) -> str:
+    parts = evidence.giving(item)
+    if not parts:
+        return "the typed figures"
+    others = len(parts) - 1 + (item in evidence.typed)
+    return f"'{parts[-1].reading.lines[item].label}' in {parts[-1].file.title}" + " and elsewhere" * bool(others)
 
 
-def file_history(issuer: Issuer) -> History:
-    if issuer.source is None:
-        raise MissingInput("Open a file with the issuer's history, or drop one on the window.")
-    return _history(issuer.source, issuer.choices, issuer.treatment)
-
-
-def _sheet_for(source: Source, role: headers.Role) -> str | None:
-    return next((sheet for sheet in sheets_of(source) if headers.match(sheet, role)), None)
-
-
-def debt_form(issuer: Issuer) -> str | None:
-    """The chosen form of the default point, or the one that the balance-sheet file offers."""
-    market, source = issuer.market, issuer.market.source or issuer.source
-    if market.debt_form or source is None:
-        return market.debt_form
-    for form, roles in _ROLES.items():
-        if all(_sheet_for(source, role) for role in roles):
-            return form
-    try:
-        table = table_of(source, market.choices if market.source else issuer.choices)
-    except (Ambiguity, NoHistory):
-        return "liabilities" if market.source else None
-    found = (
-        form for form, roles in _ROLES.items() if all(table.with_role(r, list(table.value_columns)) for r in roles)
+def _series(issuer: Issuer, evidence: Evidence, item: Item, values: Dated) -> Series:
+    parts, given = evidence.giving(*(PRICES if item in PRICES else (item,))), ~np.isnan(values.values)
+    debts = evidence.statements.series("total_liabilities") if item == "total_assets" else None
+    liabilities = None
+    if debts and len(debts.dates):
+        liabilities = debts.values[np.searchsorted(debts.dates, values.dates[given])]
+    label = next((part.reading.lines[item].label for part in evidence.giving(item)[::-1]), ITEMS[item])
+    own = [finding for part in parts for finding in part.reading.findings]
+    others = [
+        replace(finding, message=f"{part.file.title}: {finding.message}", dates=finding.dates[:0])
+        for part in evidence.parts
+        for finding in part.reading.findings
+        if finding.serious and part not in parts
+    ]
+    return Series(
+        values.dates[given],
+        values.values[given],
+        liabilities,
+        values.dates[~given],
+        all(part.reading.dated for part in parts),
+        any(part.reading.in_percent for part in parts),
+        _KINDS.get(item, "rate"),
+        issuer.stated_currency,
+        None,
+        ImportChoices.model_construct(column=label),
+        (*evidence.doubts(issuer.stated_currency), *own, *others),
     )
-    return next(found, "liabilities" if market.source else None)
 
 
-def _balance_series(issuer: Issuer, role: headers.Role, second: bool = False, name: str | None = None) -> Series:
-    """One line of the balance sheet: the issuer's own column of a wide table, or the column named for the role.
-
-    `name` picks the column outright.
-    """
-    market, own = issuer.market, file_history(issuer).series
-    source = market.source or issuer.source
-    assert source is not None
-    sheet, column = (
-        (market.second_sheet, market.second_column) if second else (market.choices.sheet, market.choices.column)
-    )
-    sheet = sheet or _sheet_for(source, role) or market.choices.sheet or (None if market.source else own.choices.sheet)
-    choices = market.choices.but(sheet=sheet, column=None, liabilities_column=NO_COLUMN, equity_column=NO_COLUMN)
-    table = table_of(source, choices)
-    if table.issuer_column and not choices.issuer:
-        choices = choices.but(issuer=own.choices.issuer or issuer.name)
-    column = name or column
-    if column is None:
-        columns = list(table.value_columns)
-        same_table = not market.source and sheet == own.choices.sheet
-        named = [] if same_table else [c for c in columns if {own.choices.column, issuer.name} & {c.name, *c.labels}]
-        found = table.with_role(role, named or columns) or named or ([] if same_table else columns)
-        if len(found) != 1:
-            what = role.replace("_", "-") + (" debt" if role.endswith("term") else "")
-            raise InputError(f"Say which column of {source.name} holds the {what}.", "column")
-        column = found[0].name
-    return read_series(source, choices.but(column=column))
-
-
-@memo(4)
-def balance_lines(issuer: Issuer) -> list[tuple[Series, float]]:
-    """The one or two series that make the default point, each with its unit."""
-    market, history, lines = issuer.market, file_history(issuer), []
-    for position, role in enumerate(_ROLES.get(debt_form(issuer) or "", ())):
-        try:
-            series = _balance_series(issuer, role, second=bool(position))
-        except InputError as error:
-            field = error.option if isinstance(error, Ambiguity) else next(iter(error.field), "sheet")
-            where = (
-                ("market", f"second_{field}")
-                if position and field in ("sheet", "column")
-                else ("market", "choices", field)
+def _history(issuer: Issuer, series: Series, known_by: datetime.date, years_back: bool = False) -> History:
+    """Up to the valuation date, unless the issuer's own range says otherwise."""
+    treatment = Treatment(**dict(issuer.sampling))
+    if series.dated and treatment.end is None and series.dates[-1] > np.datetime64(known_by):
+        if series.dates[0] > np.datetime64(known_by):
+            raise InputError(
+                f"Its history begins on {series.dates[0]}, and none of it was known on the valuation date. Choose a "
+                "later one.",
+                "valuation_date",
             )
-            raise InputError(f"In the balance sheets: {error.reason}", *where) from None
-        shared_unit = history.unit if not market.source and history.kind == "market_value" else 1.0
-        lines.append((series, market.unit or series.unit or shared_unit))
-    return lines
+        treatment = treatment.but(end=known_by)
+    start = min(series.dates[-1], np.datetime64(treatment.end or series.dates[-1])) - _FIVE_YEARS
+    if years_back and treatment.start is None and series.dates[0] < start and not treatment.resample:
+        recent = series.dates[series.dates >= start]
+        treatment = treatment.but(start=start.item()) if frequency_of(recent) == "daily" else treatment
+    return build_history(series, treatment)
 
 
-def debts_of(issuer: Issuer) -> Dated:
-    """The default points in whole currency units, by balance-sheet date."""
-    form, own_dates = debt_form(issuer), file_history(issuer).series.dates
-    if form is None:
-        raise MissingInput("It has no liabilities yet. Give them in the Data tab, under Assets from market value.")
-    if form == "typed":
-        if issuer.market.debt is None:
-            raise MissingInput("Type the amount of the default point in the Data tab.", "debt")
-        dates = np.append(own_dates[0] - np.arange(MAX_LAG_DAYS, 0, -1), own_dates)  # it holds on every date
-        return Dated(dates, np.full(len(dates), issuer.market.debt))
-    first, *second = (Dated(series.dates, series.values * unit) for series, unit in balance_lines(issuer))
-    return combined(first, second[0], -1 if form == "assets_less_equity" else 0.5) if second else first
+def _market(issuer: Issuer, valuation: Valuation, implied: bool) -> Fitted:
+    evidence, share = evidence_of(issuer), share_of(issuer)
+    values = share.levels if share.holding is None else Dated(share.levels.dates, share.holding)
+    history = _history(issuer, _series(issuer, evidence, share.item, values), valuation.day, implied)
+    if not implied:
+        return Fitted(history, "market", _origin(evidence, share.item))
+    debts, market = debts_of(issuer, share.levels.dates), market_values(issuer, share, valuation.lag_days)
+    equity = market.values[np.searchsorted(market.dates, history.dates)]
+    doubts = share_doubts(issuer, share, history.dates, valuation.lag_days)
+    history = replace(history, findings=(*history.findings, *doubts))
+    derivation = derive_assets(
+        issuer.name, history, equity, debts, valuation.rate, valuation.lag_days, issuer.market.hold_first
+    )
+    return Fitted(derivation.history, "implied", _origin(evidence, share.item), derivation)
 
 
-def share_counts(issuer: Issuer) -> tuple[Series, float] | None:
-    """The column of shares beside the prices or in the balance sheets, with the unit that its own header states."""
-    market = issuer.market
-    if not (market.shares_column and issuer.source):
-        return None
-    try:
-        counts = read_series(issuer.source, issuer.choices.but(column=market.shares_column))
-    except NotInTable:
-        if market.source is None:
-            raise
-        counts = _balance_series(issuer, "liabilities", name=market.shares_column)
-    return counts, market.shares_unit or header_unit(market.shares_column) or 1.0
+def _plain(issuer: Issuer, valuation: Valuation, basis: Basis) -> Fitted:
+    evidence = evidence_of(issuer)
+    item = next((item for item in (("total_assets",) if basis == "book" else _GIVEN) if evidence.has(item)), None)
+    if item is None:
+        what = "total assets" if basis == "book" else "returns"
+        raise MissingInput(f"The issuer has no {what}. Add its balance sheets or share prices, or type them.", "basis")
+    known_by = valuation.day - datetime.timedelta(valuation.lag_days * (basis == "book"))
+    history = _history(issuer, _series(issuer, evidence, item, evidence.series(item)), known_by)
+    return Fitted(history, basis, _origin(evidence, item))
 
 
-def market_values(issuer: Issuer, dates: Dates, values: Array) -> Array:
-    """The history's values as market values of equity, in whole currency units."""
-    history, market = file_history(issuer), issuer.market
-    if history.kind == "market_value":
-        return values * history.unit
-    if shares := share_counts(issuer):
-        counts, unit = shares
-        latest = np.searchsorted(counts.dates, dates, side="right") - 1
-        return values * history.unit * np.where(latest >= 0, counts.values[latest], np.nan) * unit
-    if market.shares is None:
-        raise MissingInput(
-            "A share price needs the number of shares. Give it in the Data tab, under Assets from market value.",
-            "shares",
+@memo(6)
+def _fitted(issuer: Issuer, valuation: Valuation) -> Fitted:
+    evidence, basis = require_evidence(issuer), issuer.market.basis
+    if basis in ("implied", "market"):
+        return _market(issuer, valuation, basis == "implied")
+    if basis or not evidence.has(*MARKET):
+        return _plain(
+            issuer,
+            valuation,
+            basis or ("given" if evidence.has(*_GIVEN) and not evidence.has("total_assets") else "book"),
         )
-    return values * history.unit * market.shares
+    try:
+        return _market(issuer, valuation, debt_form(issuer) is not None)
+    except InputError as error:
+        if evidence.has("total_assets"):
+            book = _plain(issuer, valuation, "book")
+            message = f"The book assets are fitted, since the market values give no implied assets. {error.reason}"
+            finding = Finding("No implied assets", message, serious=isinstance(error, MissingInput))
+            return replace(book, history=replace(book.history, findings=(finding, *book.history.findings)))
+        if isinstance(error, MissingInput):
+            return replace(_market(issuer, valuation, False), lacking=error.reason)
+        raise
 
 
-def _balance_doubts(issuer: Issuer) -> list[Finding]:
-    lines, currency = [series for series, _ in balance_lines(issuer)], file_history(issuer).currency
-    stated = {series.unit for series in lines}
-    doubts = [doubt for unit in stated for doubt in overruled_unit("the balance sheets", unit, issuer.market.unit)]
-    if currency and (other := next((s.currency for s in lines if s.currency not in (None, currency.upper())), None)):
-        message = f"The balance sheets are in {other}, and the market value in {currency}. Convert one of them first."
-        doubts.append(Finding("Currency", message, serious=True))
-    return doubts
+def fitted_of(issuer: Issuer, workspace: Workspace) -> Fitted:
+    return _fitted(data_inputs(issuer), Valuation.of(issuer, workspace))
+
+
+def history_of(issuer: Issuer, workspace: Workspace) -> History:
+    """The history that the fit and bond tabs use."""
+    fitted = fitted_of(issuer, workspace)
+    if fitted.lacking:
+        raise MissingInput(fitted.lacking)
+    return fitted.history
+
+
+def has_history(issuer: Issuer) -> bool:
+    return bool(issuer.files) or any(row.amount is not None for row in issuer.typed)
 
 
 def unit_doubts(issuer: Issuer) -> list[str]:
     """For results in which the issuer is one of several: units and currencies at odds with its files."""
-    history = file_history(issuer)
-    balance = _balance_doubts(issuer) if history.kind in LISTED_KINDS else []
-    return [f"{issuer.name}: {doubt}" for doubt in (*history.unit_warnings, *(each.message for each in balance))]
-
-
-@memo(4)
-def _derivation(issuer: Issuer, rate: float, lag_days: int) -> Derivation:
-    history, debts = file_history(issuer), debts_of(issuer)
-    equity = market_values(issuer, history.dates, history.values)
-    history = replace(history, findings=(*history.findings, *_balance_doubts(issuer)))
-    return derive_assets(issuer.name, history, equity, debts, rate, lag_days)
-
-
-def derivation_of(issuer: Issuer, watch: WatchInputs) -> Derivation | None:
-    """None unless the series is a market value or price, and liabilities go with it."""
-    if file_history(issuer).kind not in LISTED_KINDS or debt_form(issuer) is None:
-        return None
-    return _derivation(data_inputs(issuer), watch.rate, watch.lag_days)
-
-
-def history_of(issuer: Issuer, watch: WatchInputs) -> History:
-    """The history that the fit and bond tabs use."""
-    derivation = derivation_of(issuer, watch)
-    return derivation.history if derivation else file_history(issuer)
-
-
-def listing_of(issuer: Issuer) -> Listing:
-    history = file_history(issuer)
-    if history.kind not in LISTED_KINDS:
-        raise MissingInput("Its series is not a market value or a share price.")
-    series, treatment = history.series, issuer.treatment
-    dates = np.concatenate([series.dates, series.blank_dates])
-    values = np.append(market_values(issuer, series.dates, series.values), np.full(len(series.blank_dates), np.nan))
-    order = np.argsort(dates, kind="stable")
-    order = order[in_range(dates[order], treatment)]
-    excluded = np.array([exclusion.date for exclusion in treatment.exclusions], dtype="datetime64[D]")
-    return Listing(issuer.name, Dated(dates[order], values[order]), debts_of(issuer), excluded)
+    return [f"{issuer.name}: {doubt.message}" for doubt in evidence_of(issuer).doubts(issuer.stated_currency)]

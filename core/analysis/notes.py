@@ -41,6 +41,10 @@ def _from_bond(row: BasketRow, workspace: Workspace) -> list[dict[str, float]]:
         raise InputError(f"{issuer.name} has no result in the bond tab. {error.reason}", "quote") from None
 
 
+def note_rate(workspace: Workspace) -> float:
+    return workspace.note_terms.rate if workspace.note.rate is None else workspace.note.rate
+
+
 def credit_of(row: BasketRow, workspace: Workspace) -> dict[str, Any]:
     """One row as a case's name. Its errors are located by the table's columns."""
     for column, reason in check_row(row, workspace).items():
@@ -53,7 +57,7 @@ def credit_of(row: BasketRow, workspace: Workspace) -> dict[str, Any]:
     else:
         credit[row.source] = row.quote
     try:
-        curve_of(Name.parse(credit), workspace.note.rate)
+        curve_of(Name.parse(credit), note_rate(workspace))
     except InputError as error:
         raise InputError(error.reason, "quote") from None
     return credit
@@ -73,7 +77,7 @@ def case_of(workspace: Workspace) -> NoteCase:
             raise InputError(f"{row.name or f'Name {position + 1}'}: {error.reason}", *where, *error.field) from None
     terms = {name: getattr(inputs, name) for name in NoteCase.model_fields if name not in ("names", "issuer")}
     names = [{**credit, "rho": row.rho} for credit, row in zip(credits, inputs.names, strict=False)]
-    return NoteCase.parse({**terms, "names": names, "issuer": credits[-1]})
+    return NoteCase.parse({**terms, "rate": note_rate(workspace), "names": names, "issuer": credits[-1]})
 
 
 def input_warnings(workspace: Workspace) -> list[str]:

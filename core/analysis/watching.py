@@ -1,16 +1,15 @@
 """The watchlist of a workspace's listed issuers."""
 
-import datetime
 from dataclasses import dataclass, replace
 
-from core.analysis.histories import data_inputs, listing_of, unit_doubts
+from core.analysis.histories import has_history, unit_doubts
+from core.analysis.listings import listing_of
 from core.common.errors import InputError, MissingInput
-from core.common.memo import memo
 from core.common.progress import checkpoint
 from core.market.listing import Listing
 from core.market.loadings import factor_loadings
 from core.market.watchlist import Implied, Method, SkippedIssuer, WatchlistResult, first_few, imply, rank
-from core.workspace.model import BasketRow, Issuer, Workspace
+from core.workspace.model import BasketRow, Workspace
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,37 +21,27 @@ class Watch:
     result: WatchlistResult
 
 
-@memo(2)
-def _listings(issuers: tuple[Issuer, ...]) -> tuple[dict[int, Listing], tuple[SkippedIssuer, ...], list[str]]:
+def watch_of(workspace: Workspace) -> Watch:
     listings, skipped, names, doubts = {}, [], set[str](), []
-    for issuer in issuers:
+    for issuer in filter(has_history, workspace.issuers):
         checkpoint()
         name = f"{issuer.name} ({issuer.key})" if issuer.name in names else issuer.name
         names.add(name)
         try:
-            listings[issuer.key] = replace(listing_of(issuer), name=name)
+            rate = workspace.terms_in(issuer.stated_currency).rate
+            listings[issuer.key] = replace(listing_of(issuer, workspace.lag_days), name=name, rate=rate)
             doubts += unit_doubts(issuer)
         except InputError as error:
             skipped.append(SkippedIssuer(name, error.reason))
-    return listings, tuple(skipped), first_few(doubts)
-
-
-def watch_of(workspace: Workspace) -> Watch:
-    listings, skipped, doubts = _listings(tuple(data_inputs(issuer) for issuer in workspace.issuers if issuer.source))
     if not listings:
         cause = f" {skipped[0].name}: {skipped[0].reason}" if skipped else ""
         raise MissingInput(
             f"The watchlist needs issuers with a market value and liabilities, from the Data tab.{cause}"
         )
-    inputs = workspace.watch
-    as_of: datetime.date = inputs.as_of or max(listing.market.dates[-1] for listing in listings.values()).item()
-    if not 1800 <= as_of.year <= 9000:
-        raise InputError("The date must lie between the years 1800 and 9000.", "as_of")
-    method = Method(inputs.rate, inputs.window, inputs.lag_days)
-    result = rank(list(listings.values()), as_of, method)
-    return Watch(
-        listings, method, replace(result, skipped=(*result.skipped, *skipped), warnings=(*doubts, *result.warnings))
-    )
+    method = Method(workspace.terms.rate, workspace.watch.window, workspace.lag_days)
+    result = rank(list(listings.values()), workspace.as_of, method)
+    warnings = (*first_few(doubts), *result.warnings)
+    return Watch(listings, method, replace(result, skipped=(*result.skipped, *skipped), warnings=warnings))
 
 
 def basket_rows(workspace: Workspace) -> tuple[BasketRow, ...]:

@@ -37,7 +37,7 @@ def _tour() -> dict[str, Any]:
     }
     issuer = {
         "name": "Harbour Freight Lines (simulated)",
-        "source": _source("tour_simulated_total_assets.csv"),
+        "files": [{"source": _source("tour_simulated_total_assets.csv")}],
         "bond": bond,
     }
     names = [
@@ -53,7 +53,7 @@ def _tour() -> dict[str, Any]:
         "maturity": 4.0,
         "coupons_per_year": 4,
     }
-    return {"issuers": [{**issuer, "comments": _SIMULATED}], "note": note}
+    return {"issuers": [{**issuer, "comments": _SIMULATED}], "note": note, "lag_days": 0}
 
 
 def _variance_gamma_paper() -> dict[str, Any]:
@@ -66,7 +66,7 @@ def _variance_gamma_paper() -> dict[str, Any]:
         "theta": 0.00071,
     }
     common = {
-        "treatment": {"currency": "IDR"},
+        "currency": "IDR",
         "fit": {"parameters": "typed", "typed": typed},
         "comments": "The inputs of Hoyyi, Abdurakhman and Rosadi (2024), with their printed coupons. The paper's own "
         "probabilities are densities of the one-month law; the manual's validation page explains the difference.",
@@ -108,7 +108,7 @@ def _gram_charlier_paper() -> dict[str, Any]:
     }
     issuer = {
         "name": "Bank BTPN",
-        "treatment": {"currency": "IDR"},
+        "currency": "IDR",
         "fit": {"parameters": "typed", "typed": typed, "moment_scaling": "none"},
         "bond": {
             **bond,
@@ -137,7 +137,7 @@ def _watchlist() -> dict[str, Any]:
 
     source = _source("watchlist_simulated_market_values.csv")
     issuers = [
-        {"key": key, "name": name, "source": source, "choices": {"issuer": name}, "comments": _SIMULATED}
+        {"key": key, "name": name, "files": [{"source": source, "choices": {"issuer": name}}], "comments": _SIMULATED}
         for key, name in enumerate(LISTED, start=1)
     ]
     return {"issuers": issuers}
@@ -165,7 +165,8 @@ EXAMPLES: dict[str, tuple[str, str, str, Callable[[], dict[str, Any]]]] = {
 
 def example(name: str) -> "Workspace":
     from core.workspace.model import Workspace
+    from core.workspace.readings import settled
 
     if name not in EXAMPLES:
         raise InputError(f"There is no example '{name}'. Choose among {', '.join(EXAMPLES)}.")
-    return Workspace.parse({"created": datetime.date(2025, 12, 31), **EXAMPLES[name][3]()})
+    return settled(Workspace.parse({"created": datetime.date(2025, 12, 31), **EXAMPLES[name][3]()}))

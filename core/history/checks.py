@@ -19,7 +19,7 @@ def overruled_unit(what: str, stated: float | None, given: float | None) -> list
     if stated is None or given is None or stated == given:
         return []
     message = (
-        f"The file gives {what} in {unit_name(stated)}, but their unit is set to {unit_name(given)}. If the file is "
+        f"{what} gives its amounts in {unit_name(stated)}, but their unit is set to {unit_name(given)}. If the file is "
         "right, change the unit in the Data tab."
     )
     return [Finding("Units", message, serious=True)]
@@ -42,13 +42,17 @@ def stale_runs(dates: Dates, values: Array, daily: bool) -> list[Finding]:
     ]
 
 
+def split_ratio(log_change: float, tolerance: float) -> float | None:
+    """The usual ratio of a split that the change comes close to, if any."""
+    return next((split for split in _SPLITS if abs(abs(log_change) - math.log(split)) < tolerance), None)
+
+
 def _cause(log_return: float, kind: SeriesKind) -> str:
     size = abs(log_return)
     for factor in (100, 1e3, 1e6, 1e9):
         if abs(size - math.log(factor)) < 0.35:
             return f"a change of unit by {factor:,.0f}"
-    ratio = min(_SPLITS, key=lambda split: abs(size - math.log(split)))
-    if kind == "share_price" and abs(size - math.log(ratio)) < 0.06:
+    if kind == "share_price" and (ratio := split_ratio(log_return, 0.06)):
         return f"a {ratio:g}-for-1 split" if log_return < 0 else f"a 1-for-{ratio:g} reverse split"
     if kind == "assets":
         return "a merger or restatement" if log_return > 0 else "a disposal or restatement"

@@ -15,9 +15,9 @@ from core.history.frequency import (
     period_numbers,
     usual_periods_per_year,
 )
-from core.history.treatment import Frequency, LowerFrequency, Treatment
+from core.history.treatment import Frequency, LowerFrequency, Sampling, Treatment
 from core.importing.choices import LEVELS, RETURNS, SeriesKind
-from core.importing.series import Finding, Series
+from core.importing.series import UNTOLD, Finding, Series
 from core.numerics.arrays import Array, Dates, Indices, Mask
 
 FEW_OBSERVATIONS = 20
@@ -26,7 +26,7 @@ ASSUMED_PERIODS_PER_YEAR = 12.0
 
 @dataclass(frozen=True)
 class Balance:
-    """The latest observation in whole currency units, with the liabilities of the same date."""
+    """The latest observation, with the liabilities of the same date."""
 
     date: datetime.date
     value: float
@@ -40,7 +40,6 @@ class History:
     series: Series
     kind: SeriesKind
     currency: str
-    unit: float
     dates: Dates
     values: Array
     steps: Array
@@ -104,7 +103,7 @@ def _days(dates: Dates) -> str:
     return listed([str(day) for day in dates[:4]] + [""] * max(len(dates) - 4, 0), 4)
 
 
-def in_range(dates: Dates, treatment: Treatment) -> Mask:
+def in_range(dates: Dates, treatment: Sampling) -> Mask:
     """For dates in order."""
     return (dates >= np.datetime64(treatment.start or dates[0])) & (dates <= np.datetime64(treatment.end or dates[-1]))
 
@@ -164,22 +163,18 @@ def build_history(series: Series, treatment: Treatment) -> History:
     findings = list(series.findings)
     kind = treatment.kind or series.kind or "assets"
     if not (treatment.kind or series.kind):
-        message = "The header does not say what the series is, so it is taken for total assets. If it is not, say so."
-        findings.append(Finding("Kind of series", message, serious=True))
+        findings.append(UNTOLD)
     if kind == "rate":
         message = "The values are rates, not levels: they have no log returns, and no model is fitted to them."
         findings.append(Finding("Not a level", message, serious=True))
     kept = _positive(series, findings) if kind in LEVELS else np.arange(len(series.values))
     if series.dated:
         kept = _within_range(series, kept, treatment, findings)
-    unit = treatment.unit or series.unit or 1.0
-    if kind in LEVELS and not any(finding.kind == "Unit" for finding in findings):  # that one asks for a unit
-        findings += checks.overruled_unit("the values", series.unit, treatment.unit)
     debts = np.nan if series.liabilities is None else series.liabilities[kept[-1]]
     latest = Balance(
         series.dates[kept[-1]].item(),
-        float(series.values[kept[-1]]) * unit,
-        float(debts) * unit if debts >= 0 else None,
+        float(series.values[kept[-1]]),
+        float(debts) if debts >= 0 else None,
     )
 
     dates, values, frequency = series.dates[kept], series.values[kept], frequency_of(series.dates[kept])
@@ -225,10 +220,17 @@ def build_history(series: Series, treatment: Treatment) -> History:
             "there is one."
         )
         findings.append(Finding("Few observations", message, serious=True))
-    currency = (series.currency or "") if treatment.currency is None else treatment.currency
-    if currency and series.currency and currency.upper() != series.currency:
-        message = f"The file is in {series.currency}, but the amounts are labelled {currency}. Nothing is converted."
-        findings.append(Finding("Currency", message, serious=True))
     return History(
-        series, kind, currency, unit, dates, values, steps, used, gaps, frequency, periods, latest, tuple(findings)
+        series,
+        kind,
+        series.currency or "",
+        dates,
+        values,
+        steps,
+        used,
+        gaps,
+        frequency,
+        periods,
+        latest,
+        tuple(findings),
     )

@@ -24,20 +24,9 @@ class Exclusion(Case):
     reason: str
 
 
-class Treatment(Case):
-    """A field left at None follows the file."""
+class Sampling(Case):
+    """Which observations count. A field left at None follows the file."""
 
-    kind: (
-        Annotated[
-            SeriesKind,
-            described("Series", "What the values are. Only total assets flow to the bond tab.", choices=SERIES_KINDS),
-        ]
-        | None
-    ) = None
-    currency: (
-        Annotated[str, described("Currency", "Shown beside amounts; nothing is converted.", max_length=12)] | None
-    ) = None
-    unit: AmountUnit | None = None
     start: Annotated[datetime.date, described("From", "Leave out everything before this day.")] | None = None
     end: Annotated[datetime.date, described("To", "Leave out everything after this day.")] | None = None
     resample: (
@@ -54,3 +43,9 @@ class Treatment(Case):
         | None
     ) = None
     exclusions: tuple[Exclusion, ...] = ()
+
+
+class Treatment(Sampling):
+    """With what the series is."""
+
+    kind: Annotated[SeriesKind, described("Series", "What the values are.", choices=SERIES_KINDS)] | None = None

@@ -1,5 +1,7 @@
 """One series out of a table. Every row that is left out or merged is listed."""
 
+import re
+
 import numpy as np
 
 from core.common.errors import Ambiguity, Answer, InputError
@@ -13,13 +15,15 @@ from core.importing.shapes import trimmed
 from core.importing.table import NotInTable, Numbers, Table
 from core.numerics.arrays import Array, Dates, Indices, Mask
 
+_TRAILING = re.compile("(?i)[tl]tm")
+
 
 def candidate_columns(table: Table, choices: ImportChoices, by_label: bool, returns: bool = False) -> list[Column]:
     """The columns that the choices could mean. `by_label`: the issuer is a header, not a value in a column."""
     columns = table.named(choices.column, "column") if choices.column else list(table.value_columns)
     if choices.issuer and by_label:
-        own = table.named(choices.issuer, "issuer")
-        columns = [column for column in columns if column in own]
+        own = {column.index for column in table.named(choices.issuer, "issuer")}
+        columns = [column for column in columns if column.index in own]
         if not columns:
             raise NotInTable(f"'{choices.issuer}' has no column '{choices.column}'. Choose another.", "column")
     if choices.column:
@@ -28,7 +32,7 @@ def candidate_columns(table: Table, choices: ImportChoices, by_label: bool, retu
     return next(filter(None, (table.with_role(role, columns) for role in roles)), columns)
 
 
-def _only(table: Table, columns: list[Column]) -> Column:
+def only_column(table: Table, columns: list[Column]) -> Column:
     if len(columns) == 1:
         return columns[0]
     rows = np.flatnonzero(~np.isnat(table.date_column.dates))[:50]
@@ -71,6 +75,10 @@ def _usable(table: Table, column: Column, numbers: Numbers, rows: Indices, findi
     dates = table.date_column.dates
     dated, filled = ~np.isnat(dates[rows]), ~np.isnan(numbers.values[rows])
     usable, undated, unreadable = rows[dated & filled], rows[~dated & filled], rows[dated & numbers.unreadable[rows]]
+    if len(undated):  # a column of the latest twelve months only repeats the dated ones
+        undated = undated[
+            [not _TRAILING.fullmatch(trimmed(c)) for c in table.cells[undated, table.layout.date_column or 0]]
+        ]
     if len(undated):
         cells = _quoted(table, undated, table.layout.date_column or 0)
         if len(undated) > 3 + len(usable) / 4:
@@ -149,19 +157,38 @@ def unsigned_prices(column: Column, values: Array) -> Array:
     return np.abs(values) if column.name.lower() == "prc" else values
 
 
-def extract(table: Table, choices: ImportChoices, file_name: str, returns: bool = False) -> Series:
-    """The series that the choices pick from the table."""
-    own, findings = table.issuer_rows(choices.issuer), list[Finding]()
-    column = _only(table, candidate_columns(table, choices, by_label=own is None, returns=returns))
-    table = table.dating(column)
-    layout = table.layout
-    dates, numbers = table.settled_dates(), table.numbers(column)
+def _rows(table: Table, column: Column, choices: ImportChoices, findings: list[Finding]) -> tuple[Indices, Indices]:
+    """The rows that belong to the series, and those of them that give it a value, in date order."""
+    own, dates, numbers = table.issuer_rows(choices.issuer), table.settled_dates(), table.numbers(column)
     rows = own[2] if own else _until_next_table(table, column, numbers, findings)
     if own and len(stray := np.flatnonzero(np.isnat(dates) & ~np.isnan(numbers.values))):
         rows = np.union1d(rows, stray[table.cells[stray, own[0].index] == own[1]])
     usable = _usable(table, column, numbers, rows, findings)
     _check_overflow(table, usable)
-    kept = _one_per_date(table, column, numbers.values, usable, choices.duplicates, findings)
+    return rows, _one_per_date(table, column, numbers.values, usable, choices.duplicates, findings)
+
+
+def further_line(table: Table, column: Column, choices: ImportChoices, findings: list[Finding]) -> tuple[Dates, Array]:
+    """The dates and values of another column than the series' own."""
+    table = table.dating(column)
+    kept, numbers = _rows(table, column, choices, findings)[1], table.numbers(column)
+    findings += [numbers.finding] if numbers.finding else []
+    return table.date_column.dates[kept], unsigned_prices(column, numbers.values[kept])
+
+
+def extract(table: Table, choices: ImportChoices, file_name: str, returns: bool = False) -> Series:
+    """The series that the choices pick from the table."""
+    by_label = table.issuer_rows(choices.issuer) is None
+    return series_in(
+        table, only_column(table, candidate_columns(table, choices, by_label, returns)), choices, file_name
+    )
+
+
+def series_in(table: Table, column: Column, choices: ImportChoices, file_name: str) -> Series:
+    own, findings = table.issuer_rows(choices.issuer), list[Finding]()
+    table = table.dating(column)
+    rows, kept = _rows(table, column, choices, findings)
+    layout, dates, numbers = table.layout, table.date_column.dates, table.numbers(column)
     values = unsigned_prices(column, numbers.values[kept])
     if len(signed := dates[kept][values != numbers.values[kept]]):
         findings.append(Finding("Negative prices", "CRSP's bid-ask averages were read without their sign.", signed))
@@ -191,7 +218,6 @@ def extract(table: Table, choices: ImportChoices, file_name: str, returns: bool 
         "encoding": layout.grid.encoding,
     }
     return Series(
-        name=own[1] if own else meaning.issuer_name(table, column, file_name),
         dates=dates[kept],
         values=values,
         liabilities=debts.values,

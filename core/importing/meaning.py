@@ -23,10 +23,8 @@ _KINDS: dict[headers.Role, SeriesKind] = {
 }
 _BALANCE_SHEET: tuple[headers.Role, ...] = ("liabilities", "equity")
 # Vendors whose files never state their unit: Compustat, CRSP and the FDIC.
-_VENDOR_UNITS = {"at": 1e6, "atq": 1e6, "cshoq": 1e6, "SHROUT": 1e3, "shrout": 1e3, "DlyCap": 1e3, "ASSET": 1e3}
-_DESCRIPTION = re.compile(
-    r"(?i)[ -]+(daily|weekly|monthly|quarterly|annual|historical|history|total assets?|balance sheet|stock price)\b.*"
-)
+_COMPUSTAT = re.compile("(at|lt|[cst]eq|act|lct|dltt|re|che|sale|revt|oiadp|dp|ni|ib|csho|mkvalt)[qy]?")
+_IN_THOUSANDS = ("SHROUT", "shrout", "DlyCap", "ASSET")
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +71,9 @@ def currency_of(table: Table, column: Column, file_name: str) -> str | None:
 
 
 def header_unit(header: str) -> float | None:
-    return headers.unit_in(header) or _VENDOR_UNITS.get(header)
+    return headers.unit_in(header) or (
+        1e3 if header in _IN_THOUSANDS else 1e6 if _COMPUSTAT.fullmatch(header) else None
+    )
 
 
 def unit_of(table: Table, column: Column, file_name: str) -> float | None:
@@ -125,21 +125,3 @@ def liabilities_of(
         return Liabilities(converted(debts), column=debts.name)
     equity = _companion(table, column, choices, "equity", guess=kind == "assets")
     return Liabilities(values - converted(equity), equity_column=equity.name) if equity else Liabilities()
-
-
-def issuer_name(table: Table, column: Column, file_name: str) -> str:
-    """From a name column, else from a header that is not just the name of a quantity, else from the file's name."""
-    if table.sole_issuer and not table.sole_issuer.isdigit():
-        return table.sole_issuer
-    for label in column.labels if len(table.value_columns) > 1 else ():
-        quantity = any(headers.match(label, role) for role in (*_KINDS, *_BALANCE_SHEET))
-        if not quantity and not headers.unit_in(label) and len(label) <= 40:
-            return label
-    return name_in(file_name)
-
-
-def name_in(file_name: str) -> str:
-    """The file's name up to the first word that describes the data: "btpn_quarterly_assets.csv" gives "Btpn"."""
-    words = " ".join(PurePath(file_name).stem.replace("_", " ").split())
-    name = _DESCRIPTION.sub("", words) or "Issuer"
-    return name.title() if name.islower() else name

@@ -86,18 +86,6 @@ def read_series(source: Source, choices: ImportChoices, returns: bool = False) -
     return extract(table_of(source, choices, returns), choices, source.name, returns)
 
 
-def each_issuer(source: Source, choices: ImportChoices) -> dict[str, ImportChoices]:
-    """The choices that read each issuer of a long table, or each column of a wide one."""
-    table = table_of(source, choices)
-    choices = choices.but(sheet=table.layout.grid.sheet)
-    if key := table.issuer_column:
-        return {name: choices.model_copy(update={"issuer": name}) for name in table.groups(key)}
-    columns = issuer_columns(table, choices)
-    return {
-        name: choices.model_copy(update={"column": column.name, "issuer": None}) for name, column in columns.items()
-    }
-
-
 def issuer_columns(table: Table, choices: ImportChoices) -> dict[str, Column]:
     """A wide table's columns, each named by the header cell that sets it apart."""
     columns = candidate_columns(table, choices, by_label=False)

@@ -18,6 +18,13 @@ class Finding:
     serious: bool = False
 
 
+UNTOLD = Finding(
+    "Kind of series",
+    "The header does not say what the series is, so it is taken for total assets. If it is not, say so.",
+    serious=True,
+)
+
+
 @dataclass(frozen=True, eq=False)
 class Series:
     """Values in date order, one to a date. `choices` has every guess filled in.
@@ -26,7 +33,6 @@ class Series:
     `kind`, `currency` and `unit` are what the file suggests; `kind` is None where it gives no hint.
     """
 
-    name: str
     dates: Dates
     values: Array
     liabilities: Array | None

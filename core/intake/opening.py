@@ -1,15 +1,85 @@
-"""Files and pasted cells on their way into a workspace. A file that holds no history never gets there."""
+"""Files and folders as pieces of evidence, one for each issuer of each sheet. A file that holds none is refused."""
 
+import os
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from pathlib import Path
 
 from core.common.errors import InputError
-from core.history.treatment import Treatment
+from core.common.progress import checkpoint, counted
+from core.common.typed_text import editable_curve
 from core.importing.choices import ImportChoices
+from core.importing.contents import contents_of
 from core.importing.layout import NoHistory
-from core.importing.meaning import name_in
-from core.importing.reader import each_issuer, grid_of, read_series
+from core.importing.names import name_in, shown_name
+from core.importing.reader import grid_of, read_series, table_of
 from core.importing.source import Source, read_source
-from core.workspace.model import Issuer
+from core.importing.table import NotInTable
+from core.intake.basket_files import read_basket
+from core.workspace.evidence import EvidenceFile
+from core.workspace.model import Workspace
+from core.workspace.readings import refusal_of, with_reading
+
+MOST_FILES = 5000
+_TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
+
+
+@dataclass(frozen=True)
+class Piece:
+    """A `file`, or a CDS `curve` as text. `stated` are the issuer's names in it, and `hinted` that in its name."""
+
+    title: str
+    stated: tuple[str, ...]
+    hinted: str | None = None
+    file: EvidenceFile | None = None
+    curve: str | None = None
+    one_of_many: bool = False
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return (*self.stated, *filter(None, [self.hinted]))
+
+    def shares_a_sheet(self, other: "Piece") -> bool:
+        same = self.file.is_beside(other.file) if self.file and other.file else self.title == other.title
+        return same and self.stated != other.stated
+
+
+def _tables_under(folder: Path) -> Iterator[Path]:
+    for parent, folders, names in os.walk(folder):
+        checkpoint()
+        folders[:] = sorted(name for name in folders if not name.startswith("."))
+        yield from (Path(parent, n) for n in sorted(names) if n.lower().endswith(_TABLES) and n[0] not in ".~")
+
+
+def files_in(paths: Iterable[Path]) -> dict[Path, str | None]:
+    """Each file, with the name of the folder inside a dropped one that holds it, which may be its issuer's."""
+    found: dict[Path, str | None] = {}
+    for path in paths:
+        is_folder, before = os.path.isdir(path), len(found)  # noqa: PTH112 (it never raises)
+        for file in _tables_under(path) if is_folder else [path]:
+            found[file] = name_in(f"{file.parent.name}.dir") if is_folder else None
+            if len(found) > MOST_FILES:
+                raise InputError(f"That is more than {MOST_FILES:,} files. Choose a smaller folder.")
+        if is_folder and len(found) == before:
+            raise InputError(f"The folder {path.name} holds no CSV, Excel or ODS files. Choose another.")
+    return found
+
+
+def pasted(text: str) -> Source:
+    return Source.of("Pasted cells", text.encode("utf-8", "replace"))
+
+
+def table_source(path: Path) -> Source:
+    """The file, if it holds a table at all."""
+    return _require_table(read_source(path))
+
+
+def _require_table(source: Source) -> Source:
+    try:
+        grid_of(source, ImportChoices())
+    except InputError as error:
+        raise InputError(f"{source.name}: {error.reason}") from None
+    return source
 
 
 def _undated_returns(source: Source) -> bool:
@@ -21,49 +91,48 @@ def _undated_returns(source: Source) -> bool:
     return len(values) >= 8 and -5 < values.min() < 0 < values.max() < 5
 
 
-def _require_table(source: Source) -> Source:
+def _curves(source: Source) -> list[Piece]:
     try:
-        grid_of(source, ImportChoices())
-    except InputError as error:
-        raise InputError(f"{source.name}: {error.reason}") from None
-    return source
-
-
-def table_source(path: Path) -> Source:
-    """The file, if it holds a table at all."""
-    return _require_table(read_source(path))
-
-
-def new_issuer(source: Source) -> Issuer:
-    """An issuer for the file. Questions about it, and cells that an import choice may mend, wait in the Data tab."""
-    issuer = Issuer(name=name_in(source.name)[:200], source=source)
-    _require_table(source)
-    try:
-        return issuer.but(name=read_series(source, issuer.choices).name[:200])
-    except NoHistory as error:
-        if _undated_returns(source):
-            return issuer.but(treatment=Treatment(kind="log_returns"))
-        raise InputError(f"{source.name}: {error.reason}") from None
+        rows = read_basket(source, Workspace())[0]
     except InputError:
-        return issuer
-
-
-def answered(issuer: Issuer, option: str, value: str) -> Issuer:
-    """The issuer with one question about its file settled. An issuer picked from a table takes that name."""
-    changed = issuer.but(choices=issuer.choices.but(**{option: value}))
-    if option in ("issuer", "column") and issuer.source:
-        try:
-            return changed.but(name=read_series(issuer.source, changed.choices).name[:200])
-        except InputError:
-            return changed.but(name=value[:200]) if option == "issuer" else changed
-    return changed
-
-
-def all_issuers(issuer: Issuer, option: str) -> list[Issuer]:
-    """One issuer for each that the issuer's table lists, or for each of its columns."""
-    assert issuer.source is not None
-    found = each_issuer(issuer.source, issuer.choices.but(**{option: None}))
+        return []
+    curves = {r.name: ((5.0, r.quote),) if isinstance(r.quote, float) else r.quote for r in rows if "cds" in r.source}
     return [
-        issuer.model_copy(update={"name": name[:200] or "Issuer", "choices": choices})
-        for name, choices in found.items()
+        Piece(source.name, (name[:200],), curve=editable_curve(curve), one_of_many=len(curves) > 1)
+        for name, curve in curves.items()
+        if name and curve and isinstance(curve, tuple)
     ]
+
+
+def pieces_of(files: list[EvidenceFile], hint: str | None = None) -> list[Piece]:
+    """Of one source. Questions about a file, and cells that a choice may mend, wait in the Data tab."""
+    many, pieces = len({file.choices.issuer for file in files}) > 1, []
+    for file in map(with_reading, counted(files)):
+        assert file.reading
+        stated = file.reading.header.get("names", [shown_name(file.choices.issuer or "")[:200]])
+        hinted = None if many else name_in(file.source.name) or hint
+        pieces.append(Piece(file.title, tuple(filter(None, stated)), hinted, file, one_of_many=many))
+    return [p for p in pieces if not (many and p.file and isinstance(refusal_of(p.file), NotInTable))] or pieces[:1]
+
+
+def opened(
+    source: Source, hint: str | None = None, most: int | None = None, choices: ImportChoices | None = None
+) -> tuple[list[Piece], list[str]]:
+    """The file's pieces, and the names of the sheets that were not used. `most` limits its issuers."""
+    contents = contents_of(_require_table(source), choices or ImportChoices())
+    if most and (count := len({part.issuer for part in contents.parts})) > most:
+        raise InputError(
+            f"{source.name} lists {count:,} issuers, and a workspace holds {most:,}. Use the assess command."
+        )
+    try:
+        table_of(source, contents.parts[0])
+    except NoHistory as error:
+        if curves := _curves(source):
+            return curves, []
+        if not _undated_returns(source):
+            raise InputError(f"{source.name}: {error.reason}") from None
+        return pieces_of([EvidenceFile(source=source, holds="log_returns")], hint), []
+    except InputError:
+        pass
+    files = [EvidenceFile(source=source, choices=part) for part in contents.parts]
+    return pieces_of(files, hint), contents.unused_sheets

@@ -5,11 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from core.common.errors import InputError
-from core.history.checks import jumps
 from core.history.history import Balance, History
 from core.importing.panel import Dated
 from core.importing.series import Finding
-from core.market.listing import OLDEST_BALANCE_SHEET, positive, published, unit_warning
+from core.market.listing import OLDEST_BALANCE_SHEET, carried_equity, positive, published, unit_warning
 from core.market.merton import asset_paths
 from core.numerics.arrays import Array, Dates
 
@@ -25,11 +24,14 @@ class Derivation:
     volatility: float
 
 
-def derive_assets(name: str, history: History, equity: Array, debts: Dated, rate: float, lag_days: int) -> Derivation:
-    """`equity` is the market value at each of the history's dates; it and `debts` are in whole currency units."""
+def derive_assets(
+    name: str, history: History, equity: Array, debts: Dated, rate: float, lag_days: int, hold_first: bool
+) -> Derivation:
+    """The history gives the shareholders' returns, and `equity` the market value at each of its dates."""
     periods, debts = history.require_returns()[1], positive(debts)
     sheet = published(debts, history.dates, lag_days)
-    keep = (sheet >= 0) & (equity > 0)
+    keep = (sheet >= 0) | (hold_first and sheet[-1] >= 0)
+    held = int(np.count_nonzero(keep & (sheet < 0)))
     used = history.used[keep][1:] & (np.diff(np.flatnonzero(keep)) == 1)
     if used.sum() < 8:
         raise InputError(
@@ -37,20 +39,20 @@ def derive_assets(name: str, history: History, equity: Array, debts: Dated, rate
             "market values, or shorten the publication lag.",
             "lag_days",
         )
-    dates, equity, sheet = history.dates[keep], equity[keep], sheet[keep]
-    debt = debts.values[sheet]
-    paths = asset_paths(equity[None], debt[None], used[None], np.array([periods]), rate)
+    dates, equity, sheet = history.dates[keep], equity[keep], np.maximum(sheet[keep], 0)
+    debt, carried = debts.values[sheet], carried_equity(equity, history.values[keep])
+    paths = asset_paths(equity[None], debt[None], used[None], np.array([periods]), rate, carried[None])
     if not paths.converged[0]:
         raise InputError("The asset volatility does not settle. Check that the prices move, and that the units agree.")
-    # The jumps that matter are the market value's: a split moves the price, but not price times shares.
-    findings = [finding for finding in history.findings if not finding.kind.startswith("Jump")]
-    findings += jumps(dates[1:][used], np.diff(np.log(equity))[used], "market_value")
+    findings = list(history.findings)
     if not keep.all():
         message = (
-            f"Left out {(~keep).sum():,} observations before {dates[0]}, or without a published balance sheet or "
-            "share count."
+            f"Left out {(~keep).sum():,} observations before {dates[0]}, when the first balance sheet was published."
         )
         findings.append(Finding("No balance sheet", message))
+    if held:
+        message = f"The first balance sheet, of {debts.dates[0]}, also stands for the {held:,} observations before it."
+        findings.append(Finding("First balance sheet", message))
     if doubt := unit_warning(name, float(np.median(equity)), float(np.median(debt))):
         findings.append(Finding("Units", doubt, serious=True))
     if (age := int((dates[-1] - debts.dates[sheet[-1]]).astype(int))) > OLDEST_BALANCE_SHEET + lag_days:
@@ -58,7 +60,6 @@ def derive_assets(name: str, history: History, equity: Array, debts: Dated, rate
     assets = replace(
         history,
         kind="assets",
-        unit=1.0,
         dates=dates,
         values=paths.assets[0],
         steps=np.append(np.nan, paths.returns[0]),

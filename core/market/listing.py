@@ -21,8 +21,9 @@ class Uncomputable(Exception):
 class Listing:
     """`debts` are default points by balance-sheet date. Returns that end on or span an `excluded` date do not count.
 
-    `holding` is the worth of one holder's stake on each of the market's dates; without it, the market value gives the
-    returns. With `hold_first`, the first balance sheet also stands for the days before its publication.
+    `holding` is the worth of one holder's stake on each of the market's dates; without it, the market value gives
+    the returns. With `hold_first`, the first balance sheet also stands for the days before its publication. `rate` is
+    that of its own currency, where a list has several.
     """
 
     name: str
@@ -31,6 +32,7 @@ class Listing:
     excluded: Dates = field(default_factory=lambda: np.array([], dtype="datetime64[D]"))
     holding: Array | None = None
     hold_first: bool = True
+    rate: float | None = None
 
 
 @dataclass(frozen=True, eq=False)

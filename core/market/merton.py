@@ -93,14 +93,14 @@ def _row_sd(returns: Array, used: Mask) -> Array:
 
 
 def asset_paths(
-    equity: Array, debt: Array, used: Mask, periods_per_year: Array, rate: float, carried: Array | None = None
+    equity: Array, debt: Array, used: Mask, periods_per_year: Array, rate: float | Array, carried: Array | None = None
 ) -> AssetPaths:
     """Guess the volatility, invert every day's equity, re-estimate, and repeat. Rows do not affect each other.
 
     Each return holds the debt at the previous day's value, so that a new balance sheet is not an asset shock.
     It ends at `carried`: what the previous day's shares have become, which a new issue does not change.
     """
-    strike = debt * math.exp(-rate)
+    strike = debt * np.exp(-np.reshape(rate, (-1, 1)))
     log_equity = np.log(equity / strike)
     carried = equity[:, 1:] if carried is None else carried
     changed = (strike[:, 1:] != strike[:, :-1]) | (np.abs(carried / equity[:, 1:] - 1) > 1e-12)

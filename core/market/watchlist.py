@@ -67,14 +67,16 @@ class Implied:
     held: bool
 
 
-def _solve(names: list[str], known: list[Known], method: Method) -> list[Implied | SkippedIssuer]:
+def _solve(listings: list[Listing], known: list[Known], method: Method) -> list[Implied | SkippedIssuer]:
     length = max(len(k.dates) for k in known)
     equity, debt = np.ones((2, len(known), length))
     used, carried = np.zeros((len(known), length - 1), dtype=bool), np.ones((len(known), length - 1))
     for row, k in enumerate(known):  # short histories are padded in front with returns that do not count
         equity[row, -len(k.dates) :], debt[row, -len(k.dates) :], used[row, -len(k.used) :] = k.equity, k.debt, k.used
         carried[row, -len(k.carried) :] = k.carried
-    paths = asset_paths(equity, debt, used, np.array([k.periods_per_year for k in known]), method.rate, carried)
+    names = [listing.name for listing in listings]
+    rates = np.array([method.rate if listing.rate is None else listing.rate for listing in listings])
+    paths = asset_paths(equity, debt, used, np.array([k.periods_per_year for k in known]), rates, carried)
     answers: list[Implied | SkippedIssuer] = []
     for row, (name, k) in enumerate(zip(names, known, strict=True)):
         if not paths.converged[row]:
@@ -85,7 +87,7 @@ def _solve(names: list[str], known: list[Known], method: Method) -> list[Implied
         assets, owed = float(paths.assets[row, -1]), float(k.debt[-1])
         issuer = WatchedIssuer(
             name=name,
-            **vars(implied(assets, float(paths.volatility[row]), owed, method.rate)),
+            **vars(implied(assets, float(paths.volatility[row]), owed, float(rates[row]))),
             leverage=owed / assets,
             market_value=float(k.equity[-1]),
             liabilities=owed,
@@ -110,8 +112,8 @@ def imply(requests: Sequence[tuple[Listing, datetime.date]], method: Method) -> 
             except Uncomputable as reason:
                 answers[position] = SkippedIssuer(listing.name, str(reason))
         if known:
-            names = [requests[position][0].name for position in known]
-            answers.update(zip(known, _solve(names, list(known.values()), method), strict=True))
+            listings = [requests[position][0] for position in known]
+            answers.update(zip(known, _solve(listings, list(known.values()), method), strict=True))
     return [answers[position] for position in range(len(requests))]
 
 

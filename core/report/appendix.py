@@ -5,14 +5,18 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from core.analysis.bonds import setup_of
+from core.analysis.evidence import evidence_of
 from core.analysis.fits import models_of
-from core.analysis.histories import balance_lines, debt_form, file_history, share_counts
+from core.analysis.histories import has_history
+from core.analysis.kinds import kind_of
+from core.analysis.listings import debt_form, shares_scale
+from core.analysis.notes import note_rate
 from core.common.cases import Case, field_spec
 from core.common.errors import InputError
 from core.common.formatting import in_brackets
 from core.common.typed_text import editable_number
 from core.common.version import __version__
-from core.importing.choices import LISTED_KINDS
+from core.importing.items import ITEMS, MARKET
 from core.report.describe import Block, Section, Table
 from core.report.fit import parameter_table
 from core.report.views import Topic
@@ -67,37 +71,35 @@ def _inputs(title: str, lines: list[tuple[str, str]]) -> Table:
     )
 
 
+def _valuation(workspace: Workspace) -> list[tuple[str, str]]:
+    return _lines(workspace.model_copy(update={"valuation_date": workspace.as_of}), ["seed"]) + _lines(workspace.terms)
+
+
 def _data(workspace: Workspace) -> list[Block]:
     issuer = workspace.issuer
-    if issuer.source is None:
-        return [
-            _inputs(
-                "Data",
-                _lines(issuer.market) + _lines(workspace.watch, ["window", "lag_days", "limit"]),
+    if not (has_history(issuer) or issuer.market.equity):
+        return []
+    evidence, listed = evidence_of(issuer), evidence_of(issuer).has(*MARKET)
+    known = {"kind": kind_of(issuer).kind, "currency": issuer.stated_currency}
+    market = issuer.market.model_copy(update={"debt_form": debt_form(issuer)} if listed else {})
+    lines = _lines(issuer.model_copy(update=known), ["name"]) + _valuation(workspace) + _lines(issuer.sampling)
+    blocks: list[Block] = [_inputs("Data", lines + _lines(market, [] if listed else ["hold_first"]))]
+    for part in evidence.parts:
+        read = part.reading
+        lines = [(ITEMS[item], f"{line.label} × {part.scale(item):,.10g}") for item, line in read.lines.items()]
+        if "shares" in read.lines:
+            lines[list(read.lines).index("shares")] = (
+                "Shares",
+                f"{read.lines['shares'].label} × {shares_scale(part, evidence):,.10g}",
             )
-        ]
-    history = file_history(issuer)
-    used: dict[str, object] = {
-        "kind": history.kind,
-        "unit": history.unit,
-        "currency": history.currency,
-        "periods_per_year": history.periods_per_year,
-    }
-    lines = _lines(history.series.choices) + _lines(issuer.treatment.model_copy(update=used))
-    if history.kind in LISTED_KINDS and (form := debt_form(issuer)):
-        shares = share_counts(issuer)
-        used = {"debt_form": form, "shares_unit": shares and shares[1]}
-        lines += _lines(issuer.market.model_copy(update=used), ["unit", "second_sheet", "second_column"])
-        lines += [
-            ("Balance sheet", f"{s.choices.sheet or ''} {s.choices.column} × {unit:,.0f}".strip())
-            for s, unit in balance_lines(issuer)
-        ]
-        lines += _lines(workspace.watch, ["as_of", "window", "limit"])
-    return [_inputs("Data", lines)]
+        blocks.append(_inputs(f"How {part.file.title} was read", lines + _lines(read.choices, ["column"])))
+    if rows := [[row.date, ITEMS[row.item], row.amount] for row in issuer.typed if row.is_complete]:
+        blocks.append(Table.of_rows("Typed figures", ["Date", "Item", ("Amount", "amount")], rows))
+    return blocks
 
 
 def _fit(workspace: Workspace) -> list[Block]:
-    choice, inputs = models_of(workspace.issuer, workspace.watch), workspace.issuer.fit
+    choice, inputs = models_of(workspace.issuer, workspace), workspace.issuer.fit
     periods = ("Periods per year", f"{choice.models[choice.kind].periods_per_year:g}")
     lines = _lines(inputs.but(model=choice.kind)) + (
         _lines(inputs.typed) if inputs.parameters == "typed" else [periods]
@@ -133,7 +135,7 @@ def _note(workspace: Workspace) -> list[Block]:
         rows,
         note="The last row is the note's issuer.",
     )
-    return [_inputs("Note", _lines(workspace.note)), table]
+    return [_inputs("Note", _lines(workspace.note.but(rate=note_rate(workspace)))), table]
 
 
 def appendix(workspace: Workspace, topics: list[Topic]) -> Section:
@@ -143,16 +145,12 @@ def appendix(workspace: Workspace, topics: list[Topic]) -> Section:
         "fit": _fit,
         "bond": _bond,
         "note": _note,
-        "watchlist": lambda w: [_inputs("Watchlist", _lines(w.watch))],
+        "watchlist": lambda w: [_inputs("Watchlist", _valuation(w) + _lines(w.watch))],
     }
     needed = set(topics) | ({"data", "fit"} if "bond" in topics else {"data"} if "fit" in topics else set())
     for topic in (topic for topic in builders if topic in needed):
         with contextlib.suppress(InputError):  # an earlier tab may be empty, with its values typed in a later one
-            blocks += [
-                block
-                for block in builders[topic](workspace)
-                if not isinstance(block, Table) or len(block) > 1 or block.title != "Data"
-            ]
+            blocks += builders[topic](workspace)
     methods = {**_METHODS, "fit": _GIVEN_PARAMETERS.get(workspace.issuer.fit.parameters, "") + _METHODS["fit"]}
     blocks.append(Table.of_rows("Methods", ["Part", "Method"], ((t.capitalize(), methods[t]) for t in topics)))
     relevant = (

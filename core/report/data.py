@@ -1,20 +1,24 @@
 """The Data tab."""
 
+import contextlib
 import math
 
 import numpy as np
 
+from core.analysis.evidence import evidence_of
 from core.analysis.fits import single_date
-from core.analysis.histories import derivation_of, file_history
+from core.analysis.histories import Fitted, fitted_of
+from core.analysis.kinds import kind_warnings
 from core.common.errors import MissingInput
-from core.common.formatting import amount_scale, in_brackets, money, percent, plural
+from core.common.formatting import amount_scale, in_brackets, listed, money, percent, plural
 from core.fitting.sample import describe
 from core.history.history import History
-from core.history.treatment import unit_name
 from core.importing.choices import LEVELS, SERIES_KINDS
+from core.importing.items import AMOUNTS, described_as
 from core.market.derived import Derivation
 from core.market.merton import ImpliedAssets
 from core.report.describe import ALERT, INK, MUTED, Axis, Block, Cell, Chart, Column, Figure, Section, Table, Trace
+from core.report.statements import all_statements, evidence_table, quotes_table
 from core.workspace.model import Workspace
 
 
@@ -27,44 +31,64 @@ def _implied_figures(implied: ImpliedAssets, currency: str) -> tuple[Figure, ...
     )
 
 
-def _shown(workspace: Workspace) -> tuple[History, bool, tuple[str, ...]]:
-    """The history, whether it is derived, and what a derivation still lacks; until then the file's own is shown."""
-    history = file_history(workspace.issuer)
-    try:
-        derivation = derivation_of(workspace.issuer, workspace.watch)
-    except MissingInput as lack:
-        return history, False, (f"The assets cannot be derived yet. {lack.reason}",)
-    return derivation.history if derivation else history, derivation is not None, ()
+def _figures(fitted: Fitted, currency: str) -> list[Figure]:
+    history, derived = fitted.history, fitted.derivation
+    latest, returns, dated = history.latest, history.returns, history.series.dated
+
+    def amount(label: str, value: float, note: str) -> Figure:
+        return Figure(label, value, "amount", note, money(value, currency))
+
+    figures = [Figure("Observations", len(history.dates), "count", history.frequency if dated else "undated")]
+    if derived:
+        figures = [amount("Market value", float(derived.equity[-1]), f"on {latest.date}")]
+    if history.kind in LEVELS:
+        figures.append(amount(_title(fitted), latest.value, f"on {latest.date}"))
+    if latest.liabilities is not None and history.kind == "assets":
+        share = f"{percent(latest.liabilities / latest.value, 1)} of the assets"
+        figures.append(amount("Default point" if derived else "Liabilities", latest.liabilities, share))
+    if len(returns) > 1 and history.periods_per_year:
+        volatility = float(returns.std(ddof=1)) * math.sqrt(history.periods_per_year)
+        figures.append(Figure("Volatility", volatility, "percent", f"per year, from {plural(len(returns), 'return')}"))
+    return figures
+
+
+def _title(fitted: Fitted) -> str:
+    return "Implied assets" if fitted.derivation else SERIES_KINDS[fitted.history.kind]
+
+
+def _without_a_history(workspace: Workspace, lack: MissingInput) -> Section:
+    issuer = workspace.issuer
+    evidence = evidence_of(issuer)
+    items = {*evidence.typed, *(item for part in evidence.parts for item in part.reading.lines)}
+    if not (held := described_as(items | {"cds_5y"} if issuer.cds else items) if items or issuer.cds else []):
+        raise lack
+    return Section("Data", summary=f"{issuer.name} has {listed(held)}.", warnings=(lack.reason,) if items else ())
 
 
 def headline(workspace: Workspace) -> Section:
     issuer = workspace.issuer
-    if implied := single_date(issuer, workspace.watch):
+    if implied := single_date(issuer, workspace):
         summary = (
             "Equity is taken as a one-year call on the assets. These assets and this volatility flow to the bond tab."
         )
-        return Section("Data", figures=_implied_figures(implied, issuer.treatment.currency or ""), summary=summary)
-    history, derived, lacking = _shown(workspace)
-    name = "Implied assets" if derived else SERIES_KINDS[history.kind]
-    latest, returns, dated = history.latest, history.returns, history.series.dated
-    figures = [Figure("Observations", len(history.dates), "count", history.frequency if dated else "undated")]
-    if history.kind in LEVELS:
-        figures.append(Figure(name, latest.value, "amount", f"on {latest.date}", money(latest.value, history.currency)))
-    if latest.liabilities is not None and history.kind == "assets":
-        share = f"{percent(latest.liabilities / latest.value, 1)} of the assets"
-        figures.append(
-            Figure("Liabilities", latest.liabilities, "amount", share, money(latest.liabilities, history.currency))
-        )
-    if len(returns) > 1 and history.periods_per_year:
-        volatility = float(returns.std(ddof=1)) * math.sqrt(history.periods_per_year)
-        figures.append(Figure("Volatility", volatility, "percent", f"per year, from {plural(len(returns), 'return')}"))
-    span = f" from {history.dates[0]} to {history.dates[-1]}" if dated else ""
-    unit = file_history(issuer).unit
-    read = f"'{history.series.choices.column}'" + (f", in {unit_name(unit)}" if unit != 1 else "")
-    summary = f"{name} of {issuer.name}{span}, {'derived' if derived else 'read'} from {read}."
-    if file_history(issuer).kind in ("assets", "market_value") and unit == 1 and not issuer.treatment.unit:
-        summary += " The file states no unit: if it is in thousands or millions, say so."
-    return Section("Data", figures=tuple(figures), summary=summary, warnings=(*lacking, *history.warnings))
+        return Section("Data", figures=_implied_figures(implied, issuer.stated_currency), summary=summary)
+    try:
+        fitted = fitted_of(issuer, workspace)
+    except MissingInput as lack:
+        return _without_a_history(workspace, lack)
+    history, evidence = fitted.history, evidence_of(issuer)
+    span = f" from {history.dates[0]} to {history.dates[-1]}" if history.series.dated and len(history.dates) > 1 else ""
+    summary = (
+        f"{_title(fitted)} of {issuer.name}{span}, {'derived' if fitted.derivation else 'read'} from {fitted.origin}."
+    )
+    if silent := [
+        p.file.title for p in evidence.giving(*AMOUNTS) if p.unit == 1 and not (p.file.unit or p.reading.unit)
+    ]:
+        summary += f" No unit is stated in {listed(silent, 2)}: if it is in thousands or millions, say so."
+    lacking = [f"The assets cannot be derived yet. {fitted.lacking}"] * bool(fitted.lacking)
+    of_the_fit = {finding.message for finding in history.findings if finding.kind == "Few observations"}
+    warnings = (*lacking, *kind_warnings(issuer), *(each for each in history.warnings if each not in of_the_fit))
+    return Section("Data", figures=tuple(_figures(fitted, issuer.stated_currency)), summary=summary, warnings=warnings)
 
 
 def _time_axis(history: History) -> tuple[Axis, np.ndarray]:
@@ -77,10 +101,8 @@ def _time_axis(history: History) -> tuple[Axis, np.ndarray]:
 
 def _level_chart(history: History, title: str) -> Chart:
     axis, x = _time_axis(history)
-    scale, unit = (
-        amount_scale(history.values.max() * history.unit, history.currency) if history.kind in LEVELS else (1.0, "")
-    )
-    y = history.values * history.unit / scale
+    scale, unit = amount_scale(history.values.max(), history.currency) if history.kind in LEVELS else (1.0, "")
+    y = history.values / scale
     traces = [Trace("", x, y)]
     kinds = list(dict.fromkeys(finding.kind for finding in history.findings if len(finding.dates)))
     for position, kind in enumerate(kinds):
@@ -136,37 +158,43 @@ def findings_table(history: History) -> Table:
     )
 
 
-def overview(workspace: Workspace) -> Section:
-    if single_date(workspace.issuer, workspace.watch):
-        return Section("History", ("One date has no history to chart. Open a file to fit distributions.",))
-    history, derived, _ = _shown(workspace)
-    blocks: list[Block] = []
-    if history.kind in (*LEVELS, "rate"):
-        title = "Implied assets" if derived else SERIES_KINDS[history.kind] if history.kind in LEVELS else "Value"
-        blocks.append(_level_chart(history, title))
+def _history_blocks(fitted: Fitted) -> list[Block]:
+    history, blocks = fitted.history, list[Block]()
+    if history.kind in (*LEVELS, "rate") and len(history.dates) > 1:
+        blocks.append(_level_chart(history, _title(fitted) if history.kind in LEVELS else "Value"))
     if len(history.returns) > 1:
         blocks += [_return_chart(history), statistics_table(history)]
-    blocks.append(
-        findings_table(history) if history.findings else "No gaps, repeats, stale values or jumps were found."
-    )
-    return Section("History", tuple(blocks))
+    clean = "No gaps, repeats, stale values or jumps were found."
+    return [*blocks, findings_table(history) if history.findings else clean]
+
+
+def overview(workspace: Workspace) -> Section:
+    if single_date(workspace.issuer, workspace):
+        return Section("History", ("One date has no history to chart. Open a file to fit distributions.",))
+    blocks: list[Block] = []
+    with contextlib.suppress(MissingInput):  # the headline says what is missing
+        blocks = _history_blocks(fitted_of(workspace.issuer, workspace))
+    return Section("History", (*blocks, *filter(None, [evidence_table(workspace.issuer), quotes_table(workspace)])))
 
 
 def observations(workspace: Workspace) -> Section:
-    history = _shown(workspace)[0]
+    fitted = fitted_of(workspace.issuer, workspace)
+    history, derived = fitted.history, fitted.derivation
     status = np.full(len(history.dates), "", dtype=object)
     status[~history.used & ~np.isnan(history.steps)] = "Excluded"
     status[history.gaps] = "Not one period"
-    size = "" if history.unit == 1 else unit_name(history.unit)
-    unit = in_brackets(f"{history.currency} {size}".strip()) if history.kind in LEVELS else ""
+    unit = in_brackets(history.currency) if history.kind in LEVELS else ""
     axis, x = _time_axis(history)
+    behind = {"Market value": derived.equity, "Default point": derived.debt} if derived else {}
     columns = (
         Column(axis.label, x, axis.style),
-        Column("Value" + unit, history.values, "amount" if history.kind in LEVELS else "number"),
+        *(Column(title + unit, values, "amount") for title, values in behind.items()),
+        Column(_title(fitted) + unit, history.values, "amount" if history.kind in LEVELS else "number"),
         Column("Log return", history.steps, "rate"),
         Column("Left out", status),
     )
-    return Section("Observations", (Table("Observations", columns, keys=history.dates),))
+    table = Table("Observations", columns, keys=history.dates)
+    return Section("Observations", (table, *filter(None, [all_statements(workspace.issuer)])))
 
 
 def _alignment_table(derivation: Derivation, lag_days: int) -> Table:
@@ -188,11 +216,11 @@ def _alignment_table(derivation: Derivation, lag_days: int) -> Table:
 
 
 def alignment(workspace: Workspace) -> Section:
-    derivation = derivation_of(workspace.issuer, workspace.watch)
+    derivation = fitted_of(workspace.issuer, workspace).derivation
     if derivation is None:
         raise MissingInput(
-            "For a market value or share price, give the liabilities under Assets from market value. The assets that "
-            "they imply then appear here, and feed the other tabs."
+            "With market values or share prices, and balance sheets, the assets that they imply appear here and feed "
+            "the other tabs."
         )
     history = derivation.history
     scale, unit = amount_scale(history.values.max(), history.currency)
@@ -205,4 +233,4 @@ def alignment(workspace: Workspace) -> Section:
         f"Equity is a one-year call on the assets, whose volatility settles at {percent(derivation.volatility)} a year."
     )
     chart = Chart("Assets implied by the market value", Axis("Date", "date"), Axis("Amount" + unit), traces, note=note)
-    return Section("Implied assets", (chart, _alignment_table(derivation, workspace.watch.lag_days)))
+    return Section("Implied assets", (chart, _alignment_table(derivation, workspace.lag_days)))

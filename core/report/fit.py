@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from core.analysis.fits import bootstrap_of, fit_of, models_of
-from core.analysis.histories import history_of
+from core.analysis.histories import has_history, history_of
 from core.common.errors import InputError
 from core.common.formatting import Style, listed, show
 from core.common.memo import memo
@@ -41,12 +41,12 @@ def _checked(history: History, model: Model) -> ModelFit:
 def _shown_fits(workspace: Workspace) -> dict[ModelKind, ModelFit]:
     """The models in use, set against the history; empty if there is none."""
     issuer = workspace.issuer
-    if issuer.source is None:
+    if not has_history(issuer):
         return {}
-    history = history_of(issuer, workspace.watch)
+    history = history_of(issuer, workspace)
     if issuer.fit.parameters == "likelihood":
         return fit_of(history).fits
-    return {kind: _checked(history, model) for kind, model in models_of(issuer, workspace.watch).models.items()}
+    return {kind: _checked(history, model) for kind, model in models_of(issuer, workspace).models.items()}
 
 
 def by_model(
@@ -60,7 +60,7 @@ def by_model(
 
 def headline(workspace: Workspace) -> Section:
     issuer = workspace.issuer
-    choice, fits = models_of(issuer, workspace.watch), _shown_fits(workspace)
+    choice, fits = models_of(issuer, workspace), _shown_fits(workspace)
     name, year = (
         MODEL_NAMES[choice.kind],
         over_periods(choice.models[choice.kind], choice.models[choice.kind].periods_per_year),
@@ -71,7 +71,7 @@ def headline(workspace: Workspace) -> Section:
     ]
     summary, warnings = f"The parameters are {choice.origin}.", list(choice.all_warnings)
     if fits:
-        result = fit_of(history_of(issuer, workspace.watch))
+        result = fit_of(history_of(issuer, workspace))
         sample, test = result.statistics, result.jarque_bera
         figures += [
             Figure("Sample kurtosis", sample.kurtosis, "fixed", f"skewness {show(sample.skewness, 'fixed')}"),
@@ -123,8 +123,8 @@ def parameter_table(
 
 
 def comparison(workspace: Workspace) -> Section:
-    models, fits = models_of(workspace.issuer, workspace.watch).models, _shown_fits(workspace)
-    returns = history_of(workspace.issuer, workspace.watch).returns if fits else None
+    models, fits = models_of(workspace.issuer, workspace).models, _shown_fits(workspace)
+    returns = history_of(workspace.issuer, workspace).returns if fits else None
     blocks: list[Block] = [fit_charts.densities(models, returns, log) for log in (False, True)]
     if fits:
         blocks.append(evidence_table(fits))
@@ -132,8 +132,8 @@ def comparison(workspace: Workspace) -> Section:
 
 
 def quantiles(workspace: Workspace) -> Section:
-    models = models_of(workspace.issuer, workspace.watch).models
-    history = history_of(workspace.issuer, workspace.watch)
+    models = models_of(workspace.issuer, workspace).models
+    history = history_of(workspace.issuer, workspace)
     charts = [fit_charts.quantile_plot(model, history.returns) for model in models.values()]
     region = fit_charts.valid_region(fit_of(history).statistics, models.get("gram_charlier"))
     return Section(
@@ -174,9 +174,9 @@ def _verdict(kind: ModelKind, boot: BootstrapResult) -> str:
 def tests(workspace: Workspace) -> Section:
     """The bootstrap always refits by likelihood, whatever parameters are in use."""
     issuer, boots = workspace.issuer, dict[ModelKind, BootstrapResult]()
-    history = history_of(issuer, workspace.watch)
+    history = history_of(issuer, workspace)
     result: FitResult = fit_of(history)
-    in_use = models_of(issuer, workspace.watch).kind
+    in_use = models_of(issuer, workspace).kind
     bins = _bin_table(_shown_fits(workspace)[in_use], result.observations)
     rows: list[tuple[str, Style, Callable[[BootstrapResult], Any]]] = [
         ("Kolmogorov-Smirnov", "number", lambda boot: boot.kolmogorov_smirnov.statistic),
@@ -204,7 +204,7 @@ def tests(workspace: Workspace) -> Section:
 
 
 def tail_risk(workspace: Workspace) -> Section:
-    models = models_of(workspace.issuer, workspace.watch).models
+    models = models_of(workspace.issuer, workspace).models
     periods, tables = next(iter(models.values())).periods_per_year, []
     for horizon, label in {periods: "one year", 1.0: "one period" if periods != 1 else "one year"}.items():
         losses = {

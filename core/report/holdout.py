@@ -26,7 +26,7 @@ def _breach_rows(position: int, expected: float) -> list[Row]:
 
 
 def holdout(workspace: Workspace) -> Section:
-    history, chosen = history_of(workspace.issuer, workspace.watch), models_of(workspace.issuer, workspace.watch).kind
+    history, chosen = history_of(workspace.issuer, workspace), models_of(workspace.issuer, workspace).kind
     check = hold_out(*history.require_returns(), workspace.issuer.fit.holdout_share)
     later = len(check.path) - 1
     x, axis = history.dates[history.used][check.fitted - 1 :].astype(int), Axis("Date", "date")

@@ -4,7 +4,7 @@ import importlib
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
-from core.workspace.model import BondInputs, FitInputs, NoteInputs, ReportInputs, WatchInputs, Workspace
+from core.workspace.model import BondInputs, FitInputs, Issuer, NoteInputs, ReportInputs, WatchInputs, Workspace
 
 if TYPE_CHECKING:
     from core.report.describe import Section
@@ -39,6 +39,7 @@ class View:
 HEADLINES = {topic: View(topic, topic, title, f"{topic}.headline") for topic, title in TOPICS.items()}
 VIEWS = (
     View("history", "data", "History", "data.overview"),
+    View("statements", "data", "Statements", "statements.statements"),
     View("implied", "data", "Implied assets", "data.alignment"),
     View("observations", "data", "Observations", "data.observations", in_report="optional"),
     View("file", "data", "File", "preview.preview", in_report="never"),
@@ -60,6 +61,7 @@ VIEWS = (
 )
 USUAL_SECTIONS = tuple(view.key for view in VIEWS if view.in_report == "usual")
 _FIT, _BOND, _NOTE = FitInputs.model_construct(), BondInputs.model_construct(), NoteInputs.model_construct()
+_NOBODY = Issuer.model_construct(key=0)
 _WATCH, _REPORT = WatchInputs.model_construct(), ReportInputs.model_construct()
 
 
@@ -72,17 +74,22 @@ def inputs_of(topic: Topic, workspace: Workspace) -> Workspace:
 
     Views are built from this alone, so a result is current exactly when this has not changed.
     """
-    issuers, watch = workspace.issuers if topic == "watchlist" else (workspace.issuer,), workspace.watch
-    if topic != "watchlist":
-        watch = _WATCH.model_copy(update={"rate": watch.rate, "lag_days": watch.lag_days})
+    issuers = workspace.issuers if topic == "watchlist" else (workspace.issuer,)
     if topic == "note":
         linked = workspace.note.linked_keys
-        issuers = tuple(issuer for issuer in workspace.issuers if issuer.key in linked)
+        issuers = tuple(issuer for issuer in workspace.issuers if issuer.key in linked) or (_NOBODY,)
     reset: dict[str, object] = {"comments": ""}
     if topic in ("data", "watchlist"):
         reset["fit"] = _FIT
     if topic not in ("bond", "note"):
         reset["bond"] = _BOND
     kept = tuple(issuer.model_copy(update=reset) for issuer in issuers)
-    note = workspace.note if topic == "note" else _NOTE
-    return workspace.model_copy(update={"issuers": kept, "current": 0, "watch": watch, "note": note, "report": _REPORT})
+    rest = {
+        "current": 0,
+        "current_file": workspace.current_file if topic == "data" else 0,
+        "valuation_date": workspace.as_of,
+        "watch": workspace.watch if topic == "watchlist" else _WATCH,
+        "note": workspace.note.model_copy(update={"currency": workspace.note_currency}) if topic == "note" else _NOTE,
+        "report": _REPORT,
+    }
+    return workspace.model_copy(update={"issuers": kept, **rest})

@@ -7,7 +7,7 @@ import numpy as np
 
 from core.analysis.watching import Watch, watch_of
 from core.bond.schedule import add_months
-from core.common.formatting import Chance, listed, percent, plural, probability, scientific
+from core.common.formatting import Chance, listed, plural, probability, scientific
 from core.common.memo import memo
 from core.market.watchlist import CAUTION, Implied, WatchlistResult, imply
 from core.report.describe import ALERT, Axis, Block, Chart, Figure, Section, Table, Trace
@@ -126,7 +126,7 @@ def ranking(workspace: Workspace) -> Section:
         ("Alert", "text"): ["Past limit" if past else "" for past in over],
     }
     note = (
-        f"Normal model, risk-neutral, at a rate of {percent(inputs.rate)}, from the last "
+        f"Normal model, risk-neutral, at each currency's rate, from the last "
         f"{plural(inputs.window, 'return')}. "
         "Changes are in percentage points. Leverage is the default point over the implied assets."
     )

@@ -6,7 +6,8 @@ from core.common.cases import FieldSpec, Unit, field_spec
 from core.common.errors import InputError
 from core.common.typed_text import editable_curve, editable_number, parse_curve, parse_number
 from core.note.case import Name
-from core.workspace.model import CREDIT_SOURCES, BasketRow, Entry, Workspace
+from core.workspace.evidence import Entry
+from core.workspace.model import CREDIT_SOURCES, BasketRow, Workspace
 
 TITLES = {"name": "Name", "source": "Credit from", "quote": "Quote", "recovery": "Rec. %", "rho": "Rho"}
 COLUMNS = tuple(TITLES)

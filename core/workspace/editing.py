@@ -7,11 +7,10 @@ from typing import Any
 from core.common.cases import Case, FieldSpec, field_spec
 from core.common.errors import InputError
 from core.history.treatment import Exclusion
-from core.importing.choices import ImportChoices
-from core.importing.source import Source
+from core.workspace.evidence import EvidenceFile
 from core.workspace.model import MAX_ISSUERS, BasketRow, Issuer, Workspace
 
-# Field names from the workspace down. A path that starts with "issuer" means the current one.
+# Field names from the workspace down. "issuer" is the current one, "file" its current file, and "terms" its currency's.
 Path = tuple[str, ...]
 _BLANK = Workspace.model_construct()
 
@@ -32,11 +31,26 @@ def spec_at(path: Path) -> FieldSpec:
 def _replaced(case: Any, path: Path, value: Any) -> Any:
     if len(path) == 1:
         return case.but(**{path[0]: value})
-    return case.model_copy(update={path[0]: _replaced(getattr(case, path[0]), path[1:], value)})
+    part = {path[0]: _replaced(getattr(case, path[0]), path[1:], value)}
+    return case.but(**part) if isinstance(case, EvidenceFile) else case.model_copy(update=part)
+
+
+def subject_at(workspace: Workspace, path: Path) -> object:
+    """Whose field the path means at present. Typing under one subject never carries over to the next."""
+    if path[0] in ("terms", "note_terms"):
+        return value_at(workspace, (path[0], "currency"))
+    return {"issuer": workspace.issuer.key, "file": (workspace.issuer.key, workspace.current_file)}.get(path[0])
 
 
 def with_value(workspace: Workspace, path: Path, value: Any) -> Workspace:
     """Raises `InputError` if the value does not suit its field."""
+    if path[0] in ("terms", "note_terms"):
+        terms = _replaced(getattr(workspace, path[0]), path[1:], value)
+        others = (each for each in workspace.currencies if each.currency != terms.currency)
+        return workspace.model_copy(update={"currencies": (*others, terms)})
+    if path[0] == "file":
+        old, new = workspace.file, _replaced(workspace.file, path[1:], value)
+        return with_value(workspace, ("issuer", "files"), [new if f is old else f for f in workspace.issuer.files])
     if path[0] != "issuer":
         return _replaced(workspace, path, value)
     return with_issuers_changed(workspace, [_replaced(workspace.issuer, path[1:], value) if path[1:] else value])
@@ -48,14 +62,14 @@ def with_issuers_changed(workspace: Workspace, changed: Sequence[Issuer]) -> Wor
 
 
 def is_blank(issuer: Issuer) -> bool:
-    return issuer == _BLANK.issuer.model_copy(update={"key": issuer.key})
+    return not issuer.files and issuer == _BLANK.issuer.model_copy(update={"key": issuer.key})
 
 
-def with_issuers(workspace: Workspace, added: Sequence[Issuer], replacing: int | None = None) -> Workspace:
+def with_issuers(workspace: Workspace, added: Sequence[Issuer]) -> Workspace:
     """Add issuers under new keys and distinct names, and show the first. They take the place of a blank one."""
-    kept = [issuer for issuer in workspace.issuers if not is_blank(issuer) and issuer.key != replacing]
+    kept = [issuer for issuer in workspace.issuers if not is_blank(issuer)]
     if len(kept) + len(added) > MAX_ISSUERS:
-        raise InputError(f"A workspace holds at most {MAX_ISSUERS:,} issuers. Use the watchlist command for more.")
+        raise InputError(f"A workspace holds at most {MAX_ISSUERS:,} issuers. Use the assess command for more.")
     linked = [int(key) for key in workspace.note.linked_keys if isinstance(key, float)]
     last_key = max([*(issuer.key for issuer in workspace.issuers), *linked])  # a dangling link must stay dangling
     names, position = {issuer.name for issuer in kept}, len(kept)
@@ -66,7 +80,7 @@ def with_issuers(workspace: Workspace, added: Sequence[Issuer], replacing: int |
             name = f"{issuer.name[:190]} ({copy})"
         names.add(name)
         kept.append(issuer.model_copy(update={"key": key, "name": name}))
-    return workspace.model_copy(update={"issuers": tuple(kept), "current": position})
+    return workspace.model_copy(update={"issuers": tuple(kept), "current": position, "current_file": 0})
 
 
 def without_current_issuer(workspace: Workspace) -> Workspace:
@@ -77,26 +91,35 @@ def without_current_issuer(workspace: Workspace) -> Workspace:
 
 def with_exclusions(workspace: Workspace, days: Sequence[datetime.date], reason: str | None) -> Workspace:
     """Leave out the returns to these days; with no reason, count them again."""
-    kept = [exclusion for exclusion in workspace.issuer.treatment.exclusions if exclusion.date not in days]
+    kept = [exclusion for exclusion in workspace.issuer.sampling.exclusions if exclusion.date not in days]
     added = [] if reason is None else [Exclusion(date=day, reason=reason) for day in days]
-    return with_value(workspace, ("issuer", "treatment", "exclusions"), (*kept, *added))
+    return with_value(workspace, ("issuer", "sampling", "exclusions"), (*kept, *added))
 
 
-def with_balance_sheets(issuer: Issuer, source: Source) -> Issuer:
-    """The choices that were made for the earlier file go with it."""
-    unset = dict.fromkeys(("second_sheet", "second_column", "unit"))
-    return issuer.but(market=issuer.market.but(source=source, choices=ImportChoices(), **unset))
+def without_current_file(workspace: Workspace) -> Workspace:
+    removed = workspace.file
+    return with_value(workspace, ("issuer", "files"), [file for file in workspace.issuer.files if file is not removed])
 
 
-def with_shared_balance_sheets(workspace: Workspace) -> Workspace:
-    """Every issuer takes its liabilities from where the current one does, under its own name."""
-    own = workspace.issuer
-    shared = {
-        name: getattr(own.market, name) for name in ("debt_form", "source", "second_sheet", "second_column", "unit")
-    }
-    shared["choices"] = own.market.choices.but(issuer=None)
-    others = [issuer.but(market=issuer.market.but(**shared)) for issuer in workspace.issuers if issuer is not own]
-    return with_issuers_changed(workspace, others)
+def sharing_the_file(workspace: Workspace) -> list[Issuer]:
+    """The other issuers that the current file's sheet gives evidence on."""
+    own = workspace.file
+    return [i for i in workspace.issuers if i is not workspace.issuer and any(map(own.is_beside, i.files))]
+
+
+def with_settings_shared(workspace: Workspace) -> Workspace:
+    """Every issuer of the current file's sheet reads it as the current one does, under its own name."""
+    own = workspace.file
+
+    def alike(file: EvidenceFile) -> EvidenceFile:
+        picked = {
+            "issuer": file.choices.issuer,
+            "column": own.choices.column if own.choices.issuer else file.choices.column,
+        }
+        return own.but(choices=own.choices.but(**picked)) if own.is_beside(file) else file
+
+    changed = [i.model_copy(update={"files": tuple(map(alike, i.files))}) for i in sharing_the_file(workspace)]
+    return with_issuers_changed(workspace, changed)
 
 
 def with_basket_rows(workspace: Workspace, rows: Sequence[BasketRow]) -> Workspace:

@@ -4,13 +4,15 @@ An optional field left at None is filled from an earlier tab or from the file.
 """
 
 import datetime
+from collections import Counter
 from typing import Annotated, Literal
 
-from pydantic import Field, InstanceOf, PlainSerializer
+from pydantic import AfterValidator, Field
 
 from core.bond.case import Assets, DefaultCost, DefaultRule, Face, Rank
 from core.bond.schedule import CouponDayCount, CouponRate, Frequency, IssueDate, MaturityDate, ValuationDate
 from core.common.cases import Case, Number, Rate, Seed, Whole, described
+from core.common.errors import InputError
 from core.distributions.models import (
     MODEL_NAMES,
     Kurtosis,
@@ -25,10 +27,9 @@ from core.distributions.models import (
     Theta,
     VarianceGammaSigma,
 )
-from core.history.treatment import AmountUnit, Treatment
-from core.importing.choices import ImportChoices
-from core.importing.source import Source
-from core.market.case import AsOf, Debt, Equity, EquityVolatility, PublicationLag, Window
+from core.history.treatment import Sampling
+from core.importing.items import MARKET, STATEMENTS
+from core.market.case import PublicationLag, Window
 from core.note.case import (
     Alpha,
     ContractualCoupon,
@@ -40,13 +41,37 @@ from core.note.case import (
     Maturity,
     Paths,
 )
+from core.workspace.evidence import (
+    NO_FILE,
+    Entry,
+    EvidenceFile,
+    MarketInputs,
+    Restatement,
+    StoredSource,
+    TypedCurve,
+    TypedFigure,
+)
 
 MAX_ISSUERS = 2000
-StoredSource = Annotated[
-    InstanceOf[Source], PlainSerializer(lambda s: {"name": s.name, "checksum": s.checksum, "path": s.path})
+MAX_FILES = 200
+_QUARTER = datetime.timedelta(92)
+_LAST_DAY = datetime.date(8900, 1, 1)
+IssuerKind = Literal["company", "bank", "financial"]
+KINDS: dict[IssuerKind, str] = {"company": "Company", "bank": "Bank", "financial": "Other financial"}
+Currency = Annotated[str, described("Currency", "It picks the risk-free rate. Nothing is converted.", max_length=12)]
+
+
+def _within_reason(day: datetime.date) -> datetime.date:
+    if not 1800 <= day.year <= 9000:
+        raise InputError("The date must lie between the years 1800 and 9000.")
+    return day
+
+
+WorkspaceDate = Annotated[
+    datetime.date,
+    AfterValidator(_within_reason),
+    described("Valuation date", "For the whole workspace. Only what was known on this day is used."),
 ]
-# A table's cell keeps text that could not be read, so that nothing typed or pasted is lost.
-Entry = Number | str | None
 Curve = tuple[tuple[Number, Number], ...]
 CreditSource = Literal["hazard", "cds_spread", "cds_curve", "one_year_default_probability", "bond"]
 CREDIT_SOURCES: dict[CreditSource, str] = {
@@ -56,12 +81,6 @@ CREDIT_SOURCES: dict[CreditSource, str] = {
     "one_year_default_probability": "1-year PD %",
     "bond": "Bond tab",
 }
-_DEBT_FORMS = {
-    "liabilities": "Total liabilities",
-    "assets_less_equity": "Assets less book equity",
-    "short_and_long": "Short-term + ½ long-term",
-    "typed": "One typed amount",
-}
 _SCHEDULE_FORMS = {
     "term_sheet": "As the term sheet reads",
     "one": "Collapsed to one",
@@ -70,33 +89,6 @@ _SCHEDULE_FORMS = {
 }
 _VARIABLES = {"leverage": "Leverage", "face": "Face value", "volatility": "Volatility", "maturity": "Maturity"}
 _PARAMETER_SOURCES = {"likelihood": "Maximum likelihood", "moments": "Sample moments", "typed": "Typed in"}
-
-
-class MarketInputs(Case):
-    """How a market value or share price becomes an asset history. `source` None means the issuer's own file."""
-
-    debt_form: (
-        Annotated[
-            Literal["liabilities", "assets_less_equity", "short_and_long", "typed"],
-            described(
-                "Default point",
-                "Equity is a call on the assets, struck here. Financial firms use all their liabilities.",
-                choices=_DEBT_FORMS,
-            ),
-        ]
-        | None
-    ) = None
-    source: StoredSource | None = None
-    choices: ImportChoices = ImportChoices.model_construct()
-    second_sheet: Annotated[str, described("Second sheet", "Where the book equity or long-term debt is.")] | None = None
-    second_column: Annotated[str, described("Second column", "The book equity, or the long-term debt.")] | None = None
-    unit: AmountUnit | None = None
-    debt: Debt | None = None
-    shares: Annotated[Number, described("Shares", "The number of shares outstanding.", "amount", gt=0)] | None = None
-    shares_column: Annotated[str, described("Shares column", "A column of share counts, in either file.")] | None = None
-    shares_unit: AmountUnit | None = None
-    equity: Equity | None = None
-    equity_volatility: EquityVolatility | None = None
 
 
 class TypedParameters(Case):
@@ -162,7 +154,7 @@ class BondInputs(Case):
         Annotated[Number, described("Asset volatility", "Per year. Rescales all three models.", "%", ge=1e-5, le=10)]
         | None
     ) = None
-    rate: Rate = 0.04
+    rate: Rate | None = None
     face: Face | None = None
     form: Annotated[
         Literal["term_sheet", "one", "two", "typed"],
@@ -203,17 +195,42 @@ class BondInputs(Case):
 
 
 class Issuer(Case):
-    """`key` never changes, so that a basket can refer to the issuer through renames."""
+    """`key` never changes, so that a basket can refer to it through renames. A later file overrules an earlier."""
 
     key: Whole = 1
     name: Annotated[str, described("Name", "As it appears in reports.", min_length=1, max_length=200)] = "Issuer"
-    source: StoredSource | None = None
-    choices: ImportChoices = ImportChoices.model_construct()
-    treatment: Treatment = Treatment.model_construct()
+    kind: (
+        Annotated[
+            IssuerKind,
+            described("Kind", "A bank's debts are no sign of trouble, so each kind has its own model.", choices=KINDS),
+        ]
+        | None
+    ) = None
+    sector: Annotated[str, described("Sector", "In your own classification.", max_length=100)] | None = None
+    currency: Currency | None = None
+    rating: Annotated[str, described("Rating", "An agency's, such as BBB- or Baa3.", max_length=100)] | None = None
+    files: Annotated[tuple[EvidenceFile, ...], Field(max_length=MAX_FILES)] = ()
+    typed: tuple[TypedFigure, ...] = ()
+    cds: TypedCurve | None = None
+    restated: tuple[Restatement, ...] = ()
+    sampling: Sampling = Sampling.model_construct()
     market: MarketInputs = MarketInputs.model_construct()
     fit: FitInputs = FitInputs.model_construct()
     bond: BondInputs = BondInputs.model_construct()
     comments: str = ""
+
+    @property
+    def stated_currency(self) -> str:
+        """The typed one, else the one that its files state."""
+        stated = (file.reading.currency for file in reversed(self.files) if file.reading)
+        return self.currency or next(filter(None, stated), "")
+
+
+class CurrencyTerms(Case):
+    """The terms with no currency hold for every currency that has none of its own."""
+
+    currency: str = ""
+    rate: Rate = 0.04
 
 
 class BasketRow(Case):
@@ -231,7 +248,8 @@ class NoteInputs(Case):
     issuer: BasketRow = BasketRow.model_construct(name="Issuer", quote=0.01)
     k: K = 1
     maturity: Maturity = 5.0
-    rate: Rate = 0.04
+    currency: Currency | None = None
+    rate: Rate | None = None
     rho: Loading = 0.5
     alpha: Alpha = 0.5
     coupons_per_year: CouponsPerYear = 1
@@ -254,10 +272,7 @@ class NoteInputs(Case):
 class WatchInputs(Case):
     """`selected` holds the keys of the issuers that are plotted through time."""
 
-    as_of: AsOf | None = None
-    rate: Rate = 0.04
     window: Window = 252
-    lag_days: PublicationLag = 45
     limit: Annotated[
         Number, described("Alert limit", "Marks issuers whose one-year probability is above this.", "%", gt=0, lt=1)
     ] = 0.01
@@ -278,11 +293,15 @@ class ReportInputs(Case):
 
 
 class Workspace(Case):
-    """`created` is the valuation date of a bond that has no other."""
+    """`created` is the valuation date of a workspace without dated evidence."""
 
     created: datetime.date = Field(default_factory=datetime.date.today)
     issuers: Annotated[tuple[Issuer, ...], Field(min_length=1, max_length=MAX_ISSUERS)] = (Issuer.model_construct(),)
     current: Annotated[Whole, Field(ge=0)] = 0
+    current_file: Annotated[Whole, Field(ge=0)] = 0
+    valuation_date: WorkspaceDate | None = None
+    lag_days: PublicationLag = 45
+    currencies: tuple[CurrencyTerms, ...] = ()
     note: NoteInputs = NoteInputs.model_construct()
     watch: WatchInputs = WatchInputs.model_construct()
     report: ReportInputs = ReportInputs.model_construct()
@@ -292,3 +311,58 @@ class Workspace(Case):
     def issuer(self) -> Issuer:
         """The issuer that the first three tabs show."""
         return self.issuers[min(self.current, len(self.issuers) - 1)]
+
+    @property
+    def file(self) -> EvidenceFile:
+        """The issuer's file that the Data tab shows; an empty one if it has none."""
+        files = self.issuer.files
+        return files[min(self.current_file, len(files) - 1)] if files else NO_FILE
+
+    @property
+    def is_read(self) -> bool:
+        return all(file.reading for issuer in self.issuers for file in issuer.files)
+
+    def terms_in(self, currency: str) -> CurrencyTerms:
+        known = {terms.currency: terms for terms in self.currencies}
+        found = known.get(currency.upper()) or known.get("") or _USUAL_TERMS
+        return found.model_copy(update={"currency": currency.upper()})
+
+    @property
+    def terms(self) -> CurrencyTerms:
+        """Those of the current issuer's currency."""
+        return self.terms_in(self.issuer.stated_currency)
+
+    @property
+    def note_currency(self) -> str:
+        """The typed one, else the one that most issuers have."""
+        if self.note.currency is not None:
+            return self.note.currency
+        return Counter(issuer.stated_currency for issuer in self.issuers).most_common(1)[0][0]
+
+    @property
+    def note_terms(self) -> CurrencyTerms:
+        return self.terms_in(self.note_currency)
+
+    @property
+    def as_of(self) -> datetime.date:
+        """The valuation date: the typed one, else the last day with a market value.
+
+        Where the statements go on well after that, it is the day on which the last of them counts as published.
+        """
+        if self.valuation_date:
+            return self.valuation_date
+        market, statements = (self._latest(group) for group in ("market", "statements"))
+        if statements and (not market or statements - market > _QUARTER):
+            return statements + datetime.timedelta(self.lag_days)
+        return market or self._latest("any") or self.created
+
+    def _latest(self, group: str) -> datetime.date | None:
+        """The last date of any "market" value, "statements" or "any" series."""
+        items = {"market": MARKET, "statements": STATEMENTS}.get(group, ())
+        read = [file.reading.latest[group] for issuer in self.issuers for file in issuer.files if file.reading]
+        typed = [row.date for issuer in self.issuers for row in issuer.typed if row.item in items and row.is_complete]
+        day = max(read + typed, default="")
+        return datetime.date.fromisoformat(min(day, _LAST_DAY.isoformat())) if day else None
+
+
+_USUAL_TERMS = CurrencyTerms.model_construct()

@@ -2,7 +2,9 @@
 
 from collections import deque
 from collections.abc import Callable
-from functools import partial
+from dataclasses import dataclass
+from functools import cached_property, partial
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -10,43 +12,42 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QGuiApplication
 
 from core.common.errors import InputError
-from core.common.progress import counted
 from core.importing.source import Source, read_source
-from core.workspace.editing import with_balance_sheets, with_issuers, with_issuers_changed, with_value
-from core.workspace.model import BasketRow, Issuer, Workspace
+from core.workspace.editing import with_value
+from core.workspace.model import BasketRow, Workspace
 from gui.document import Document
+from gui.export.blocks import BlockExporter
 from gui.shell.window import Window
 from gui.tasks import Task, call
 from gui.widgets import dialogs
 
 if TYPE_CHECKING:
-    from core.intake.reloading import Reloaded
-
-_MOST_REFUSALS = 4
-_OPENING = "core.intake.opening"
-
-
-def _pasted(text: str) -> Source:
-    return Source.of("Pasted cells", text.encode("utf-8", "replace"))
+    from core.report.describe import Section
+    from core.report.intake import Account, Question
+    from gui.shell.details import Details
 
 
-def _read_issuers(sources: list[Callable[[], Source]]) -> tuple[list[Issuer], list[str]]:
-    """One bad file does not stop the others."""
-    from core.intake.opening import new_issuer
+def _edited(function: str, arguments: tuple[Any, ...], done: str, workspace: Workspace) -> "Account":
+    from core.report.intake import account
 
-    issuers, refusals = [], []
-    for source in counted(sources):
-        try:
-            issuers.append(new_issuer(source()))
-        except InputError as error:
-            refusals.append(error.reason)
-    return issuers, refusals
+    return account(getattr(import_module("core.intake.edits"), function)(workspace, *arguments), done)
 
 
-def _read_basket(source: Callable[[], Source], workspace: Workspace) -> tuple[tuple[BasketRow, ...], str]:
+def _read_basket(given: Path | str, workspace: Workspace) -> tuple[tuple[BasketRow, ...], str]:
     from core.intake.basket_files import read_basket
+    from core.intake.opening import pasted
 
-    return read_basket(source(), workspace)
+    return read_basket(read_source(given) if isinstance(given, Path) else pasted(given), workspace)
+
+
+@dataclass
+class _Request:
+    """`job` gets the workspace as it is when its turn comes. One `about` an issuer and file waits for no other."""
+
+    job: Callable[[Workspace], Any]
+    then: Callable[[Any], None]
+    about: tuple[int, int] | None = None
+    started_on: Workspace | None = None
 
 
 class Imports(QObject):
@@ -54,138 +55,161 @@ class Imports(QObject):
 
     topic_wanted = Signal(str)
 
-    def __init__(self, window: Window, document: Document) -> None:
+    def __init__(self, window: Window, document: Document, exporter: BlockExporter) -> None:
         super().__init__(document)
-        self.window, self.document = window, document
-        self._queue: deque[tuple[Callable[[], Any], Callable[[Any], None]]] = deque()
-        self.task = Task(self)
+        self.window, self.document, self.exporter = window, document, exporter
+        self._queue, self._questions = deque[_Request](), deque["Question"]()
+        self.task, self._settling = Task(self), Task(self)
         self.task.finished.connect(self._finished)
         self.task.failed.connect(self._failed)
-        self.document.replaced.connect(self.cancel)
+        self._settling.finished.connect(document.amend)
+        document.changed.connect(self._settle)
+        document.replaced.connect(self.cancel)
+        document.replaced.connect(self._drop_questions)
+        document.retraced.connect(self._drop_questions)
+
+    def _settle(self) -> None:
+        """A file whose choices have changed is read again, and the document keeps that reading."""
+        self._settling.cancel()
+        if not self.document.workspace.is_read:
+            self._settling.start(call("core.workspace.readings:settled", self.document.workspace))
 
     def cancel(self) -> None:
         self._queue.clear()
         self.task.cancel()
 
-    def _run(self, job: Callable[[], Any], then: Callable[[Any], None]) -> None:
-        self._queue.append((job, then))
-        if len(self._queue) == 1:
-            self.task.start(job)
+    def _shown(self) -> tuple[int, int]:
+        return self.document.workspace.issuer.key, self.document.workspace.current_file
 
-    def _advance(self) -> Callable[[Any], None]:
-        then = self._queue.popleft()[1]
+    def _run(self, request: _Request) -> None:
+        self._queue.append(request)
+        if len(self._queue) == 1:
+            self._start()
+
+    def _start(self) -> None:
+        while self._queue and self._queue[0].about not in (None, self._shown()):
+            self._queue.popleft()
+            self.window.bar.say("Another issuer or file was chosen meanwhile, so nothing was changed.")
         if self._queue:
-            self.task.start(self._queue[0][0])
-        return then
+            self.document.flush()
+            self._queue[0].started_on = self.document.workspace
+            self.task.start(partial(self._queue[0].job, self.document.workspace))
 
     def _finished(self, result: Any) -> None:
-        try:
-            self._advance()(result)
-        except InputError as error:
-            self.window.bar.refuse(error)
+        self.document.flush()
+        if self._queue[0].started_on is self.document.workspace:  # else it was edited meanwhile: once more
+            try:
+                self._queue.popleft().then(result)
+            except InputError as error:
+                self.window.bar.refuse(error)
+        self._start()
 
     def _failed(self, error: InputError) -> None:
-        self._advance()
+        self._queue.popleft()
         self.window.bar.refuse(error)
+        self._start()
+
+    def _edit(self, label: str, function: str, *arguments: Any, done: str = "", of_shown: bool = False) -> None:
+        job = partial(_edited, function, arguments, done)
+        self._run(_Request(job, partial(self._apply, label), self._shown() if of_shown else None))
+
+    def _apply(self, label: str, account: "Account") -> None:
+        changed = account.workspace != self.document.workspace
+        self.document.apply(account.workspace, label)
+        if changed and label == "import":
+            self.topic_wanted.emit("data")
+        message = account.message if changed or label != "reload" else "The file has not changed."
+        details = [("Details…", partial(self._show_details, account.details))] if account.details else []
+        self.window.bar.say(message, account.role, details, lasting=False)
+        self._questions += account.questions
+        self._ask()
+
+    @cached_property
+    def details(self) -> "Details":
+        from gui.shell.details import Details
+
+        return Details(self.window, self.exporter)
+
+    def _show_details(self, section: "Section") -> None:
+        self.details.show_section(section)
+
+    def _ask(self) -> None:
+        keys = {issuer.key for issuer in self.document.workspace.issuers}
+        self._questions = deque(q for q in self._questions if {q.key, q.other} <= keys)
+        if not self._questions:
+            self.window.question_bar.hide()
+            return
+        more = f" ({len(self._questions) - 1} more to come)" if len(self._questions) > 1 else ""
+        answers = [("Yes, join them", self._join), ("No, keep them apart", self._next_question)]
+        self.window.question_bar.say(self._questions[0].text + more, "info", answers)
+
+    def _join(self) -> None:
+        question = self._questions[0]
+        self._edit("joining of issuers", "with_issuers_joined", question.key, question.other, done="They are one now.")
+        self._next_question()
+
+    def _next_question(self) -> None:
+        self._questions.popleft()
+        self._ask()
+
+    def _drop_questions(self) -> None:
+        self._questions.clear()
+        self._ask()
 
     def choose_files(self) -> None:
-        self.add_files(dialogs.files_to_open(self.window, "Open a history", dialogs.TABLES, several=True))
+        self.add_files(dialogs.files_to_open(self.window, "Open files", dialogs.TABLES, several=True))
 
-    def add_files(self, paths: list[Path]) -> None:
+    def choose_folder(self) -> None:
+        self.add_files(dialogs.folder_to_open(self.window, "Open a folder of files"))
+
+    def choose_for_issuer(self) -> None:
+        issuer = self.document.workspace.issuer
+        self.add_files(dialogs.files_to_open(self.window, "Add files to the issuer", dialogs.TABLES, True), issuer.key)
+
+    def add_files(self, paths: list[Path], into: int | None = None) -> None:
         if paths:
-            self._run(partial(_read_issuers, [partial(read_source, path) for path in paths]), self._add)
+            self._edit("import", "with_files", paths, into)
 
     def paste(self) -> None:
         if (text := QGuiApplication.clipboard().text()).strip():
-            self._run(partial(_read_issuers, [partial(_pasted, text)]), self._add)
+            self._edit("import", "with_text", text)
         else:
             self.window.bar.say(
                 "The clipboard has no cells. Copy the dates and values in a spreadsheet first.", "error"
             )
 
-    def _add(self, read: tuple[list[Issuer], list[str]]) -> None:
-        issuers, refusals = read
-        if issuers:
-            self.document.flush()
-            self.document.apply(with_issuers(self.document.workspace, issuers), "import")
-            self.topic_wanted.emit("data")
-        rest = len(refusals) - _MOST_REFUSALS
-        shown = refusals if rest < 2 else [*refusals[:_MOST_REFUSALS], f"{rest:,} more files could not be read either."]
-        self.window.bar.say("\n".join(shown), "error")
-
-    def _current(self, key: int) -> Issuer | None:
-        return next((issuer for issuer in self.document.workspace.issuers if issuer.key == key), None)
-
-    def _answered(self, issuer: Issuer) -> None:
-        if now := self._current(issuer.key):  # what was typed meanwhile stays
-            changed = now.but(name=issuer.name, choices=issuer.choices)
-            self.document.apply(with_issuers_changed(self.document.workspace, [changed]), "answer")
-
     def answer(self, option: str, value: str) -> None:
-        job = call(f"{_OPENING}:answered", self.document.workspace.issuer, option, value)
-        self._run(job, self._answered)
+        self._edit("answer", "with_answer", option, value, of_shown=True)
 
-    def take_all(self, option: str) -> None:
-        issuer = self.document.workspace.issuer
-        self._run(call(f"{_OPENING}:all_issuers", issuer, option), partial(self._add_all, issuer.key))
+    def take_all(self) -> None:
+        self._edit("import", "with_every_issuer", of_shown=True)
 
-    def _add_all(self, key: int, issuers: list[Issuer]) -> None:
-        if self._current(key):
-            self.document.apply(with_issuers(self.document.workspace, issuers, replacing=key), "import")
-            self.window.bar.say(f"Imported {len(issuers):,} issuers. Switch between them at the top right.", "success")
+    def move_file(self, to: int | None) -> None:
+        self._edit("move of the file", "with_file_moved", to, done="The file was moved.", of_shown=True)
 
     def reload(self) -> None:
-        """The issuer's series, and its balance sheets if they have a file of their own."""
-        issuer = self.document.workspace.issuer
-        if paths := {file: Path(file.path) for file in (issuer.source, issuer.market.source) if file and file.path}:
+        sources = [file.source for file in self.document.workspace.issuer.files]
+        if paths := {source: Path(source.path) for source in sources if source.path}:
             self._reload(paths)
         else:
             self.window.bar.say("This issuer was not read from a file, so there is none to reload.")
 
     def replace(self) -> None:
-        if source := self.document.workspace.issuer.source:
-            for path in dialogs.files_to_open(self.window, "Replace the file", dialogs.TABLES):
-                self._reload({source: path})
+        for path in dialogs.files_to_open(self.window, "Replace the file", dialogs.TABLES):
+            self._reload({self.document.workspace.file.source: path})
 
     def _reload(self, paths: dict[Source, Path]) -> None:
-        self.document.flush()
-        issuers = self.document.workspace.issuers
-        self._run(call("core.intake.reloading:reload_all", issuers, paths), partial(self._reloaded, issuers, paths))
-
-    def _reloaded(self, before: tuple[Issuer, ...], paths: dict[Source, Path], read: "Reloaded") -> None:
-        if self.document.workspace.issuers != before:  # edited meanwhile
-            self._reload(paths)
-            return
-        workspace = with_issuers_changed(self.document.workspace, read.issuers)
-        if [(i.source, i.market.source) for i in workspace.issuers] == [(i.source, i.market.source) for i in before]:
-            self.window.bar.say("The file has not changed.", "success")
-            return
-        self.document.apply(workspace, "reload")
-        text = " ".join(["The file was read again, with the same choices.", *read.remarks])
-        self.window.bar.say(text, "warning" if read.remarks else "success")
-
-    def choose_balance_sheets(self) -> None:
-        for path in dialogs.files_to_open(self.window, "Open balance sheets", dialogs.TABLES):
-            self._run(
-                call(f"{_OPENING}:table_source", path),
-                partial(self._balance_sheets_read, self.document.workspace.issuer.key),
-            )
-
-    def _balance_sheets_read(self, key: int, source: Source) -> None:
-        if issuer := self._current(key):
-            changed = with_issuers_changed(self.document.workspace, [with_balance_sheets(issuer, source)])
-            self.document.apply(changed, "choice of balance sheets")
-            self.window.bar.say(f"The liabilities now come from {source.name}. Check their column and their unit.")
+        self._edit("reload", "with_sources_reloaded", paths, done="The file was read again, with the same choices.")
 
     def choose_basket(self) -> None:
         for path in dialogs.files_to_open(self.window, "Import a basket", dialogs.TABLES):
             self.add_basket(path)
 
     def add_basket(self, path: Path) -> None:
-        self._run(partial(_read_basket, partial(read_source, path), self.document.workspace), self._basket_read)
+        self._run(_Request(partial(_read_basket, path), self._basket_read))
 
     def paste_basket(self, text: str) -> None:
-        self._run(partial(_read_basket, partial(_pasted, text), self.document.workspace), self._basket_read)
+        self._run(_Request(partial(_read_basket, text), self._basket_read))
 
     def _basket_read(self, read: tuple[tuple[BasketRow, ...], str]) -> None:
         rows, remark = read

@@ -19,22 +19,24 @@ class StartPage(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.open_button = button("Open file…", role="primary")
-        self.paste_button, self.type_button, self.workspace_button = (
-            button(text, role="link") for text in ("Paste cells", "Type one date's figures", "Open a workspace…")
+        self.open_button = button("Open files…", role="primary")
+        self.folder_button, self.paste_button, self.type_button, self.workspace_button = (
+            button(text, role="link")
+            for text in ("Open a folder…", "Paste cells", "Type a statement", "Open a workspace…")
         )
         self.open_button.setMinimumSize(130, 34)
         drop = frame("card")
         drop.setLayout(
             column(
-                label("Start from an issuer's history", "figure"),
+                label("Start from an issuer's downloads", "figure"),
                 label(
-                    "Drop a file of total assets or share prices here, just as it was downloaded: CSV, Excel or ODS.",
+                    "Drop its statements and share prices here, or a folder of many issuers' files: CSV, Excel or ODS.",
                     "quiet",
                     True,
                 ),
                 row(
                     self.open_button,
+                    self.folder_button,
                     self.paste_button,
                     self.type_button,
                     None,

@@ -35,6 +35,7 @@ class Window(QMainWindow):
         self.setAcceptDrops(True)
         self.menus = [self.menuBar().addMenu(title) for title in ("&File", "&Edit", "&Issuer", "&View", "&Help")]
         self.bar, self.recovery_bar = MessageBar(closable=True), MessageBar(closable=True)
+        self.question_bar = MessageBar()
         self.start = StartPage()
         self.page: QWidget = self.start
         # Not a QStackedWidget, which measures the wrapped text of every hidden page whenever anything moves.
@@ -55,8 +56,8 @@ class Window(QMainWindow):
             widget.hide()
         top = row(self.tab_bar, None, *at_need, self.report, margins=(4, 0, 12, 1))
         top.setStretchFactor(self.issuers, 2)
-        layout = column(holding(top, "top"), self.recovery_bar, self.bar, self.pages, spacing=0)
-        layout.setStretch(3, 1)
+        layout = column(holding(top, "top"), self.recovery_bar, self.bar, self.question_bar, self.pages, spacing=0)
+        layout.setStretchFactor(self.pages, 1)
         self.setCentralWidget(holding(layout))
         self.resize(1366, 768)
         self.setMinimumSize(1000, 520)

@@ -37,7 +37,7 @@ class Workbench(QObject):
         super().__init__(window)
         self.window, self.bar, self.document = window, window.bar, Document(self)
         self.exporter, self.requests = BlockExporter(window, self.bar), Requests(self)
-        self.imports, self.session = Imports(window, self.document), Session(window, self.document)
+        self.imports, self.session = Imports(window, self.document, self.exporter), Session(window, self.document)
         self.topic, self.tabs, self.help = "data", dict[str, Tab](), Help(window)
         self._started = self._may_close = self._asking_to_close = False
         self.menus = Menus(self)
@@ -51,6 +51,7 @@ class Workbench(QObject):
             (window.dropped, self._dropped),
             (window.closing, self._closing),
             (start.open_button.clicked, self.imports.choose_files),
+            (start.folder_button.clicked, self.imports.choose_folder),
             (start.paste_button.clicked, self.imports.paste),
             (start.type_button.clicked, self.add_blank_issuer),
             (start.workspace_button.clicked, self.session.choose_workspace),
@@ -61,10 +62,10 @@ class Workbench(QObject):
             (requests.mended, self.bar.expire),
             (requests.topic, self.show_topic),
             (requests.example, self.session.open_example),
-            (requests.files, self.imports.choose_files),
+            (requests.files, self.imports.choose_for_issuer),
             (requests.reload, self.imports.reload),
             (requests.replace, self.imports.replace),
-            (requests.balance_sheets, self.imports.choose_balance_sheets),
+            (requests.move_file, self.imports.move_file),
             (requests.answer, self.imports.answer),
             (requests.every_issuer, self.imports.take_all),
             (requests.basket_file, self.imports.choose_basket),
@@ -136,7 +137,7 @@ class Workbench(QObject):
         names = [issuer.name for issuer in workspace.issuers]
         window.issuers.offer(names, min(workspace.current, len(names) - 1))
         blank = len(names) == 1 and is_blank(workspace.issuer)
-        self._started |= not blank and workspace.issuer.source is None
+        self._started |= not blank and not workspace.issuer.files
         at_start = self.topic == "data" and blank and not self._started
         window.show_page(window.start if at_start else self.tab(self.topic))
         window.scope.setVisible(self.topic in SCOPES)
@@ -159,11 +160,11 @@ class Workbench(QObject):
             self.tabs[self.topic].pane.stop()
 
     def choose_anything(self) -> None:
-        kinds = dialogs.TABLES.replace("Tables (", f"Histories and workspaces (*{SUFFIX} ")
+        kinds = dialogs.TABLES.replace("Tables (", f"Tables and workspaces (*{SUFFIX} ")
         self.open_paths(dialogs.files_to_open(self.window, "Open", kinds, several=True))
 
     def open_paths(self, paths: list[Path]) -> None:
-        """A workspace is opened; other files become issuers."""
+        """A workspace is opened; other files and folders go to their issuers."""
         if workspace := next((path for path in paths if path.suffix.lower() == SUFFIX), None):
             self.session.open(workspace)
         else:
@@ -184,6 +185,11 @@ class Workbench(QObject):
         except InputError as error:
             self.bar.refuse(error)
         else:
+            self.show_topic("data")
+            tab = self.tab("data")
+            assert isinstance(tab, DataTab)
+            tab.form.steps.finish()
+            tab.typed.add_statement()
             self.rename_issuer()
 
     def rename_issuer(self) -> None:
@@ -208,7 +214,7 @@ class Workbench(QObject):
         """Not while a field shows text that the workspace does not hold."""
         self.document.flush()
         if not self.window.report.isEnabled():
-            self.bar.say("There is nothing to report yet. Open a history or an example first.")
+            self.bar.say("There is nothing to report yet. Open an issuer's files or an example first.")
             return
         for topic, tab in self.tabs.items():
             tab.refresh_form()

@@ -21,7 +21,11 @@ from gui.widgets.entry_table import EntryTable
 from gui.widgets.form import Form, Group
 
 if TYPE_CHECKING:
-    from core.analysis.hints import Hints
+    from core.analysis.data_hints import Hints
+
+
+def _subject(inputs: Workspace) -> tuple[list[int], int]:
+    return [issuer.key for issuer in inputs.issuers], inputs.current_file
 
 
 class Tab(QWidget):
@@ -91,6 +95,15 @@ class Tab(QWidget):
         self.tables.append(table)
         return table
 
+    def valuation_group(self, folded: bool = False, lag: bool = False) -> Group:
+        """What holds for the whole workspace."""
+        group = self.form.group("Valuation, for the whole workspace", (), folded)
+        group.add("valuation_date")
+        group.add("terms.rate")
+        if lag:
+            group.add("lag_days")
+        return group
+
     def reveal(self, group: Group) -> None:
         """Bring a view's settings into sight with it."""
         group.unfold()
@@ -128,8 +141,8 @@ class Tab(QWidget):
         if self.form.steps.busy:
             return
         if inputs != self._hinted or (self.hints is None and not self.hint_task.busy):
-            if self._hinted and [i.key for i in inputs.issuers] != [i.key for i in self._hinted.issuers]:
-                self.form.clear_hints()  # they are another issuer's
+            if self._hinted and _subject(inputs) != _subject(self._hinted):
+                self.form.clear_hints()  # they are another issuer's, or another file's
             self._hinted = inputs
             self.hint_task.start(call("core.analysis.hints:hints_for", self.topic, inputs))
 

@@ -50,7 +50,7 @@ class BondTab(Tab):
         issuer.add("liabilities_include_bond", when=lambda: bool(self.effective((*_BOND, "liabilities"))))
         issuer.add(".issuer.fit.model", blank="Recommended")
         issuer.add("volatility", blank="From the model")
-        issuer.add("rate")
+        self.valuation_group()
         self._bond_group()
         default = self.form.group("Default", _BOND)
         for name in ("default_rule", "rank", "default_cost"):
@@ -64,6 +64,10 @@ class BondTab(Tab):
         market = self.form.group("Market price", _BOND, folded=True)
         market.add("market_yield", blank="optional")
         market.add("continuous_yield")
+        self.own_terms = self.form.group("This bond's own date and rate", _BOND, folded=True)
+        self.own_terms.add("valuation_date")
+        self.own_terms.add("rate")
+        self.own_terms.unfold_when(lambda: (self.issuer.bond.rate, self.issuer.bond.valuation_date) != (None, None))
         self.pane.tabs.currentChanged.connect(self._view_changed)
 
     def _bond_group(self) -> None:
@@ -75,7 +79,6 @@ class BondTab(Tab):
         bond.add("form")
         for name in ("coupon_rate", "frequency", "issue_date"):
             bond.add(name, when=dated)
-        bond.add("valuation_date")
         for name in ("maturity_date", "day_count"):
             bond.add(name, when=dated)
         self.payments = self.add_table(EntryTable(PaymentEntries(self.document), "Payments", 8))

@@ -22,7 +22,7 @@ class FitTab(Tab):
         typed.add("periods_per_year")
         typed.add("observations", "Sample length", "optional")
         copy = button("Start from the fitted values", self._copy_fitted, "link")
-        typed.add_wide(holding(row(copy, None)), lambda: self.issuer.source is not None)
+        typed.add_wide(holding(row(copy, None)), lambda: bool(self.issuer.files))
         moments = self.form.group("Normal and Gram-Charlier", _TYPED, when=self._typing)
         for name in ("mean", "sigma", "skewness", "kurtosis"):
             moments.add(name)

@@ -114,8 +114,9 @@ class NoteTab(Tab):
         self.note_issuer = self.add_table(EntryTable(IssuerEntry(self.document), "The note's issuer", 1))
         self.form.group("The note's issuer", ("note",)).add_wide(self.note_issuer)
         terms = self.form.group("Terms", ("note",))
-        for name in ("k", "maturity", "coupons_per_year", "rate"):
+        for name in ("k", "maturity", "coupons_per_year", "currency", ".note_terms.rate"):
             terms.add(name)
+        terms.add("rate", "Or its own rate")
         terms.add("contractual_coupon", "Held note's coupon", "optional")
         dependence = self.form.group("Dependence", ("note",))
         dependence.add("rho")

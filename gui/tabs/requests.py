@@ -9,11 +9,11 @@ class Requests(QObject):
     mended = Signal()  # no field is wrong any more
     topic = Signal(str)
     example = Signal(str)
-    files = Signal()
+    files = Signal()  # for the current issuer
     reload = Signal()
     replace = Signal()
-    balance_sheets = Signal()
+    move_file = Signal(object)  # to the issuer with this key, or to a new one
     answer = Signal(str, str)  # an import choice, and its value
-    every_issuer = Signal(str)  # the import choice that tells them apart
+    every_issuer = Signal()
     basket_file = Signal()
     basket_text = Signal(str)

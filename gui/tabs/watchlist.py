@@ -18,12 +18,10 @@ class WatchlistTab(Tab):
     def build(self) -> None:
         self.offer_data_tab()
         group = self.form.group("Watchlist", ("watch",))
-        group.add("as_of", blank="Latest")
         group.add("limit")
-        group.add("rate")
+        self.valuation_group(lag=True)
         method = self.form.group("Method", ("watch",))
         method.add("window", "Returns used")
-        method.add("lag_days")
         method.add_wide(
             label("Select issuers in the table to plot them, or to send them to the note's basket.", "small", wrap=True)
         )

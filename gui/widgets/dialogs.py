@@ -7,6 +7,7 @@ from PySide6.QtCore import QStandardPaths, Qt
 from PySide6.QtWidgets import QFileDialog, QInputDialog, QMessageBox, QWidget
 
 from gui.places import settings
+from gui.widgets.basics import tip
 
 TABLES = "Tables (*.csv *.tsv *.txt *.xlsx *.xlsm *.xls *.xlsb *.ods);;All files (*)"
 WORKSPACES = "Obligor workspaces (*.obligor)"
@@ -38,6 +39,11 @@ def files_to_open(parent: QWidget, title: str, kinds: str, several: bool = False
     return [_keep_folder(Path(name)) for name in names if name]
 
 
+def folder_to_open(parent: QWidget, title: str) -> list[Path]:
+    name = QFileDialog.getExistingDirectory(parent, title, str(_folder()))
+    return [_keep_folder(Path(name))] if name else []
+
+
 def file_to_save(parent: QWidget, title: str, name: str, suffixes: Sequence[str]) -> Path | None:
     """A path that ends in one of the suffixes."""
     filters = {f"{_FORMATS[suffix]} (*{suffix})": suffix for suffix in suffixes}
@@ -66,6 +72,12 @@ def ask(parent: QWidget, question: str, answers: Sequence[str]) -> str:
     pressed = box.clickedButton()
     box.deleteLater()
     return next((answer for answer, each in zip(answers, buttons, strict=True) if each is pressed), answers[-1])
+
+
+def pick(parent: QWidget, title: str, prompt: str, names: Sequence[str]) -> int | None:
+    """The position of the chosen name."""
+    name, accepted = QInputDialog.getItem(parent, title, tip(prompt), names, editable=False)
+    return names.index(name) if accepted else None
 
 
 def ask_text(parent: QWidget, title: str, prompt: str) -> str | None:

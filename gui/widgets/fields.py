@@ -12,7 +12,7 @@ from core.common.cases import FieldSpec
 from core.common.errors import InputError
 from core.common.formatting import money
 from core.common.typed_text import editable_number, parse_date, parse_number
-from core.workspace.editing import Path, spec_at
+from core.workspace.editing import Path, spec_at, subject_at
 from gui.document import Document
 from gui.widgets.basics import Combo, comma_locale, label, restyle, show_text, tip
 
@@ -47,7 +47,7 @@ class Field(QObject):
         return self.document.get(self.path)
 
     def _state(self) -> tuple[Any, ...]:
-        return self.value, self.path[0] == "issuer" and self.document.workspace.issuer.key
+        return self.value, subject_at(self.document.workspace, self.path)
 
     def refresh(self, force: bool = False) -> None:
         """Show the workspace's value, if it is not the one last shown."""
@@ -201,7 +201,7 @@ class TextField(Field):
         spoken = money(amount) if self.spec.unit == "amount" and amount and amount >= 1e6 else ""
         origin = (
             self._origin
-            if self.value is None
+            if self.value is None or not self.spec.optional
             else "typed over the Data tab's"
             if self._origin.startswith("from")
             else ""

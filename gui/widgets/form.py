@@ -17,7 +17,7 @@ from gui.widgets.fields import CheckField, ChoiceField, Field, TextField
 from gui.widgets.steps import Steps
 
 if TYPE_CHECKING:
-    from core.analysis.hints import Hints
+    from core.analysis.data_hints import Hints
 
 LABEL_WIDTH = 124
 _SHORT_REASON = 90
@@ -34,7 +34,7 @@ class Group(QWidget):
 
     def __init__(self, form: "Form", title: str, prefix: Path, folded: bool) -> None:
         super().__init__()
-        self.form, self.prefix = form, prefix
+        self.form, self.prefix, self._was_wanted = form, prefix, False
         self.header, self.body = button(title, role="group"), QWidget()
         self.header.setCheckable(True)
         self.header.setFocusPolicy(Qt.FocusPolicy.TabFocus)
@@ -54,6 +54,15 @@ class Group(QWidget):
         self.header.setChecked(shown)
         self.header.setIcon(_arrow(shown))
         self.body.setVisible(shown)
+
+    def unfold_when(self, condition: Condition) -> None:
+        """Each time that it comes true, so that a value which counts is never hidden by default."""
+        self.form.show_when(self._unfold_if, condition)
+
+    def _unfold_if(self, wanted: bool) -> None:
+        if wanted and not self._was_wanted:
+            self.unfold()
+        self._was_wanted = wanted
 
     def add(
         self,
@@ -130,7 +139,8 @@ class Form(QWidget):
 
     def field(self, *ending: str) -> Field:
         self.steps.finish()
-        return next(field for field in self.fields if field.path[-len(ending) :] == ending)
+        named = [field for field in self.fields if field.path[-len(ending) :] == ending]
+        return next((field for field in named if field.offered), named[0])
 
     def focus(self, *ending: str) -> None:
         field = self.field(*ending)

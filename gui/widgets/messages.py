@@ -23,7 +23,7 @@ class MessageBar(QFrame):
         self.text = label(wrap=True)
         self.buttons = [button("", self._pressed) for _ in range(_MOST_BUTTONS)]
         self._actions: Sequence[Action] = ()
-        self._closable = closable
+        self._closable, self._lasting = closable, False
         layout = row(self.text, *self.buttons, margins=(12, 7, 8, 7))
         layout.setStretch(0, 1)
         if closable:
@@ -31,7 +31,9 @@ class MessageBar(QFrame):
         self.setLayout(layout)
         self.hide()
 
-    def say(self, text: str, role: str = "info", actions: Sequence[Action] = ()) -> None:
+    def say(self, text: str, role: str = "info", actions: Sequence[Action] = (), lasting: bool = True) -> None:
+        """A message with actions outlasts the next edit, unless it is not `lasting`."""
+        self._lasting = lasting and bool(actions)
         restyle(self, "role", role)
         self.text.setText(text if len(text) <= _LONGEST else text[:_LONGEST] + "…")
         self._actions = actions
@@ -45,7 +47,7 @@ class MessageBar(QFrame):
 
     def expire(self) -> None:
         """After an edit, a message that asks for nothing is out of date."""
-        if not self._actions:
+        if not self._lasting:
             self.hide()
 
     def _pressed(self) -> None:
@@ -107,7 +109,7 @@ class QuestionBar(QFrame):
     """Asks what a file cannot settle, with every reading shown."""
 
     answered = Signal(str, str)
-    all_wanted = Signal(str)
+    all_wanted = Signal()
 
     def __init__(self) -> None:
         super().__init__()
@@ -116,7 +118,7 @@ class QuestionBar(QFrame):
         self.combo.setAccessibleName("Answer")
         self.combo.setMinimumWidth(460)
         self.choices = [button("", self._chosen) for _ in range(_MOST_BUTTONS)]
-        self.use, self.every = button("Use this one", self._chosen, "primary"), button("", self._every)
+        self.use, self.every = button("Use this one", self._chosen, "primary"), button("", self.all_wanted)
         self._doubt: Ambiguity | None = None
         answers = row(*self.choices, self.combo, self.use, self.every, None)
         self.setLayout(column(self.question, answers, margins=(12, 10, 12, 10)))
@@ -146,7 +148,3 @@ class QuestionBar(QFrame):
         if self._doubt and isinstance(pressed, QPushButton):
             position = self.combo.currentIndex() if pressed is self.use else self.choices.index(pressed)
             self.answered.emit(self._doubt.option, self._doubt.answers[position].value)
-
-    def _every(self) -> None:
-        if self._doubt:
-            self.all_wanted.emit(self._doubt.option)

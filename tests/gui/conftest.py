@@ -10,7 +10,7 @@ from tests.support import month_ends, table_text, walk
 def replies(monkeypatch):
     """What the user will answer to the next dialogs. An unexpected dialog fails the test."""
     queue = []
-    for name in ("ask", "ask_text", "file_to_save", "files_to_open"):
+    for name in ("ask", "ask_text", "file_to_save", "files_to_open", "pick"):
         monkeypatch.setattr(dialogs, name, lambda *_, **__: queue.pop(0))
     return queue
 

@@ -97,8 +97,8 @@ class RandomUser:
 
     def reload(self):
         self.rewrite_file()
-        source = self.user.document.workspace.issuer.source
-        self.user.workbench.imports.reload() if source and source.path else self.user.workbench.open_paths([self.file])
+        path = self.user.document.workspace.file.source.path
+        self.user.workbench.imports.reload() if path else self.user.workbench.open_paths([self.file])
 
     def example(self):
         self.user.workbench.session.open_example(self.random.choice(list(EXAMPLES)))

@@ -48,17 +48,16 @@ def test_a_bad_file_changes_nothing_and_does_not_stop_the_others(user, bank, tmp
     assert "letter.txt: No dates" in user.window.bar.text.text()
     assert (is_blank(user.document.workspace.issuer), user.document.modified) == (True, False)
     user.open(bank, tmp_path / "letter.txt", bank)
-    assert [issuer.name for issuer in user.document.workspace.issuers] == ["Bank Eur Million", "Bank Eur Million (2)"]
+    assert [issuer.name for issuer in user.document.workspace.issuers] == ["Bank"]
 
 
 def test_choices_are_marked_in_the_preview_and_kept_on_reload(user, bank):
-    user.open(bank).choose("choices.column", "Total liabilities").choose("treatment.kind", "Total assets").choose(
-        "treatment.unit", "Thousands"
-    )
+    user.open(bank).choose("lines.total_assets", "Total liabilities").choose("file.unit", "Thousands")
+    assert user.document.workspace.is_read
     table = user.show("data", "file").table(bank.name).view.table
     assert [table.mark(*cell) for cell in ((0, 3), (5, 1), (5, 2), (5, 3))] == ["header", "dates", None, "values"]
     bank.write_text(bank.read_text() + "\n2025-03-31,1000,777")
-    assert user.click(user.tab.reload).settle().figures["Total assets"] == "EUR 777,000"
+    assert user.click(user.tab.files.reload).settle().figures["Total assets"] == "EUR 777,000"
     user.document.undo()
     assert user.settle().figures["Observations"] == "40"
 
@@ -89,25 +88,45 @@ def test_issuers_are_renamed_switched_and_removed(user):
     assert user.window.issuers.currentText() == "Fictional Bank"
 
 
-def test_lehman_in_a_few_clicks(user, real_data):
-    question = user.open(real_data / LEHMAN).pane.question
-    question.combo.setCurrentIndex(question.combo.findText("Market Cap", Qt.MatchFlag.MatchStartsWith))
-    user.click(question.use).settle().click(question.every).settle().show("watchlist")
-    user.type("as_of", "2008-06-30")
-    user.type("rate", "2")
+def test_lehman_in_one_drop(user, real_data):
+    user.open(real_data / LEHMAN).show("watchlist")
+    user.type("valuation_date", "2008-06-30")
+    user.type("terms.rate", "2")
     rows = user.settle().cells("Watchlist")
     assert ([row[0] for row in rows[:4]], rows[0][1], len(rows)) == (["LEH", "FMCC", "FNMA", "AIG"], "42.0%", 20)
 
 
-def test_reload_also_reads_the_balance_sheets_again(user, tmp_path, replies):
+def test_a_file_added_by_hand_joins_the_issuer_and_is_reloaded_with_it(user, tmp_path, replies):
     (tmp_path / "caps.csv").write_text(table_text(weekdays(200), walk(200), "Date,Market value"))
     replies.append([debts := tmp_path / "debts.csv"])
     debts.write_text(table_text(month_ends(6, 3, "2020-07"), [3000] * 6, "Date,Total liabilities"))
-    user.open(tmp_path / "caps.csv").workbench.imports.choose_balance_sheets()
-    assert user.settle().figures["Liabilities"] == "3,000.00"
-    assert "states no unit" in user.pane.headline.summary.text()
-    debts.write_text(debts.read_text().replace("3000", "4000"))
-    assert user.click(user.tab.reload).settle().figures["Liabilities"] == "4,000.00"
+    user.open(tmp_path / "caps.csv").tab.requests.files.emit()
+    assert user.settle().figures["Default point"] == "3,000.00"
+    assert "No unit is stated" in user.pane.headline.summary.text()
+    debts.write_text(debts.read_text().replace("3000", "3100"))
+    assert user.click(user.tab.files.reload).settle().figures["Default point"] == "3,100.00"
+    user.click(user.window.bar.buttons[0]).settle()
+    assert len(user.workbench.imports.details.page.tables[0].view.table) == 6
+    assert len(user.show("data", "statements").cells("Restated figures")) == 6
+
+
+def test_a_doubtful_match_is_asked_about(user, tmp_path):
+    (tmp_path / "F.csv").write_text(table_text(weekdays(200), walk(200), "Date,Market value"))
+    (tmp_path / "Ford.csv").write_text(table_text(month_ends(6, 3, "2020-07"), [3000] * 6, "Date,Total liabilities"))
+    bar = user.open(tmp_path).window.question_bar
+    assert ("belong to" in bar.text.text(), len(user.document.workspace.issuers)) == (True, 2)
+    assert "Implied assets" in user.click(bar.buttons[0]).settle().figures
+    assert (bar.isVisible(), len(user.document.workspace.issuers)) == (False, 1)
+
+
+def test_a_statement_can_be_typed(user):
+    user.click(user.window.start.type_button).settle()
+    entries = user.tab.typed.table.entries
+    for row, text in enumerate(("1.2bn", "800m")):
+        entries.setData(entries.index(row, 2), text)
+    assert user.settle().figures["Liabilities"] == "800.0 million"
+    entries.setData(entries.index(0, 2), "-5")
+    assert "above zero" in user.settle().pane.message.text.text()
 
 
 def test_a_price_stays_in_view_while_its_shares_are_missing(user, tmp_path):

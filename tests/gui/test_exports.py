@@ -105,7 +105,7 @@ def test_a_long_table_repeats_its_header_on_numbered_vector_pages(user, replies,
     pages = outside("pdftotext", "-layout", path, "-").split("\f")[:-1]
     assert all(f"Page {number} of {len(pages)}" in page for number, page in enumerate(pages, start=1))
     assert sum("Observations (continued)" in page and "Log return" in page for page in pages) >= 3
-    assert user.document.workspace.issuer.source.checksum in "".join("".join(pages).split())
+    assert user.document.workspace.file.source.checksum in "".join("".join(pages).split())
     assert "letter" in outside("pdfinfo", path)
     assert len(outside("pdfimages", "-list", path).splitlines()) == 2
 

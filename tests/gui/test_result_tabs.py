@@ -43,13 +43,13 @@ def test_every_view_fills_fits_and_is_named(user):
 
 def test_results_follow_typing_and_are_dimmed_meanwhile(user):
     before = user.example("tour").figures
-    user.type("rate", "6", finish=False)
-    wait_until(lambda: user.document.workspace.issuer.bond.rate == 0.06)
+    user.type("terms.rate", "6", finish=False)
+    wait_until(lambda: user.document.workspace.terms.rate == 0.06)
     assert user.figures != before or not user.pane.headline_veil.isHidden()
     assert user.settle().figures != before
     assert (user.pane.headline_veil.isHidden(), user.window.isWindowModified()) == (True, True)
     user.document.undo()
-    assert (user.settle().figures, user.tab.form.field("rate").line.text(), user.document.modified) == (
+    assert (user.settle().figures, user.tab.form.field("terms", "rate").line.text(), user.document.modified) == (
         before,
         "4",
         False,

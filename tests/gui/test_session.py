@@ -2,7 +2,10 @@ import subprocess
 import sys
 import threading
 
-from core.workspace.storage import load_workspace
+import pytest
+
+from core.workspace.model import Workspace
+from core.workspace.storage import load_workspace, save_workspace
 from gui.places import recent_files
 from tests.gui.driver import Driver, wait_until
 from tests.support import ROOT
@@ -92,3 +95,23 @@ def test_work_is_recovered_after_a_crash_but_not_taken_from_a_living_window(user
     user.click(user.window.recovery_bar.buttons[0]).settle()
     assert (user.document.workspace.issuer.name, user.document.modified) == ("Unsaved", True)
     wait_until(lambda: list(session.recovery.folder.glob("*.obligor")) == [session.recovery.path])
+
+
+@pytest.mark.parametrize(
+    ("answer", "there", "copied"), [("Save a copy…", 5, 7), ("Overwrite it", 7, None), ("Cancel", 5, None)]
+)
+def test_a_file_that_another_window_has_saved_is_not_erased_unasked(user, tmp_path, replies, answer, there, copied):
+    path, copy = tmp_path / "shared.obligor", tmp_path / "copy.obligor"
+    save_workspace(Workspace(), path)
+    user.open(path).document.set(("seed",), 7, "")
+    save_workspace(Workspace(seed=5), path)
+    replies += [answer, copy][: 1 + bool(copied)]
+    user.workbench.session.save()
+    user.settle()
+    assert (load_workspace(path).seed, load_workspace(copy).seed if copy.exists() else None) == (there, copied)
+    assert user.document.modified == (answer == "Cancel")
+
+
+def test_corrections_to_an_old_workspace_are_announced(user):
+    user.open(ROOT / "tests" / "core" / "workspace" / "formats" / "format_1_listed.obligor")
+    assert "dividend-adjusted close" in user.window.bar.text.text()

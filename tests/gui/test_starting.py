@@ -45,7 +45,7 @@ def started(tmp_path, action, *paths):
 
 
 def test_the_window_appears_without_the_libraries_and_then_opens_its_files(tmp_path, bank):
-    assert started(tmp_path, "", bank).splitlines() == ["[]", "data Bank Eur Million EUR"]
+    assert started(tmp_path, "", bank).splitlines() == ["[]", "data Bank EUR"]
 
 
 @pytest.mark.parametrize(

@@ -5,25 +5,28 @@ import pytest
 
 from core.analysis.bond_warnings import bond_warnings
 from core.analysis.bonds import bond_of, setup_of
-from core.analysis.histories import derivation_of
+from core.analysis.histories import fitted_of
 from core.analysis.notes import case_of, price_of
 from core.analysis.watching import basket_rows, watch_of
 from core.common.errors import InputError, MissingInput
 from core.examples.catalogue import example
 from core.importing.source import read_source
 from core.intake.basket_files import read_basket
-from core.intake.opening import new_issuer
 from core.note.basket import Basket
 from core.workspace.basket_cells import starts_with_header
 from core.workspace.editing import with_issuers, with_value, without_current_issuer
 from core.workspace.model import Workspace
-from tests.support import BONDS, month_ends, source, table_text, walk, weekdays
+from tests.support import BONDS, dropped, month_ends, source, table_text, walk, weekdays
 
 BOND, MARKET = ("issuer", "bond"), ("issuer", "market")
 
 
 def opened(text, name="history.csv"):
-    return with_issuers(Workspace(), [new_issuer(source(text, name))])
+    return dropped(source(text, name))
+
+
+def derivation_of(issuer, workspace):
+    return fitted_of(issuer, workspace).derivation
 
 
 def basket_in(file):
@@ -69,8 +72,8 @@ def test_doubtful_bond_inputs_are_warned_of(bond, words):
 
 def test_crsp_share_counts_are_in_thousands():
     workspace = opened(table_text(weekdays(60), [f"{price},5000" for price in walk(60)], "date,PRC,SHROUT"))
-    issuer = workspace.issuer.but(market={"shares_column": "SHROUT", "debt_form": "typed", "debt": 1e9})
-    assert derivation_of(issuer, workspace.watch).equity[-1] == pytest.approx(walk(60)[-1] * 5e6)
+    issuer = workspace.issuer.but(market={"debt_form": "typed", "debt": 1e9})
+    assert derivation_of(issuer, workspace).equity[-1] == pytest.approx(walk(60)[-1] * 5e6)
 
 
 def test_a_placeholder_bond_says_so():
@@ -90,7 +93,7 @@ def test_the_bond_tab_works_from_typed_values_alone():
 
 
 def test_one_dates_equity_flows_to_the_bond():
-    workspace = with_value(Workspace(), ("watch", "rate"), 0.05)
+    workspace = with_value(Workspace(), ("terms", "rate"), 0.05)
     bond = {"face": 10, "rate": 0.05, "form": "typed", "payments": [{"time": 1.0, "coupon": 0.0}]}
     result = bond_of(
         workspace.issuer.but(market={"equity": 3, "equity_volatility": 0.8, "debt": 10}, bond=bond), workspace
@@ -110,34 +113,36 @@ def test_a_basket_name_takes_the_bond_tabs_term_structure():
 
 
 def test_price_times_shares_with_balance_sheets_from_another_file():
-    prices = opened(table_text(weekdays(400), walk(400, start=20.0), "Date,Close"))
+    prices = opened(table_text(weekdays(400), walk(400, start=20.0), "Date,Close"), "acme.csv")
     sheets = source(
         table_text(
             month_ends(8, 3, "2020-10"), [f"{2 + i},4" for i in range(8)], "Date,Current liabilities,Long term debt"
         ),
-        "in_billions.csv",
+        "acme_in_billions.csv",
     )
-    workspace = with_value(with_value(prices, (*MARKET, "source"), sheets), (*MARKET, "shares"), 1e8)
-    derivation = derivation_of(workspace.issuer, workspace.watch)
+    workspace = with_value(dropped(sheets, into=prices), (*MARKET, "shares"), 1e8)
+    assert len(derivation_of(workspace.issuer, workspace).history.dates) == 400
+    workspace = with_value(workspace, (*MARKET, "hold_first"), False)
+    derivation = derivation_of(workspace.issuer, workspace)
     history = derivation.history
     assert (str(history.dates[0]), derivation.debt[0], history.kind) == ("2021-02-15", 4e9, "assets")
     assert ((history.dates - derivation.balance_sheet_dates).astype(int) >= 45).all()
     assert derivation.equity[-1] == pytest.approx(walk(400, start=20.0)[-1] * 1e8)
     assert np.abs(history.returns).max() < 0.05
     assert setup_of(workspace.issuer, workspace).case.assets == history.values[-1]
-    wrong = with_value(workspace, (*MARKET, "unit"), 1e3)
-    assert any("different units" in warning for warning in derivation_of(wrong.issuer, wrong.watch).history.warnings)
+    wrong = with_value(workspace.but(current_file=1), ("file", "unit"), 1e3)
+    assert any("different units" in warning for warning in derivation_of(wrong.issuer, wrong).history.warnings)
     typed = with_value(with_value(workspace, (*MARKET, "debt_form"), "typed"), (*MARKET, "debt"), 3e9)
     assert watch_of(typed).result.issuers[0].liabilities == 3e9
 
 
 def test_shares_and_a_foreign_currency_in_the_balance_sheets():
-    prices = opened(table_text(weekdays(400), walk(400, start=20.0), "Date,Close (USD)"))
+    prices = opened(table_text(weekdays(400), walk(400, start=20.0), "Date,Close (USD)"), "acme.csv")
     sheets = table_text(month_ends(8, 3, "2020-10"), ["9e10,1e8"] * 8, "Date,Total liabilities (EUR),Share count")
-    workspace = with_value(prices, MARKET, {"source": source(sheets), "shares_column": "Share count"})
-    assert derivation_of(workspace.issuer, workspace.watch).equity[-1] == pytest.approx(walk(400, start=20.0)[-1] * 1e8)
+    workspace = dropped(source(sheets, "acme_balance_sheet.csv"), into=prices)
+    assert derivation_of(workspace.issuer, workspace).equity[-1] == pytest.approx(walk(400, start=20.0)[-1] * 1e8)
     warnings = warnings_of(workspace, face=1e9, default_rule="solvency", maturity_date="2050-01-01", coupon_rate=0.5)
-    assert "balance sheets are in EUR" in warnings[0]
+    assert "is in USD, but the issuer's amounts are in EUR" in warnings[0]
     assert any("far from the market value" in warning for warning in warnings)
 
 

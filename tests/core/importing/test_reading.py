@@ -9,9 +9,8 @@ from core.common.errors import Ambiguity, InputError
 from core.importing import source as source_module
 from core.importing import workbooks as workbook_module
 from core.importing.choices import ImportChoices
-from core.importing.meaning import name_in
+from core.importing.contents import each_issuer
 from core.importing.panel import read_panel
-from core.importing.reader import each_issuer
 from core.importing.source import read_source
 from core.selftest.checks import SAMPLES
 from tests import workbooks
@@ -330,7 +329,13 @@ def test_the_decimal_mark_is_decided_by_evidence(text, first):
             "last",
             lambda s: s.values[0] == 6,
         ),
-        ("Date,AAA,BBB\n" + lines("{d},{v},{w}"), "column", ["1200.5", "600.25"], "BBB", lambda s: s.name == "BBB"),
+        (
+            "Date,AAA,BBB\n" + lines("{d},{v},{w}"),
+            "column",
+            ["1200.5", "600.25"],
+            "BBB",
+            lambda s: s.choices.column == "BBB",
+        ),
         (
             "Bank,Date,Assets\n" + lines("A,{d},{v}") + lines("B,{d},{w}"),
             "issuer",
@@ -378,8 +383,11 @@ def test_liabilities_currency_and_unit():
 
 
 def test_every_issuer_of_a_table():
-    assert list(each_issuer(source(LAYOUTS["long"][0]), ImportChoices())) == ["A INC", "B INC"]
-    assert list(each_issuer(source(LAYOUTS["three header rows"][0]), ImportChoices())) == ["AAA", "BBB"]
+    assert [each.issuer for each in each_issuer(source(LAYOUTS["long"][0]), ImportChoices())] == ["A INC", "B INC"]
+    assert [each.issuer for each in each_issuer(source(LAYOUTS["three header rows"][0]), ImportChoices())] == [
+        "AAA",
+        "BBB",
+    ]
 
 
 def zipped(name):
@@ -427,11 +435,3 @@ def test_limits_and_unreadable_paths(tmp_path, monkeypatch):
     monkeypatch.setattr(workbook_module, "MAX_UNPACKED_BYTES", 1000)
     with pytest.raises(InputError, match="unpacks to"):
         series(workbooks.xlsx({"Big": [["unique"]]}))
-
-
-@pytest.mark.parametrize(
-    ("file", "name"),
-    [("cimb_niaga_quarterly_assets.csv", "Cimb Niaga"), ("BBCA Historical Data.csv", "BBCA"), ("daily.csv", "Daily")],
-)
-def test_an_issuer_is_named_by_the_start_of_its_file(file, name):
-    assert name_in(file) == name

@@ -1,94 +1,148 @@
+import datetime
+
+import numpy as np
 import pytest
 
-from core.analysis.histories import derivation_of, file_history
+from core.analysis.evidence import evidence_of
+from core.analysis.histories import fitted_of, history_of
 from core.analysis.notes import input_warnings
 from core.analysis.watching import watch_of
 from core.common.errors import InputError
 from core.examples.catalogue import example
-from core.intake.opening import answered, new_issuer
-from core.intake.reloading import reloaded
+from core.intake.edits import with_answer, with_sources
+from core.intake.updating import Changes, with_source_replaced
+from core.report.intake import account
 from core.workspace.editing import with_value
-from core.workspace.model import WatchInputs
-from tests.support import month_ends, source, table_text, walk, weekdays
+from tests.support import dropped, month_ends, source, table_text, walk, weekdays
 
 ASSETS = table_text(month_ends(30, 3), walk(30))
+UNIT = ("file", "unit")
 
 
-def titled(title, text=ASSETS):
-    return source(f"{title}\n\n{text}")
+def titled(title, text=ASSETS, name="acme.csv"):
+    return source(f"{title}\n\n{text}", name)
 
 
-def replaced(issuer, new, old=None):
-    remarks = []
-    return reloaded(issuer, old or issuer.source, new, remarks), " ".join(remarks)
+def replaced(workspace, new):
+    changes = Changes()
+    issuer = with_source_replaced(workspace.issuer, workspace.file.source, new, changes)
+    return with_value(workspace, ("issuer",), issuer), " ".join(changes.remarks)
 
 
-def reading(issuer):
-    history = file_history(issuer)
-    return history.unit, history.currency, history.warnings
+def added(workspace, new):
+    outcome = with_sources(workspace, new)
+    return outcome.workspace, " ".join(outcome.gathered.changes.remarks)
 
 
-def test_the_column_is_followed_by_name_and_a_file_without_it_is_refused():
-    issuer = new_issuer(source(ASSETS))
-    newer = table_text(month_ends(31, 3), [f"1,{v}" for v in walk(31)], "Date,Close,Total assets")
-    assert file_history(replaced(issuer, source(newer))[0]).values[-1] == walk(31)[-1]
-    with pytest.raises(InputError, match="nothing was changed"):
-        replaced(issuer, source(newer.replace("Total assets", "Deposits")))
+def reading(workspace):
+    history = history_of(workspace.issuer, workspace)
+    return evidence_of(workspace.issuer).parts[-1].unit, history.currency, history.warnings
 
 
-def test_an_old_unit_holds_while_files_are_silent_and_no_longer():
-    silent, said = replaced(new_issuer(titled("In EUR millions")), titled("Report"))
+def test_the_line_is_followed_by_name_and_a_file_without_it_is_refused():
+    workspace = dropped(source(ASSETS))
+    newer = table_text(month_ends(31, 3), [f"1,{v}" for v in walk(31)], "Date,Loans,Total assets")
+    assert evidence_of(replaced(workspace, source(newer))[0].issuer).series("total_assets").values[-1] == walk(31)[-1]
+    for without in (newer.replace("Total assets", "Deposits"), ASSETS.replace("Total assets", "Loans")):
+        with pytest.raises(InputError, match="nothing was changed"):
+            replaced(workspace, source(without))
+
+
+@pytest.mark.parametrize("update", [replaced, added])
+def test_an_old_unit_holds_while_files_are_silent_and_no_longer(update):
+    silent, said = update(dropped(titled("In EUR millions")), titled("Report"))
     assert (reading(silent), "stays millions" in said) == ((1e6, "EUR", ()), True)
-    later, said = replaced(silent, titled("In USD thousands"))
+    later, said = update(silent, titled("In USD thousands"))
     assert (reading(later), "thousands, no longer millions" in said) == ((1e3, "USD", ()), True)
 
 
-def test_a_unit_set_against_the_file_survives_a_reload_and_is_warned_of():
-    issuer = new_issuer(titled("In EUR millions")).but(treatment={"unit": 1e3})
-    again, said = replaced(issuer, titled("Next month, in EUR millions"))
+@pytest.mark.parametrize("update", [replaced, added])
+def test_a_unit_set_against_the_file_survives_and_is_warned_of(update):
+    workspace = with_value(dropped(titled("In EUR millions")), UNIT, 1e3)
+    again, said = update(workspace, titled("Next month, in EUR millions"))
     assert (reading(again)[0], said) == (1e3, "")
     assert "in millions, but their unit is set to thousands" in reading(again)[2][0]
 
 
 def test_a_unit_that_shows_only_after_a_question_is_not_overruled_in_silence():
-    asking, _ = replaced(new_issuer(titled("In EUR millions")), titled("In USD thousands", f"{ASSETS}\n2015-03-31,9"))
-    warnings = " ".join(reading(answered(asking, "duplicates", "first"))[2])
+    asking, _ = replaced(dropped(titled("In EUR millions")), titled("In USD thousands", f"{ASSETS}\n2015-03-31,9"))
+    warnings = " ".join(reading(with_answer(asking, "duplicates", "first").workspace)[2])
     assert ["in thousands, but" in warnings, "in USD, but" in warnings] == [True, True]
 
 
 def test_the_unit_of_balance_sheets_is_carried_alike():
     debts = table_text(month_ends(8, 3, "2020-10"), [5000] * 8, "Date,Total liabilities")
-    prices = new_issuer(source(table_text(weekdays(400), walk(400, start=20.0), "Date,Close")))
-    issuer = prices.but(market={"shares": 1e8, "source": titled("In millions", debts)})
+    prices = source(table_text(weekdays(400), walk(400, start=20.0), "Date,Close"), "acme_prices.csv")
+    workspace = with_value(dropped(prices, titled("In millions", debts)), ("issuer", "market", "shares"), 1e8)
+    workspace = workspace.but(current_file=1)
     for title, debt in (("Report", 5e9), ("In thousands", 5e6)):
-        issuer, said = replaced(issuer, titled(title, debts), issuer.market.source)
-        assert (derivation_of(issuer, WatchInputs()).debt[-1], "balance sheets" in said) == (debt, True)
-    overruled = issuer.but(market=issuer.market.but(unit=1e6))
-    assert "balance sheets in thousands" in derivation_of(overruled, WatchInputs()).history.warnings[0]
+        workspace, said = replaced(workspace, titled(title, debts))
+        assert (fitted_of(workspace.issuer, workspace).derivation.debt[-1], "the unit" in said) == (debt, True)
+    assert "amounts in thousands" in reading(with_value(workspace, UNIT, 1e6))[2][0]
 
 
 def test_amounts_written_in_full_do_not_take_the_old_unit_in_silence():
     in_full = table_text(month_ends(30, 3), [f"{value}M" for value in walk(30)]) + "\n2015-03-31,9M"
-    asking, said = replaced(new_issuer(titled("In EUR millions")), source(in_full))
-    assert ("Check them" in said, "set to millions" in reading(answered(asking, "duplicates", "first"))[2][0]) == (
-        True,
-        True,
-    )
+    asking, said = replaced(dropped(titled("In EUR millions")), source(in_full))
+    assert "Check them" in said
+    assert "set to millions" in reading(with_answer(asking, "duplicates", "first").workspace)[2][0]
 
 
 def test_the_watchlist_and_the_note_warn_of_an_overruled_unit():
-    listed, tour = (with_value(example(name), ("issuer", "treatment", "unit"), 1e3) for name in ("watchlist", "tour"))
-    assert watch_of(listed).result.warnings[0].startswith("Fictional Builders: The file gives the values in millions")
+    listed, tour = (with_value(example(name), UNIT, 1e3) for name in ("watchlist", "tour"))
+    assert "Fictional Builders: watchlist_simulated_market_values.csv gives" in watch_of(listed).result.warnings[0]
     assert "set to thousands" in input_warnings(with_value(tour, ("issuer", "bond", "face"), 4e5))[0]
 
 
-def test_a_change_of_scale_that_no_header_states_is_pointed_out():
-    smaller = source(table_text(month_ends(31, 3), walk(31) / 1000))
-    assert "now 0.001 times what they were" in replaced(new_issuer(source(ASSETS)), smaller)[1]
+@pytest.mark.parametrize("update", [replaced, added])
+def test_a_change_of_scale_that_no_header_states_is_pointed_out(update):
+    smaller = source(table_text(month_ends(31, 3), walk(31) / 1000), "acme.csv")
+    assert "now 0.001 times what it was" in update(dropped(source(ASSETS, "acme.csv")), smaller)[1]
 
 
 def test_a_header_may_change_its_unit():
-    issuer = new_issuer(source(ASSETS.replace("Total assets", "Total assets (EUR million)")))
-    fresh, said = replaced(issuer, source(table_text(month_ends(30, 3), walk(30) / 1000, "Date,Total assets (EUR bn)")))
-    assert file_history(fresh).latest.value == pytest.approx(file_history(issuer).latest.value)
-    assert ("billions, no longer millions" in said, "times what" in said) == (True, False)
+    workspace = dropped(source(ASSETS.replace("Total assets", "Total assets (EUR million)")))
+    fresh, said = replaced(
+        workspace, source(table_text(month_ends(30, 3), walk(30) / 1000, "Date,Total assets (EUR bn)"))
+    )
+    assert history_of(fresh.issuer, fresh).values == pytest.approx(history_of(workspace.issuer, workspace).values)
+    assert ("billions, no longer millions" in said, "times what" in said, fresh.issuer.restated) == (True, False, ())
+
+
+def test_next_months_files_keep_the_older_dates_and_list_what_they_restate():
+    values = walk(9)
+    first = dropped(source(table_text(month_ends(8, 3), values[:8]), "acme_2016.csv"))
+    restated = values[5:] + [0, 10, 0, 0]  # noqa: RUF005 (arrays)
+    outcome = with_sources(first, source(table_text(month_ends(9, 3)[5:], restated), "acme_2017.csv"))
+    issuer = outcome.workspace.issuer
+    assert evidence_of(issuer).series("total_assets").values.tolist() == [*values[:5], *restated]
+    assert [(r.date, r.after - r.before) for r in issuer.restated] == [(datetime.date(2016, 9, 30), pytest.approx(10))]
+    assert "Restated: 1 figure" in account(outcome).message
+    assert outcome.workspace.as_of == datetime.date(2017, 5, 15)
+    again = dropped(source(table_text(month_ends(8, 3), values[:8]) + "\n", "acme_2016.csv"), into=outcome.workspace)
+    assert evidence_of(again.issuer).series("total_assets").values.tolist() == [*values[:5], *restated]
+
+
+def test_a_file_that_covers_an_older_one_takes_its_place_and_its_choices():
+    def wide(count):
+        return source(
+            table_text(month_ends(count), [f"{v},{2 * v}" for v in walk(count)], "Date,Loans,Funds"), "acme.csv"
+        )
+
+    first = with_value(with_answer(dropped(wide(20)), "column", "Funds").workspace, ("issuer", "name"), "Acme")
+    later = dropped(wide(21), into=first)
+    assert (len(later.issuers), len(later.issuer.files)) == (1, 1)
+    assert history_of(later.issuer, later).values.tolist() == (2 * walk(21)).tolist()
+
+
+def test_prices_adjusted_to_different_days_are_joined_by_their_returns():
+    days, close = weekdays(300), walk(300, start=20.0)
+    total = close * np.exp(np.arange(300) // 60 * 0.01)
+
+    def download(part):
+        adjusted = total[part] * close[part][-1] / total[part][-1]
+        rows = [f"{c},{a}" for c, a in zip(close[part], adjusted, strict=True)]
+        return source(table_text(days[part], rows, "Date,Close,Adj Close"), "ACME.csv")
+
+    workspace = dropped(download(np.s_[150:]), into=dropped(download(np.s_[:200])))
+    assert history_of(workspace.issuer, workspace).returns == pytest.approx(np.diff(np.log(total)))

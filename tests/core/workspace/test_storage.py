@@ -15,25 +15,44 @@ from core.analysis.watching import watch_of
 from core.common.errors import InputError
 from core.common.files import WriteError
 from core.examples.catalogue import EXAMPLES, example
+from core.importing import reader
 from core.importing.source import Source
+from core.report.assemble import assemble
+from core.workspace import readings
 from core.workspace.model import BasketRow, BondInputs, Issuer, NoteInputs, PaymentRow, Workspace
-from core.workspace.storage import FORMAT_VERSION, load_workspace, save_workspace
+from core.workspace.readings import settled
+from core.workspace.storage import (
+    FORMAT_VERSION,
+    ChangedOnDisk,
+    load_workspace,
+    open_workspace,
+    save_workspace,
+    sources_in,
+)
 from tests.support import ROOT
 
 FORMATS = Path(__file__).parent / "formats"
 numbers = st.floats(allow_nan=False, allow_infinity=False)
 entries = st.none() | numbers | st.text()
 sources = st.builds(Source.of, st.text(), st.binary(), st.none() | st.text(min_size=1))
+files = st.fixed_dictionaries(
+    {
+        "source": sources,
+        "choices": st.fixed_dictionaries(
+            {"column": st.none() | st.text(), "decimal": st.sampled_from([None, "comma"])}
+        ),
+        "lines": st.fixed_dictionaries({"equity": st.none() | st.text()}),
+    }
+)
 issuers = st.builds(
     Issuer,
     name=st.text(min_size=1, max_size=50),
-    source=st.none() | sources,
+    files=st.lists(files, max_size=2),
+    typed=st.lists(st.fixed_dictionaries({"date": st.text(), "amount": entries}), max_size=2),
     comments=st.text(),
-    choices=st.fixed_dictionaries({"column": st.none() | st.text(), "decimal": st.sampled_from([None, "comma"])}),
-    treatment=st.fixed_dictionaries(
+    sampling=st.fixed_dictionaries(
         {"exclusions": st.lists(st.fixed_dictionaries({"date": st.dates(), "reason": st.text()}), max_size=2)}
     ),
-    market=st.fixed_dictionaries({"source": st.none() | sources}),
     bond=st.builds(
         BondInputs,
         face=st.floats(1e-300, 1e30),
@@ -59,8 +78,8 @@ def test_any_workspace_round_trips(tmp_path, issuers, note, seed):
     workspace = Workspace(issuers=[issuer.but(key=key) for key, issuer in enumerate(issuers)], note=note, seed=seed)
     save_workspace(workspace, tmp_path / "w.obligor")
     loaded = load_workspace(tmp_path / "w.obligor")
-    assert loaded == workspace
-    assert [i.source.content for i in loaded.issuers if i.source] == [i.source.content for i in issuers if i.source]
+    assert loaded == settled(workspace)
+    assert [each.content for each in sources_in(loaded)] == [each.content for each in sources_in(workspace)]
 
 
 @pytest.mark.parametrize("name", EXAMPLES)
@@ -106,10 +125,27 @@ def rewritten(path, change):
         (lambda path: path.write_bytes(path.read_bytes()[:-300]), "damaged"),
         (lambda path: path.write_bytes(b""), "damaged"),
         (lambda path: rewritten(path, lambda name, content: content.replace(b"2400.0", b"2500.0")), "damaged"),
-        (lambda path: rewritten(path, lambda name, content: content.replace(b'"seed": 1', b'"seed": "x"')), "damaged"),
+        (
+            lambda path: rewritten(path, lambda name, content: content.replace(b'"seed": 1', b'"seed": "x"')),
+            r"seed: Must be",
+        ),
+        (
+            lambda path: rewritten(path, lambda name, content: content.replace(b'"path": null', b'"path": []')),
+            r"issuers\[0\].files\[0\].source.path: Must be text",
+        ),
         (
             lambda path: rewritten(
-                path, lambda name, content: content.replace(b'"format_version": 1', b'"format_version": 99')
+                path, lambda name, content: content.replace(b'"default_cost": 0.3', b'"default_cost": 7')
+            ),
+            r"issuers\[0\].bond.default_cost: Must be",
+        ),
+        (
+            lambda path: rewritten(path, lambda name, content: content[:-8] if "readings" in name else content),
+            "damaged",
+        ),
+        (
+            lambda path: rewritten(
+                path, lambda name, content: content.replace(b'"format_version": 2', b'"format_version": 99')
             ),
             "newer Obligor",
         ),
@@ -125,20 +161,42 @@ def test_damaged_and_newer_files_are_refused_untouched(tmp_path, damage, message
     assert path.read_bytes() == before
 
 
+def test_a_save_does_not_erase_another_windows(tmp_path):
+    path = tmp_path / "w.obligor"
+    save_workspace(Workspace(seed=1), path)
+    opened = open_workspace(path).stamp
+    theirs = save_workspace(Workspace(seed=2), path, over=opened)
+    with pytest.raises(ChangedOnDisk):
+        save_workspace(Workspace(seed=3), path, over=opened)
+    assert (load_workspace(path).seed, [each.name for each in tmp_path.iterdir()]) == (2, ["w.obligor"])
+    save_workspace(Workspace(seed=4), path, over=theirs)
+    assert load_workspace(path).seed == 4
+
+
+def test_opening_never_runs_the_importer(tmp_path, monkeypatch):
+    workspace = example("watchlist").but(report={"sections": ["history", "statements", "models", "ranking"]})
+    expected = assemble(workspace)
+    save_workspace(workspace, tmp_path / "w.obligor")
+    for module, name in ((readings, "_read_lately"), (reader, "_table"), (reader, "_grid")):
+        monkeypatch.setattr(module, name, None)
+    report = assemble(load_workspace(tmp_path / "w.obligor"))
+    assert [section.figures for section in report.headlines] == [section.figures for section in expected.headlines]
+
+
 SAVING = """
 import random, sys
 from pathlib import Path
 from core.importing.source import Source
-from core.workspace.model import Issuer, Workspace
+from core.workspace.model import Workspace
 from core.workspace.storage import save_workspace
-issuer = Issuer(source=Source.of("big", random.Random(0).randbytes(2_000_000)))
+report = {"logo": Source.of("big", random.Random(0).randbytes(2_000_000))}
 """
 
 
 @pytest.mark.parametrize("delay", [0.0, 0.013, 0.037, 0.06, 0.11])
 def test_a_kill_during_saves_loses_nothing(tmp_path, delay):
     script = SAVING + (
-        "for seed in range(10_000):\n save_workspace(Workspace(issuers=[issuer], seed=seed), "
+        "for seed in range(10_000):\n save_workspace(Workspace(report=report, seed=seed), "
         "Path(sys.argv[1])); print(seed, flush=True)"
     )
     with subprocess.Popen(
@@ -150,7 +208,7 @@ def test_a_kill_during_saves_loses_nothing(tmp_path, delay):
         confirmed = int((first + saver.stdout.read()).split()[-1])
     loaded = load_workspace(tmp_path / "w.obligor")
     assert loaded.seed in (confirmed, confirmed + 1)
-    assert len(loaded.issuer.source.content) == 2_000_000
+    assert len(loaded.report.logo.content) == 2_000_000
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a limit on file size")
@@ -158,7 +216,7 @@ def test_a_full_disk_leaves_the_earlier_file_whole(tmp_path):
     save_workspace(example("tour"), tmp_path / "w.obligor")
     script = SAVING + (
         "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (100_000, "
-        "100_000))\nsave_workspace(Workspace(issuers=[issuer]), Path(sys.argv[1]))"
+        "100_000))\nsave_workspace(Workspace(report=report), Path(sys.argv[1]))"
     )
     failure = subprocess.run(
         [sys.executable, "-c", script, tmp_path / "w.obligor"], cwd=ROOT, capture_output=True, text=True

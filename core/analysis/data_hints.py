@@ -1,0 +1,88 @@
+"""What the Data tab's form shows in its blank fields, and offers in its lists."""
+
+import contextlib
+from dataclasses import dataclass, field
+from typing import Any
+
+from core.analysis.evidence import evidence_of, readable_evidence
+from core.analysis.histories import fitted_of
+from core.analysis.kinds import kind_of
+from core.analysis.listings import debt_form, share_counts, shares_scale
+from core.common.errors import InputError
+from core.importing.choices import RETURNS
+from core.importing.items import ITEMS
+from core.importing.reader import sheets_of, table_of
+from core.workspace.editing import Path
+from core.workspace.evidence import EvidenceFile
+from core.workspace.model import Workspace
+
+_MOST_OPTIONS = 1000
+
+
+@dataclass
+class Hints:
+    """`automatic` is the value that a blank field takes, `origins` where it is from, and `options` its choices."""
+
+    automatic: dict[Path, Any] = field(default_factory=dict)
+    origins: dict[Path, str] = field(default_factory=dict)
+    options: dict[Path, list[str]] = field(default_factory=dict)
+    currency: str = ""
+
+    def fill(self, prefix: Path, **automatic: Any) -> None:
+        self.automatic |= {(*prefix, name): value for name, value in automatic.items()}
+
+
+def _options(hints: Hints, file: EvidenceFile) -> None:
+    """The importer is asked only for what there is to choose from. No figure depends on it."""
+    prefix = ("file", "choices")
+    hints.options[*prefix, "sheet"] = list(sheets_of(file.source))
+    table = table_of(file.source, file.choices, file.holds in RETURNS)
+    numeric = [column.name for column in table.layout.columns if column.numeric][:_MOST_OPTIONS]
+    every = [column.name for column in table.layout.columns][:_MOST_OPTIONS]
+    hints.options |= {("file", "lines", item): numeric for item in ITEMS}
+    hints.options |= {(*prefix, "column"): numeric, (*prefix, "date_column"): every, (*prefix, "issuer_column"): every}
+    key = table.issuer_column
+    issuers = list(table.groups(key)) if key else numeric if file.choices.issuer else []
+    hints.options[*prefix, "issuer"] = issuers[:_MOST_OPTIONS]
+
+
+def _file(hints: Hints, workspace: Workspace) -> None:
+    evidence = readable_evidence(workspace.issuer)
+    for part in (part for part in evidence.parts if part.file == workspace.file):
+        reading = part.reading
+        hints.fill(("file", "choices"), **dict(reading.choices))
+        hints.fill(("file", "lines"), **{item: line.label for item, line in reading.lines.items()})
+        hints.fill(
+            ("file",), holds=reading.main, unit=part.unit, flows=reading.flows.basis, year_end=reading.flows.year_end
+        )
+        hints.origins["file", "flows"] = reading.flows.reason and f"since {reading.flows.reason}"
+        hints.origins["file", "unit"] = "" if reading.unit or part.unit != 1 else "the file states none"
+        if "shares" in reading.lines:
+            hints.automatic["file", "shares_unit"] = shares_scale(part, evidence)
+
+
+def issuer_hints(hints: Hints, workspace: Workspace) -> None:
+    issuer = workspace.issuer
+    evidence, kind = readable_evidence(issuer), kind_of(issuer)
+    facts = {name: evidence.fact(name) for name in ("sector", "rating")}
+    hints.fill(("issuer",), kind=kind.kind, currency=issuer.stated_currency, **facts)
+    hints.origins["issuer", "kind"] = kind.reason and f"a guess: {kind.reason}"
+
+
+def data_hints(hints: Hints, workspace: Workspace) -> None:
+    issuer = workspace.issuer
+    if issuer.files:
+        with contextlib.suppress(InputError):
+            _options(hints, workspace.file)
+    _file(hints, workspace)
+    issuer_hints(hints, workspace)
+    hints.automatic["issuer", "market", "debt_form"] = debt_form(issuer)
+    if (evidence := evidence_of(issuer)).has("shares"):
+        counts = share_counts(evidence, workspace.lag_days).values
+        hints.automatic["issuer", "market", "shares"] = float(counts[-1]) if len(counts) else None
+        hints.origins["issuer", "market", "shares"] = "the latest of the files' counts"
+    fitted = fitted_of(issuer, workspace)
+    hints.automatic["issuer", "market", "basis"] = fitted.basis
+    hints.automatic["issuer", "sampling", "periods_per_year"] = fitted.history.periods_per_year
+    if fitted.history.series.dated:
+        hints.fill(("issuer", "sampling"), start=fitted.history.dates[0].item(), end=fitted.history.dates[-1].item())

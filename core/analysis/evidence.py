@@ -1,0 +1,167 @@
+"""An issuer's files and typed figures, put together in whole units."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from core.common.errors import Ambiguity, InputError, MissingInput
+from core.common.memo import memo
+from core.common.typed_text import parse_curve
+from core.history.checks import overruled_unit
+from core.history.prices import overlaid
+from core.history.statements import Figures, Statements, merged
+from core.importing.flows import month_numbers
+from core.importing.items import AMOUNTS, CDS_TENORS, PRICES, STATEMENTS, Item
+from core.importing.panel import Dated
+from core.importing.reading import Reading
+from core.importing.series import Finding
+from core.numerics.arrays import Indices
+from core.workspace.evidence import EvidenceFile, TypedFigure
+from core.workspace.figure_cells import check_figures
+from core.workspace.model import Curve, Issuer
+from core.workspace.readings import reading_of
+
+TYPED = "Typed figures"
+_OLDEST_QUOTE = 31  # days
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """One file's evidence. `unit` is what 1 stands for in its amounts, or in its prices if it has none."""
+
+    file: EvidenceFile
+    reading: Reading
+    unit: float
+
+    def scale(self, item: Item) -> float:
+        line, stated = self.reading.lines[item], self.reading.unit
+        if item in AMOUNTS:
+            return self.unit * (line.unit / stated if line.unit and stated else 1.0)
+        if item in PRICES:
+            return 1.0 if set(AMOUNTS) & set(self.reading.lines) else self.unit
+        return (self.file.shares_unit if item == "shares" else None) or line.unit or 1.0
+
+    def series(self, item: Item) -> Dated:
+        return Dated(self.reading.dates, self.reading.lines[item].values * self.scale(item))
+
+    @property
+    def covered(self) -> Indices:
+        """The months that each date's flows are for."""
+        return self.reading.flows.months_covered(month_numbers(self.reading.dates))
+
+    @property
+    def figures(self) -> Figures:
+        items = {item: self.series(item).values for item in STATEMENTS if item in self.reading.lines}
+        return Figures(self.reading.dates, items, self.covered)
+
+
+def parts_of(files: tuple[EvidenceFile, ...]) -> list[Part]:
+    """Those that can be read. A sheet that states no unit for its amounts has that of another in its workbook."""
+    read = []
+    for file in files:
+        try:
+            read.append((file, reading_of(file)))
+        except InputError:
+            continue
+    with_amounts = [(file, reading) for file, reading in read if set(AMOUNTS) & set(reading.lines)]
+    shared = {file.source: unit for file, reading in with_amounts if (unit := file.unit or reading.unit)}
+    inherited = {id(file): shared.get(file.source) for file, _ in with_amounts}
+    return [Part(file, reading, file.unit or reading.unit or inherited.get(id(file)) or 1.0) for file, reading in read]
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    parts: list[Part]
+    typed: dict[Item, Dated]
+
+    def giving(self, *items: Item) -> list[Part]:
+        return [part for part in self.parts if any(item in part.reading.lines for item in items)]
+
+    def has(self, *items: Item) -> bool:
+        return bool(self.giving(*items)) or any(item in self.typed for item in items)
+
+    def series(self, item: Item) -> Dated:
+        """As it is given, with nothing worked out."""
+        typed = [self.typed[item]] if item in self.typed else []
+        return overlaid([*(part.series(item) for part in self.giving(item)), *typed])
+
+    @cached_property
+    def statements(self) -> Statements:
+        typed = [
+            Figures(s.dates, {i: s.values}, np.full(len(s.dates), 12)) for i, s in self.typed.items() if i in STATEMENTS
+        ]
+        return merged([*(part.figures for part in self.giving(*STATEMENTS) if part.reading.dated), *typed])
+
+    def fact(self, name: str) -> str | None:
+        return next(filter(None, (part.reading.facts.get(name) for part in reversed(self.parts))), None)
+
+    def doubts(self, currency: str) -> list[Finding]:
+        """Units and currencies that are at odds with the files."""
+        found = []
+        for part in self.parts:
+            name, stated = part.file.title, part.reading.currency
+            if not any(finding.kind == "Unit" for finding in part.reading.findings):  # that one asks for a unit
+                found += overruled_unit(name, part.reading.unit, part.file.unit)
+            if stated and stated != currency.upper() and set(part.reading.lines) - set(CDS_TENORS):
+                message = (
+                    f"{name} is in {stated}, but the issuer's amounts are in {currency}. Convert one of them first."
+                )
+                found.append(Finding("Currency", message, serious=True))
+        return found
+
+
+def _typed_series(rows: tuple[TypedFigure, ...]) -> dict[Item, Dated]:
+    check_figures(rows)
+    found = {}
+    for item in dict.fromkeys(row.item for row in rows if row.is_complete):
+        given = sorted((row.date, row.amount) for row in rows if row.item == item and row.is_complete)
+        found[item] = Dated(np.array([day for day, _ in given], "datetime64[D]"), np.array([v for _, v in given]))
+    return found
+
+
+@memo(16)
+def _evidence(files: tuple[EvidenceFile, ...], typed: tuple[TypedFigure, ...]) -> Evidence:
+    return Evidence(parts_of(files), _typed_series(typed))
+
+
+def readable_evidence(issuer: Issuer) -> Evidence:
+    """Without any file that cannot be read yet."""
+    return _evidence(issuer.files, issuer.typed)
+
+
+def evidence_of(issuer: Issuer) -> Evidence:
+    """No result rests on a part of the evidence: a file that cannot be read stops it."""
+    evidence = readable_evidence(issuer)
+    for file in issuer.files if len(evidence.parts) < len(issuer.files) else ():
+        try:
+            reading_of(file)
+        except InputError as error:
+            if len(issuer.files) == 1:
+                raise
+            if isinstance(error, Ambiguity):
+                raise Ambiguity(f"{file.title}: {error.question}", error.option, error.answers) from None
+            raise InputError(f"{file.title}: {error.reason}", *error.field) from None
+    return evidence
+
+
+def require_evidence(issuer: Issuer) -> Evidence:
+    evidence = evidence_of(issuer)
+    if not (evidence.parts or evidence.typed):
+        raise MissingInput(
+            "Open the issuer's statements or share prices, drop them on the window, or type its figures."
+        )
+    return evidence
+
+
+def cds_quotes(issuer: Issuer, day: np.datetime64) -> Curve:
+    """(years, spread) pairs: the typed ones, else each tenor's last quote in the month up to the day."""
+    if issuer.cds:
+        return parse_curve(issuer.cds)
+    evidence, quotes = evidence_of(issuer), []
+    for item, years in CDS_TENORS.items():
+        if evidence.has(item):
+            series = evidence.series(item).until(day)
+            recent = series.values[(series.dates >= day - _OLDEST_QUOTE) & (series.values > 0)]
+            quotes += [(float(years), float(spread)) for spread in recent[-1:]]
+    return tuple(quotes)

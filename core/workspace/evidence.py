@@ -1,0 +1,214 @@
+"""An issuer's evidence in the document: its files with what was read from them, and typed figures."""
+
+import datetime
+import hashlib
+import json
+import re
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, InstanceOf, PlainSerializer
+
+from core.common.cases import Case, Number, Whole, described
+from core.common.errors import InputError
+from core.common.formatting import MONTHS
+from core.common.typed_text import parse_curve
+from core.history.treatment import UNITS, AmountUnit
+from core.importing.choices import ImportChoices
+from core.importing.items import FLOW_BASES, ITEMS, FlowBasis, Item, Lines
+from core.importing.source import Source
+from core.market.case import Debt, Equity, EquityVolatility
+
+if TYPE_CHECKING:
+    from core.importing.reading import Reading
+
+# A table's cell keeps text that could not be read, so that nothing typed or pasted is lost.
+Entry = Number | str | None
+Basis = Literal["implied", "book", "market", "given"]
+BASES: dict[Basis, str] = {
+    "implied": "Implied assets",
+    "book": "Total assets",
+    "market": "The share itself",
+    "given": "The given returns",
+}
+DebtForm = Literal["liabilities", "assets_less_equity", "short_and_long", "typed"]
+_DEBT_FORMS: dict[DebtForm, str] = {
+    "liabilities": "Total liabilities",
+    "assets_less_equity": "Assets less book equity",
+    "short_and_long": "Short-term + ½ long-term",
+    "typed": "One typed amount",
+}
+_READING_DEPENDS_ON = ("source", "choices", "lines", "holds", "flows", "year_end")
+
+
+@dataclass(frozen=True)
+class StoredReading:
+    """A `Reading`, or the reason why there is none, as bytes. Its header can be asked without loading NumPy."""
+
+    checksum: str
+    content: bytes = field(compare=False, repr=False)
+
+    @classmethod
+    def of(cls, content: bytes) -> "StoredReading":
+        return cls(hashlib.sha256(content).hexdigest(), content)
+
+    @cached_property
+    def header(self) -> dict[str, Any]:
+        return json.loads(self.content.partition(b"\n")[0])
+
+    @cached_property
+    def reading(self) -> "Reading":
+        from core.importing.reading import Reading
+
+        return Reading.decoded(self.header, self.content)
+
+    @property
+    def items(self) -> tuple[Item, ...]:
+        return tuple(self.header.get("lines", ()))
+
+    @property
+    def currency(self) -> str | None:
+        return self.header.get("currency")
+
+    @cached_property
+    def latest(self) -> dict[str, str]:
+        """The last dates of its "market" values, its "statements" and "any" line, as ISO text or empty."""
+        return {group: self.header.get("latest", {}).get(group) or "" for group in ("market", "statements", "any")}
+
+
+def _named_in_text(source: Source) -> Source:
+    if not isinstance(source.name, str):
+        raise InputError("Must be text.", "name")
+    if not isinstance(source.path, str | None):
+        raise InputError("Must be text, or null.", "path")
+    return source
+
+
+StoredSource = Annotated[
+    InstanceOf[Source],
+    AfterValidator(_named_in_text),
+    PlainSerializer(lambda s: {"name": s.name, "checksum": s.checksum, "path": s.path}),
+]
+
+
+class EvidenceFile(Case):
+    """One sheet's evidence on one issuer. `reading` is None only until the file has been read with these choices."""
+
+    source: StoredSource
+    choices: ImportChoices = ImportChoices.model_construct()
+    lines: Lines = Lines.model_construct()
+    holds: Annotated[Item, described("They are", "What the values are.", choices=ITEMS)] | None = None
+    flows: (
+        Annotated[FlowBasis, described("Income covers", "The time that sales and profits are for.", choices=FLOW_BASES)]
+        | None
+    ) = None
+    year_end: (
+        Annotated[
+            Whole,
+            described("Year ends in", "The financial year's last month.", "", dict(enumerate(MONTHS, 1)), ge=1, le=12),
+        ]
+        | None
+    ) = None
+    unit: AmountUnit | None = None
+    shares_unit: (
+        Annotated[Number, described("Shares are in", "What 1 in the share count stands for.", choices=UNITS, gt=0)]
+        | None
+    ) = None
+    reading: Annotated[InstanceOf[StoredReading], PlainSerializer(lambda r: {"reading": r.checksum})] | None = None
+
+    def but(self, **changes: Any) -> Self:
+        """A change to how the file is read drops the reading."""
+        changed = super().but(**changes)
+        stale = any(getattr(changed, name) != getattr(self, name) for name in _READING_DEPENDS_ON)
+        return changed.model_copy(update={"reading": None}) if stale and "reading" not in changes else changed
+
+    @property
+    def title(self) -> str:
+        return self.source.name + (f", {self.choices.sheet}" if self.choices.sheet else "")
+
+    @property
+    def last_date(self) -> str:
+        return self.reading.latest["any"] if self.reading else ""
+
+    @property
+    def items(self) -> tuple[Item, ...]:
+        return self.reading.items if self.reading else ()
+
+    def is_beside(self, other: "EvidenceFile") -> bool:
+        """In the same sheet of the same file."""
+        return self.source.checksum == other.source.checksum and self.choices.sheet == other.choices.sheet
+
+
+NO_FILE = EvidenceFile.model_construct(source=Source("", ""))
+
+
+class TypedFigure(Case):
+    """It overrules the files. `date` is ISO text once it can be read. Amounts are in full, flows for a year."""
+
+    date: str = ""
+    item: Item = "total_assets"
+    amount: Entry = None
+
+    @property
+    def is_dated(self) -> bool:
+        try:
+            return bool(re.fullmatch(r"\d{4}-\d\d-\d\d", self.date) and datetime.date.fromisoformat(self.date))
+        except ValueError:
+            return False
+
+    @property
+    def is_complete(self) -> bool:
+        return isinstance(self.amount, float) and self.is_dated
+
+
+class Restatement(Case):
+    """A figure that the file `by` changed."""
+
+    date: datetime.date
+    item: Item
+    before: Number
+    after: Number
+    by: str
+
+
+def _readable_curve(text: str) -> str:
+    parse_curve(text)
+    return text
+
+
+TypedCurve = Annotated[
+    str,
+    AfterValidator(_readable_curve),
+    described("CDS quotes", "Tenors with their spreads in basis points, like 1Y 50; 3Y 80; 5Y 110.", max_length=1000),
+]
+
+
+class MarketInputs(Case):
+    """How the evidence becomes the history that is fitted."""
+
+    basis: Annotated[Basis, described("Fit to", "The series behind the structural models.", choices=BASES)] | None = (
+        None
+    )
+    debt_form: (
+        Annotated[
+            DebtForm,
+            described(
+                "Default point",
+                "Equity is a call on the assets, struck here. Financial firms use all their liabilities.",
+                choices=_DEBT_FORMS,
+            ),
+        ]
+        | None
+    ) = None
+    debt: Debt | None = None
+    shares: Annotated[Number, described("Shares", "One count for all dates.", "amount", gt=0)] | None = None
+    hold_first: Annotated[
+        bool,
+        described(
+            "Extend first debts back",
+            "The first balance sheet also stands for the days before its publication. Otherwise they are left out.",
+        ),
+    ] = True
+    equity: Equity | None = None
+    equity_volatility: EquityVolatility | None = None

@@ -1,0 +1,115 @@
+"""Which lines of an issuer's files made its default point and share count in format 1, which did not store that."""
+
+import re
+from typing import Any
+
+from core.common.cases import Case, Number
+from core.common.errors import Ambiguity, InputError
+from core.history.treatment import AmountUnit, Treatment
+from core.importing import headers
+from core.importing.choices import NO_COLUMN, ImportChoices
+from core.importing.items import Item
+from core.importing.layout import Column, NoHistory
+from core.importing.reader import read_series, sheets_of, table_of
+from core.importing.series import Series
+from core.importing.source import Source
+from core.workspace.evidence import DebtForm, StoredSource
+
+FORMS: dict[DebtForm, tuple[Item, ...]] = {
+    "liabilities": ("total_liabilities",),
+    "assets_less_equity": ("total_assets", "equity"),
+    "short_and_long": ("current_liabilities", "long_term_debt"),
+}
+_ROLES: dict[Item, headers.Role] = {"total_liabilities": "liabilities", "total_assets": "assets", "equity": "equity"}
+_TERMS = {
+    "current_liabilities": r"(total )?(current|short term) (liabilities|debt)|lctq?|dlcq?",
+    "long_term_debt": r"(total )?(non ?current|long term) (liabilities|debt)( net minority interest)?|dlttq?",
+}
+
+
+class OldMarket(Case):
+    debt_form: DebtForm | None = None
+    source: StoredSource | None = None
+    choices: ImportChoices = ImportChoices()
+    second_sheet: str | None = None
+    second_column: str | None = None
+    unit: AmountUnit | None = None
+    debt: Number | None = None
+    shares: Number | None = None
+    shares_column: str | None = None
+    shares_unit: AmountUnit | None = None
+    equity: Number | None = None
+    equity_volatility: Number | None = None
+
+
+class OldTreatment(Treatment):
+    currency: str | None = None
+    unit: AmountUnit | None = None
+
+
+class OldIssuer(Case):
+    key: Any = 1
+    name: str = "Issuer"
+    source: StoredSource | None = None
+    choices: ImportChoices = ImportChoices()
+    treatment: OldTreatment = OldTreatment()
+    market: OldMarket = OldMarket()
+    fit: dict[str, Any] | None = None
+    bond: dict[str, Any] | None = None
+    comments: Any = ""
+
+
+def _score(text: str, item: Item) -> int:
+    if item in _ROLES:
+        return headers.match(text, _ROLES[item])
+    bare = headers.bare(text)
+    return (3 + ("total" in bare)) * bool(re.fullmatch(_TERMS[item], bare))
+
+
+def _best(columns: list[Column], item: Item) -> list[Column]:
+    scores = [max((_score(label, item) for label in column.labels), default=0) for column in columns]
+    return [column for column, score in zip(columns, scores, strict=True) if score == max(scores) > 0]
+
+
+def _sheet_for(source: Source, item: Item) -> str | None:
+    return next((sheet for sheet in sheets_of(source) if _score(sheet, item)), None)
+
+
+def debt_form(issuer: OldIssuer, source: Source) -> DebtForm | None:
+    market = issuer.market
+    if market.debt_form:
+        return market.debt_form
+    if by_sheet := [form for form, items in FORMS.items() if all(_sheet_for(source, item) for item in items)]:
+        return by_sheet[0]
+    usual: DebtForm | None = "liabilities" if market.source else None
+    try:
+        columns = list(table_of(source, market.choices if market.source else issuer.choices).value_columns)
+    except (Ambiguity, NoHistory):
+        return usual
+    return next((form for form, items in FORMS.items() if all(_best(columns, item) for item in items)), usual)
+
+
+def balance_line(
+    issuer: OldIssuer, source: Source, own: Series, item: Item, second: bool = False, name: str | None = None
+) -> tuple[ImportChoices, Series]:
+    """The issuer's own column of a wide table, or the column named for the item; `name` picks one outright."""
+    market = issuer.market
+    sheet, column = (
+        (market.second_sheet, market.second_column) if second else (market.choices.sheet, market.choices.column)
+    )
+    sheet = sheet or _sheet_for(source, item) or market.choices.sheet or (None if market.source else own.choices.sheet)
+    choices = market.choices.but(sheet=sheet, column=None, liabilities_column=NO_COLUMN, equity_column=NO_COLUMN)
+    table = table_of(source, choices)
+    if table.issuer_column and not choices.issuer:
+        choices = choices.but(issuer=own.choices.issuer or issuer.name)
+    column = name or column
+    if column is None:
+        columns = list(table.value_columns)
+        same_table = not market.source and sheet == own.choices.sheet
+        named = [] if same_table else [c for c in columns if {own.choices.column, issuer.name} & {c.name, *c.labels}]
+        found = _best(named or columns, item) or named or ([] if same_table else columns)
+        if len(found) != 1:
+            raise InputError(f"No one column of {source.name} gives it.")
+        column = found[0].name
+    series = read_series(source, choices.but(column=column))
+    return choices.but(sheet=series.choices.sheet, liabilities_column=None, equity_column=None), series

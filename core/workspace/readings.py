@@ -1,0 +1,60 @@
+"""A file is read once for its choices. From then on the document's own copy of the reading counts."""
+
+import json
+
+from core.common.errors import Ambiguity, Answer, InputError
+from core.common.memo import memo
+from core.common.progress import counted
+from core.importing.evidence import Request, read_evidence
+from core.importing.reading import Reading
+from core.importing.table import NotInTable
+from core.workspace.editing import with_issuers_changed
+from core.workspace.evidence import EvidenceFile, StoredReading
+from core.workspace.model import Workspace
+
+
+def _read(file: EvidenceFile) -> StoredReading:
+    request = Request(file.choices, file.lines, file.holds, file.flows, file.year_end)
+    try:
+        return StoredReading.of(read_evidence(file.source, request).encoded())
+    except InputError as error:
+        refusal: dict[str, object] = {
+            "reason": error.reason,
+            "field": error.field,
+            "absent": isinstance(error, NotInTable),
+        }
+        if isinstance(error, Ambiguity):
+            refusal |= {"option": error.option, "answers": [[a.value, a.reading] for a in error.answers]}
+        return StoredReading.of(json.dumps({"refusal": refusal}).encode())
+
+
+_read_lately = memo(8)(_read)
+
+
+def with_reading(file: EvidenceFile) -> EvidenceFile:
+    return file if file.reading else file.model_copy(update={"reading": _read_lately(file)})
+
+
+def reading_of(file: EvidenceFile) -> Reading:
+    """Raises the file's question, or the reason why it cannot be read."""
+    stored = file.reading or _read_lately(file)
+    if refusal := stored.header.get("refusal"):
+        if "option" in refusal:
+            raise Ambiguity(refusal["reason"], refusal["option"], tuple(Answer(*a) for a in refusal["answers"]))
+        raise (NotInTable if refusal["absent"] else InputError)(refusal["reason"], *refusal["field"])
+    return stored.reading
+
+
+def refusal_of(file: EvidenceFile) -> InputError | None:
+    try:
+        reading_of(file)
+    except InputError as error:
+        return error
+    return None
+
+
+def settled(workspace: Workspace) -> Workspace:
+    """With a reading for every file."""
+    unread = [issuer for issuer in workspace.issuers if not all(file.reading for file in issuer.files)]
+    read = [issuer.model_copy(update={"files": tuple(map(with_reading, issuer.files))}) for issuer in counted(unread)]
+    return with_issuers_changed(workspace, read) if read else workspace

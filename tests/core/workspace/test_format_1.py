@@ -1,0 +1,83 @@
+"""Files saved by the first release, against the figures that it gave for them."""
+
+import contextlib
+import json
+import zipfile
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from core.analysis.bonds import bond_of
+from core.analysis.histories import fitted_of, history_of
+from core.analysis.notes import case_of, price_of
+from core.analysis.watching import watch_of
+from core.common.errors import InputError
+from core.workspace.storage import load_workspace, open_workspace, save_workspace
+from tests.support import walk
+
+FORMATS = Path(__file__).parent / "formats"
+SAVED = {name: json.loads((FORMATS / f"format_1_{name}.json").read_text()) for name in ("books", "listed", "dated")}
+WRONG_THEN = ("Adjusted close", "New shares")
+
+
+@cache
+def opened(name):
+    return open_workspace(FORMATS / f"format_1_{name}.obligor")
+
+
+def figures_of(name, workspace):
+    if name == "note":
+        return {"coupon": price_of(case_of(workspace)).fair_coupon}
+    issuer, found = next(issuer for issuer in workspace.issuers if issuer.name == name), {}
+    with contextlib.suppress(InputError):
+        history = history_of(issuer, workspace)
+        found |= {"observations": len(history.dates), "squares": float(np.sum(history.returns**2))}
+    with contextlib.suppress(InputError):
+        setup, result = bond_of(issuer, workspace)
+        found |= {"assets": setup.case.assets, "bond": result.bond_value, "probability": result.default_probability}
+    with contextlib.suppress(InputError):
+        for watched in (each for each in watch_of(workspace).result.issuers if each.name == name):
+            found["distance"] = watched.distance_to_default
+    return found
+
+
+@pytest.mark.parametrize(("file", "name"), [(f, name) for f in SAVED for name in SAVED[f] if name not in WRONG_THEN])
+def test_every_form_of_input_keeps_its_figures(file, name):
+    assert figures_of(name, opened(file).workspace) == pytest.approx(SAVED[file][name], rel=1e-6)
+
+
+def test_only_wrong_results_are_corrected_and_that_is_said():
+    listed = opened("listed")
+    adjusted, issued = listed.corrections
+    assert "Adjusted close came from the dividend-adjusted close, and were up to 10% too low" in adjusted
+    assert "share count of New shares counted" in issued
+    assert (opened("books").corrections, opened("dated").corrections) == ((), ())
+    corrected = fitted_of(listed.workspace.issuers[-2], listed.workspace).derivation
+    assert corrected.equity == pytest.approx(walk(400, seed=1, start=20.0) * 1e8)
+    assert figures_of("New shares", listed.workspace)["squares"] < SAVED["listed"]["New shares"]["squares"] / 1.5
+
+
+@pytest.mark.parametrize("file", SAVED)
+def test_settings_and_files_survive_and_save_again(file, tmp_path):
+    workspace = opened(file).workspace
+    with zipfile.ZipFile(FORMATS / f"format_1_{file}.obligor") as archive:
+        old = json.loads(archive.read("workspace.json"))["workspace"]
+    new = workspace.model_dump(mode="json")
+    assert (new["report"], new["seed"], new["note"]["names"]) == (old["report"], old["seed"], old["note"]["names"])
+    for before, after in zip(old["issuers"], new["issuers"], strict=True):
+        assert before["fit"].items() <= after["fit"].items()
+        assert before["treatment"]["exclusions"] == after["sampling"]["exclusions"]
+        kept = [file["source"] for file in after["files"]]
+        assert all(source in kept for source in (before["source"], before["market"]["source"]) if source)
+    save_workspace(workspace, tmp_path / "again.obligor")
+    assert load_workspace(tmp_path / "again.obligor") == workspace
+
+
+def test_a_wrong_value_in_format_1_is_named(tmp_path):
+    with zipfile.ZipFile(FORMATS / "format_1.obligor") as old, zipfile.ZipFile(tmp_path / "w.obligor", "w") as new:
+        for name in old.namelist():
+            new.writestr(name, old.read(name).replace(b'"path": null', b'"path": []'))
+    with pytest.raises(InputError, match=r"issuers\[0\]\.source\.path: Must be text"):
+        load_workspace(tmp_path / "w.obligor")
