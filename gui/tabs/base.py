@@ -97,7 +97,7 @@ class Tab(QWidget):
 
     def valuation_group(self, folded: bool = False, lag: bool = False) -> Group:
         """What holds for the whole workspace."""
-        group = self.form.group("Valuation, for the whole workspace", (), folded)
+        group = self.form.group("Valuation, for all issuers", (), folded)
         group.add("valuation_date")
         group.add("terms.rate")
         if lag:
