@@ -1,0 +1,45 @@
+"""The choices that an assessment leaves to its user."""
+
+from typing import Annotated
+
+from pydantic import AfterValidator
+
+from core.assessment.scale import FLOOR, GRADES, RATES, parse_rating
+from core.common.cases import Case, Number, Rate, described
+from core.market.case import PublicationLag, Window
+
+LARGEST_SHIFT = 5.0
+
+LevelShift = Annotated[
+    Number,
+    described(
+        "Level shift",
+        "Added to every issuer's log-odds, to match your own book's long-run default rate: 0.69 doubles small "
+        "probabilities. A back-test finds it for you.",
+        ge=-LARGEST_SHIFT,
+        le=LARGEST_SHIFT,
+    ),
+]
+SovereignGrade = Annotated[
+    str,
+    AfterValidator(parse_rating),
+    described(
+        "Sovereign's grade",
+        "No issuer gets a lower probability than this grade's.",
+        choices={grade: grade for grade in GRADES},
+    ),
+]
+
+
+class Settings(Case):
+    """`rate` enters the structural figures only."""
+
+    rate: Rate = 0.0
+    window: Window = 252
+    lag_days: PublicationLag = 45
+    level_shift: LevelShift = 0.0
+    sovereign_grade: SovereignGrade | None = None
+
+    @property
+    def floor(self) -> float:
+        return max(FLOOR, RATES[self.sovereign_grade]) if self.sovereign_grade else FLOOR
