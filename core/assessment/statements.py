@@ -1,0 +1,99 @@
+"""Which balance sheets can be believed, and the facts that the models take from the statements."""
+
+import numpy as np
+
+from core.assessment.timeline import Rows, Timeline, taken
+from core.common.formatting import number
+from core.numerics.arrays import Array, Cells, Indices, Mask
+
+TOTALS = ("total_assets", "total_liabilities")
+AMOUNTS = (*TOTALS, "current_assets", "current_liabilities", "retained_earnings", "ebit", "net_income", "equity")
+# Liabilities over assets. Real shells lie far beyond these, so other figures may vouch for a row.
+_LEAST_LEVERAGE, _MOST_LEVERAGE, _MOST_FINANCIAL_LEVERAGE = 0.0015, 50, 5
+_ANOTHER_UNIT = 20  # no part is this many times its total, and no debt changes so much and stays the same debt
+_SAME_UNIT = "Give every amount in the same unit (thousands against millions, say, is the usual slip)."
+
+
+def with_totals(rows: Rows) -> Mask:
+    return ~np.isnan(rows.amounts["total_assets"]) & ~np.isnan(rows.amounts["total_liabilities"])
+
+
+def _doubtful_leverage(rows: Rows, positive: Mask) -> Mask:
+    amounts = rows.amounts
+    assets, debt = amounts["total_assets"], amounts["total_liabilities"]
+    leverage = debt / assets
+    high = positive & (leverage > np.where(rows.financial, _MOST_FINANCIAL_LEVERAGE, _MOST_LEVERAGE))
+    low = positive & (leverage < _LEAST_LEVERAGE)
+    if not (high | low).any():
+        return high
+    usual = Timeline(rows, positive & ~high & ~low)
+    before = usual.latest(rows.issuers, rows.days - 1)
+    earlier_leverage, earlier_debt = (taken(usual.values(column), before) for column in (leverage, debt))
+    deficit = -np.fmin(amounts["retained_earnings"], amounts["equity"])
+    insolvent = (deficit > debt / _ANOTHER_UNIT) | ((earlier_leverage > 1) & (debt < _ANOTHER_UNIT * earlier_debt))
+    debt_free = (
+        (amounts["current_liabilities"] <= 1.5 * debt)
+        | (np.abs(assets - debt - amounts["equity"]) < debt)
+        | (earlier_leverage < _ANOTHER_UNIT * _LEAST_LEVERAGE)
+    )
+    return (high & ~insolvent) | (low & ~debt_free)
+
+
+def balance_sheet_faults(rows: Rows, among: Mask) -> Cells:
+    """For each of those rows, why its totals cannot be used, or None. Only earlier rows have a say in it."""
+    amounts, faults = rows.amounts, np.full(len(among), None)
+    sound = among.copy()
+
+    def refuse(wrong: Mask, template: str, figures: Array) -> None:
+        at = np.flatnonzero(sound & wrong)
+        faults[at] = [template.format(number(figure)) if "{" in template else template for figure in figures[at]]
+        sound[at] = False
+
+    for name in TOTALS:
+        total = amounts[name]
+        refuse(np.isnan(total), f"{name} is missing. Fill it in: both totals are needed.", total)
+        refuse(total < 0, f"{name} is negative ({{}}). Give it as a positive amount.", total)
+        refuse(total == 0, f"{name} is zero. Give the balance sheet's total.", total)
+    with np.errstate(all="ignore"):
+        leverage = amounts["total_liabilities"] / amounts["total_assets"]
+        refuse(
+            _doubtful_leverage(rows, sound) | (leverage == 0) | np.isinf(leverage),
+            f"total_liabilities is {{}} times total_assets, so they seem to be in different units. {_SAME_UNIT}",
+            leverage,
+        )
+        for part, whole in zip(("current_assets", "current_liabilities"), TOTALS, strict=True):
+            times = amounts[part] / amounts[whole]
+            refuse(
+                times > _ANOTHER_UNIT,
+                f"{part} is {{}} times {whole}, so they seem to be in different units. {_SAME_UNIT}",
+                times,
+            )
+    return faults
+
+
+def statement_facts(rows: Rows, sound: Mask, sheet: Indices, income: Indices, ebit: Indices) -> dict[str, Array]:
+    """From the rows that give each issuer's balance sheet, net income and EBIT (-1 for none), and the year before."""
+    amounts = dict(rows.amounts)
+    for name in ("current_assets", "current_liabilities"):
+        amounts[name] = np.where(amounts[name] >= 0, amounts[name], np.nan)
+
+    def year_before(at: Indices, among: Mask, *columns: Array) -> list[Array]:
+        line = Timeline(rows, among)
+        found = line.year_before(np.append(rows.issuers, -1)[at], np.append(rows.days, 0)[at])
+        return [taken(line.values(column), found) for column in columns]
+
+    current, net_income = amounts["current_liabilities"], amounts["net_income"]
+    sheets = sound & with_totals(rows)
+    assets, debt, current_debt = year_before(
+        sheet, sheets, *(amounts[name] for name in TOTALS), np.where(current > 0, current, np.nan)
+    )
+    balances = (*TOTALS, "current_assets", "current_liabilities", "retained_earnings")
+    return {
+        **{name: taken(amounts[name], sheet) for name in balances},
+        "net_income": taken(net_income, income),
+        "ebit": taken(amounts["ebit"], ebit),
+        "earlier_assets": assets,
+        "earlier_liabilities": debt,
+        "earlier_current_liabilities": current_debt,
+        "earlier_net_income": year_before(income, sound & ~np.isnan(net_income), net_income)[0],
+    }
