@@ -1,0 +1,147 @@
+"""What is held on an issuer, and the part of it that had been published by a date."""
+
+import datetime
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from core.assessment import columns
+from core.assessment.inputs import Facts
+from core.assessment.models import shipped
+from core.assessment.scale import Kind, parse_kind
+from core.assessment.settings import Settings
+from core.assessment.shares import Shares, shares_on
+from core.assessment.statements import AMOUNTS, TOTALS, balance_sheet_faults, statement_facts, with_totals
+from core.assessment.timeline import Rows, Timeline
+from core.market.listing import Listing, positive, published
+from core.numerics.arrays import Array, Dates, Indices, Mask
+
+OLDEST_STATEMENTS = 3 * 366  # days since publication
+_OLDEST_FLOWS = 400  # days before the balance sheet: the last annual report still counts
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """`statements` has a row for each date, in whole currency units, with flows for the twelve months to that date."""
+
+    name: str
+    kind: Kind
+    statements: pd.DataFrame = field(default_factory=pd.DataFrame)
+    listing: Listing | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "kind", parse_kind(self.kind))
+
+    @cached_property
+    def ledger(self) -> tuple[Dates, Array]:
+        """The statements' dates, and a column for each of `AMOUNTS`."""
+        frame = self.statements
+        index = frame.index if isinstance(frame.index, pd.DatetimeIndex) else pd.DatetimeIndex(frame.index)
+        dates = (index if index.tz is None else index.tz_localize(None)).to_numpy().astype("datetime64[D]")
+        names, cells = frame.columns.tolist(), frame.to_numpy()
+        amounts = np.full((len(frame), len(AMOUNTS)), np.nan)
+        for position, name in enumerate(AMOUNTS):
+            if name in names:
+                plain = cells.dtype.kind == "f"
+                amounts[:, position] = cells[:, names.index(name)] if plain else columns.numbers(frame, name)
+        amounts[np.isinf(amounts)] = np.nan
+        return dates[~np.isnat(dates)], amounts[~np.isnat(dates)]
+
+
+Request = tuple[Evidence, datetime.date]
+
+
+@dataclass(frozen=True)
+class Sources:
+    """Where one request's facts come from. With a `problem`, it has none. `book_equity` is as reported, or NaN."""
+
+    shares: Shares
+    balance_sheet_date: datetime.date | None
+    flows_date: datetime.date | None
+    book_equity: float
+    problem: str | None
+
+
+def _stacked(issuers: Sequence[Evidence]) -> Rows:
+    counts = [len(each.ledger[0]) for each in issuers]
+    amounts = dict(zip(AMOUNTS, np.concatenate([each.ledger[1] for each in issuers]).T, strict=True))
+    assets, debt = (amounts[name] for name in TOTALS)
+    debt = np.where(np.isnan(debt), assets - amounts["equity"], debt)
+    assets = np.where(np.isnan(assets), debt + amounts["equity"], assets)
+    filler = (assets == 0) & ~(np.abs(debt) > 0)  # data vendors write zeros after an issuer's last report
+    amounts.update(total_assets=np.where(filler, np.nan, assets), total_liabilities=np.where(filler, np.nan, debt))
+    return Rows(
+        np.repeat(np.arange(len(issuers)), counts),
+        np.concatenate([each.ledger[0] for each in issuers]).astype(np.int64),
+        np.repeat([each.kind != "company" for each in issuers], counts),
+        amounts,
+    )
+
+
+def _debt_alone(evidence: Evidence, day: datetime.date, lag_days: int) -> tuple[float, datetime.date | None]:
+    """Without total assets, a listed issuer can still be assessed from its market value and its debt."""
+    if evidence.listing is None:
+        return np.nan, None
+    debts = positive(evidence.listing.debts)
+    at = published(debts, np.array([day], dtype="datetime64[D]"), lag_days)[0]
+    return (np.nan, None) if at < 0 else (float(debts.values[at]), debts.dates[at].item())
+
+
+def missing_statements(evidence: Evidence, day: datetime.date, lag_days: int) -> str:
+    dates, amounts = evidence.ledger
+    given = ~np.isnan(amounts[:, [AMOUNTS.index(name) for name in (*TOTALS, "equity")]])
+    if not (complete := given.sum(axis=1) >= 2).any():
+        return "It has no balance sheet with both total assets and total liabilities. Add one, or type the two totals."
+    first = dates[complete].min()
+    return (
+        f"No balance sheet had been published by {day}: the first, of {first}, counts from {first + lag_days}. "
+        "Choose a later date, or shorten the publication lag."
+    )
+
+
+def known(requests: Sequence[Request], settings: Settings) -> tuple[Facts, Mask, list[Sources]]:
+    """Each request's facts, whether its issuer is a financial firm, and where the facts come from."""
+    numbers = {evidence: number for number, evidence in enumerate(dict.fromkeys(e for e, _ in requests))}
+    rows = _stacked(list(numbers))
+    issuers = np.array([numbers[evidence] for evidence, _ in requests])
+    cutoff = np.array([day for _, day in requests], dtype="datetime64[D]").astype(np.int64) - settings.lag_days
+    complete = with_totals(rows)
+    faults = balance_sheet_faults(rows, complete)
+    sound, days = pd.isna(faults), np.append(rows.days, 0)
+
+    def latest(among: Mask) -> Indices:
+        line = Timeline(rows, among)
+        return line.rows(line.latest(issuers, cutoff))
+
+    def flows(name: str) -> Indices:
+        found = latest(sound & ~np.isnan(rows.amounts[name]))
+        return np.where((sheet >= 0) & (days[found] >= days[sheet] - _OLDEST_FLOWS), found, -1)
+
+    def dated(at: Indices) -> list[datetime.date | None]:
+        return np.where(at >= 0, days[at].astype("datetime64[D]"), np.datetime64("NaT")).tolist()
+
+    sheet = latest(complete)
+    income, ebit = flows("net_income"), flows("ebit")
+    facts = statement_facts(rows, sound, sheet, income, ebit)
+    sheet_dates, flow_dates = dated(sheet), dated(np.where(income >= 0, income, ebit))
+    sheet_faults, equity = np.append(faults, np.array([None]))[sheet], np.append(rows.amounts["equity"], np.nan)[sheet]
+    sources = []
+    for at, (evidence, day) in enumerate(requests):
+        date, problem = sheet_dates[at], None
+        if date is None:
+            facts["total_liabilities"][at], date = _debt_alone(evidence, day, settings.lag_days)
+        if date and (day - date).days > OLDEST_STATEMENTS + settings.lag_days:
+            problem = f"Its latest balance sheet, of {date}, is over three years old. Add a newer one."
+        elif sheet_faults[at]:
+            problem = f"In its balance sheet of {date}, {sheet_faults[at]}"
+        shares = shares_on(evidence.listing, day, settings.window)
+        sources.append(Sources(shares, date, flow_dates[at], float(equity[at]), problem))
+    for name in ("market_value", "earlier_market_value", "returns"):
+        facts[name] = np.array([getattr(each.shares, name) for each in sources], dtype=float)
+    facts["share_volatility"] = np.array([each.shares.volatility(shipped().bridge) for each in sources])
+    usable = np.array([each.problem is None for each in sources])
+    financial = np.array([evidence.kind != "company" for evidence, _ in requests])
+    return Facts(**{name: np.where(usable, values, np.nan) for name, values in facts.items()}), financial, sources
