@@ -6,7 +6,19 @@ from dataclasses import dataclass
 from typing import Literal
 
 Style = Literal[
-    "text", "date", "count", "amount", "number", "fixed", "percent", "rate", "bp", "probability", "p_value", "years"
+    "text",
+    "date",
+    "count",
+    "change",
+    "amount",
+    "number",
+    "fixed",
+    "percent",
+    "rate",
+    "bp",
+    "probability",
+    "p_value",
+    "years",
 ]
 MISSING = "–"
 # Not from `calendar`, whose names follow the computer's language.
@@ -15,6 +27,7 @@ MONTHS = (
     "July", "August", "September", "October", "November", "December",
 )  # fmt: skip
 _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_LEAST_PERCENT = 0.995e-5
 _MAGNITUDES = ((1e15, "quadrillion"), (1e12, "trillion"), (1e9, "billion"), (1e6, "million"))
 
 
@@ -32,6 +45,11 @@ class Chance:
 
     def __float__(self) -> float:
         return math.pow(10, self.log10)
+
+    @property
+    def plain(self) -> float:
+        """For a headline or a sentence, which stop at 0.001%. It is 0 only for the impossible."""
+        return max(float(self), 1e-300) if self.floor or self.log10 > -math.inf else 0.0
 
 
 Value = str | float | int | datetime.date | Chance | None
@@ -97,16 +115,17 @@ def basis_points(value: float) -> str:
 
 
 def probability(value: float | Chance) -> str:
-    """2.4%, 3.1 bp or 7.3 × 10⁻¹⁴⁰: never a false 0 or a false 100%."""
-    chance = value if isinstance(value, Chance) else Chance(math.log10(value) if value > 0 else -math.inf)
-    if chance.log10 == -math.inf:
-        return f"< {scientific(math.log10(chance.floor))}" if chance.floor else "0"
-    size = float(chance)
+    """2.4%, 0.031% or < 0.001%: never a false 0 or a false 100%. A `Chance` goes on in powers of ten."""
+    size = float(value)
     if size >= 0.9995:
         return "> 99.9%"
-    if size >= 1e-3:
-        return percent(size, 1 if size >= 0.0995 else 2)
-    return f"{number(size * 10_000, 2)} bp" if size >= 1e-6 else scientific(chance.log10, bare=False)
+    if size >= _LEAST_PERCENT:
+        return percent(size, 1 if size >= 0.00995 else 2 if size >= 0.000995 else 3)
+    if not isinstance(value, Chance):
+        return "< 0.001%" if size > 0 else "0"
+    if value.log10 == -math.inf:
+        return f"< {scientific(math.log10(value.floor))}" if value.floor else "0"
+    return scientific(value.log10, bare=False)
 
 
 def plural(count: int, noun: str) -> str:
@@ -137,6 +156,8 @@ def show(value: Value, style: Style) -> str:
     match style:
         case "count":
             return f"{value:,.0f}"
+        case "change":
+            return _signed(f"{value:+,.0f}") if value else "0"
         case "amount":
             return amount(value)
         case "fixed" | "years":

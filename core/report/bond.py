@@ -58,7 +58,7 @@ def _terms(setup: BondSetup) -> str:
 def headline(workspace: Workspace) -> Section:
     setup, result = bond_of(workspace.issuer, workspace)
     case, currency = setup.case, setup.inherited.currency
-    lifetime, real = chance(result), chance(result, "real_world_default_probability")
+    lifetime, real = chance(result).plain, chance(result, "real_world_default_probability").plain
     accrued = setup.schedule.accrued_interest
     price = (
         f"{'dirty' if accrued is None else 'clean'} price {_per_hundred(result.bond_value - (accrued or 0), case):,.2f}"
@@ -68,9 +68,9 @@ def headline(workspace: Workspace) -> Section:
         Figure("Default by maturity", lifetime, "probability", f"risk-neutral; real-world {probability(real)}"),
         Figure(
             "Default within a year",
-            chance(result, "one_year_default_probability"),
+            chance(result, "one_year_default_probability").plain,
             "probability",
-            f"risk-neutral; real-world {probability(chance(result, 'real_world_one_year_default_probability'))}",
+            f"risk-neutral; real-world {probability(chance(result, 'real_world_one_year_default_probability').plain)}",
         ),
         Figure("Bond value", result.bond_value, "amount", price, money(result.bond_value, currency)),
         Figure("Credit spread", result.spread, "bp", f"over the rate of {percent(case.rate)}"),
@@ -82,7 +82,7 @@ def headline(workspace: Workspace) -> Section:
         f"{money(result.equity, currency)}. {_terms(setup)}"
     )
     warnings = bond_warnings(workspace, setup, result)
-    return Section("Bond default", figures=figures, summary=summary, warnings=warnings)
+    return Section("Structural models", figures=figures, summary=summary, warnings=warnings)
 
 
 def results_table(

@@ -112,8 +112,8 @@ def _interval_section(interval: ProbabilityInterval, estimate: Chance, observati
     )
     axis = Axis("Default by maturity, risk-neutral", "probability" if log else "percent", log10=log)
     summary = (
-        f"{observations:,} returns support only a range around the estimate of {probability(estimate)}: 95% of "
-        f"{len(interval.draws):,} refits give between {probability(low)} and {probability(high)}. "
+        f"{observations:,} returns support only a range around the estimate of {probability(estimate.plain)}: 95% of "
+        f"{len(interval.draws):,} refits give between {probability(low.plain)} and {probability(high.plain)}. "
         "A wrong model would add to that."
     )
     note = "Each refit draws a sample of the same length from the model, fits it afresh and prices the bond."
