@@ -4,6 +4,7 @@ import bisect
 import json
 import math
 import re
+from functools import cache
 from itertools import pairwise
 from pathlib import Path
 from typing import Literal
@@ -27,6 +28,7 @@ RATES: dict[str, float] = {
 GRADES = tuple(RATES)  # best first; the floor keeps an assessment at aa- or below
 BOUNDARIES = tuple(math.sqrt(better * worse) for better, worse in pairwise(RATES.values()))
 LAST_INVESTMENT_GRADE = "bbb-"
+INVESTMENT_GRADE_ENDS = BOUNDARIES[GRADES.index(LAST_INVESTMENT_GRADE)]
 
 _MOODYS_LETTERS = {"aa": "aa", "a": "a", "baa": "bbb", "ba": "bb", "b": "b"}
 _SPELLINGS = {
@@ -108,3 +110,8 @@ def notch_position(odds: float) -> float:
     upper = min(max(bisect.bisect_right(_RATE_LOG_ODDS, odds), 1), len(GRADES) - 1)
     better, worse = _RATE_LOG_ODDS[upper - 1 : upper + 1]
     return upper - 1 + (odds - better) / (worse - better)
+
+
+@cache
+def model_version() -> str:
+    return json.loads((FOLDER / "coefficients.json").read_text(encoding="utf-8"))["version"]

@@ -43,3 +43,19 @@ class Settings(Case):
     @property
     def floor(self) -> float:
         return max(FLOOR, RATES[self.sovereign_grade]) if self.sovereign_grade else FLOOR
+
+
+class Move(Case):
+    """A change in the latest figures. A fall in the share price is also a return, so it raises the volatility."""
+
+    share_price: Annotated[Number, described("Share price", "The change in the share price.", "%", gt=-1, le=10)] = 0.0
+    debt: Annotated[
+        Number, described("Liabilities", "The change in all liabilities, with the assets held.", "%", gt=-1, le=10)
+    ] = 0.0
+    profit: Annotated[
+        Number,
+        described("Profit", "The change in the year's net income and EBIT, as a share of assets.", "%", ge=-1, le=1),
+    ] = 0.0
+    asset_loss: Annotated[
+        Number, described("Loss of assets", "The share of assets written off against profit.", "%", ge=0, lt=1)
+    ] = 0.0

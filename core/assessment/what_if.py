@@ -3,7 +3,7 @@
 import datetime
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Annotated, Literal
+from typing import Literal
 
 import numpy as np
 
@@ -12,30 +12,14 @@ from core.assessment.inputs import Facts
 from core.assessment.issuers import why_skipped
 from core.assessment.models import Scores, grade_positions, probabilities, score, shipped
 from core.assessment.scale import GRADES
-from core.assessment.settings import Settings
+from core.assessment.settings import Move, Settings
 from core.assessment.shares import Shares
-from core.common.cases import Case, Number, described
 from core.common.errors import InputError
 from core.numerics.arrays import Array, Indices
 
+_FROM_THE_MARKET = {"distance_to_default", "market_leverage"}
 _DEEPEST_FALL = 0.99
 _SEARCH_POINTS, _SEARCH_ROUNDS = 100, 3
-
-
-class Move(Case):
-    """A change in the latest figures. A fall in the share price is also a return, so it raises the volatility."""
-
-    share_price: Annotated[Number, described("Share price", "The change in the share price.", "%", gt=-1, le=10)] = 0.0
-    debt: Annotated[
-        Number, described("Liabilities", "The change in all liabilities, with the assets held.", "%", gt=-1, le=10)
-    ] = 0.0
-    profit: Annotated[
-        Number,
-        described("Profit", "The change in the year's net income and EBIT, as a share of assets.", "%", ge=-1, le=1),
-    ] = 0.0
-    asset_loss: Annotated[
-        Number, described("Loss of assets", "The share of assets written off against profit.", "%", ge=0, lt=1)
-    ] = 0.0
 
 
 @dataclass(frozen=True)
@@ -100,10 +84,11 @@ class Sensitivity:
         """The fields of `Move` to which this issuer's model responds."""
         keys = {term.key for term in self._variant.terms}
         responds = {
-            "share_price": keys & {"distance_to_default", "market_leverage"},
+            "share_price": keys & _FROM_THE_MARKET,
             "debt": keys,
-            "profit": keys & {"profitability", "operating_profitability", "retained_earnings"},
-            "asset_loss": keys & {"leverage", "capital"},
+            "profit": keys & {"profitability", "operating_profitability"},
+            # With the market value held, fewer assets would look like a dearer share.
+            "asset_loss": set() if keys & _FROM_THE_MARKET else keys & {"leverage", "capital"},
         }
         return tuple(lever for lever, through in responds.items() if through)
 

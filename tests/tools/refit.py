@@ -144,7 +144,7 @@ def fit(samples, bridge, wanted=None):
         "A volatility v from monthly or finer returns counts as the bridge's scale times v to its exponent."
     )
     return {
-        "version": f"{DESIGN}.{digest}",
+        "version": f"{DESIGN}-{digest}",
         "about": about,
         "samples": summaries,
         "bridge": bridge,
