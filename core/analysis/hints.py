@@ -4,7 +4,7 @@ import contextlib
 from typing import Any
 
 from core.analysis.bonds import Inherited, filled, inherited_by, schedule_for
-from core.analysis.data_hints import Hints, data_hints
+from core.analysis.data_hints import Hints, data_hints, issuer_hints
 from core.analysis.fits import models_of
 from core.analysis.histories import history_of
 from core.common.errors import InputError
@@ -51,7 +51,7 @@ def _bond(hints: Hints, workspace: Workspace) -> None:
 def hints_for(topic: str, inputs: Workspace) -> Hints:
     hints = Hints(currency=inputs.issuer.stated_currency)
     _valuation(hints, inputs)
-    if fill := {"data": data_hints, "fit": _fit, "bond": _bond}.get(topic):
+    if fill := {"data": data_hints, "fit": _fit, "assessment": issuer_hints, "bond": _bond}.get(topic):
         with contextlib.suppress(InputError):
             fill(hints, inputs)
     return hints

@@ -18,10 +18,10 @@ from core.importing.panel import Dated
 from core.importing.series import Finding, Series
 from core.market.derived import Derivation, derive_assets
 from core.workspace.evidence import Basis
-from core.workspace.model import BondInputs, FitInputs, Issuer, Workspace
+from core.workspace.model import BondInputs, FitInputs, Issuer, OpinionInputs, Workspace
 
 _FIVE_YEARS = 1826  # days
-_NO_FIT, _NO_BOND = FitInputs(), BondInputs()
+_NO_FIT, _NO_BOND, _NO_OPINION = FitInputs(), BondInputs(), OpinionInputs()
 _GIVEN = (*PLAIN, *CDS_TENORS)
 _KINDS: dict[Item, SeriesKind] = {
     "total_assets": "assets",
@@ -59,7 +59,9 @@ class Fitted:
 
 def data_inputs(issuer: Issuer) -> Issuer:
     """The issuer without what its history does not depend on."""
-    return issuer.model_copy(update={"fit": _NO_FIT, "bond": _NO_BOND, "comments": ""})
+    return issuer.model_copy(
+        update={"fit": _NO_FIT, "opinion": _NO_OPINION, "rating": None, "bond": _NO_BOND, "comments": ""}
+    )
 
 
 def _origin(evidence: Evidence, item: Item) -> str:

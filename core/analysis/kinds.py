@@ -6,12 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.analysis.evidence import Evidence, readable_evidence
+from core.assessment.scale import Kind
 from core.common.formatting import percent
 from core.importing import headers
 from core.importing.items import Item
-from core.workspace.model import Issuer, IssuerKind
+from core.workspace.model import Issuer
 
-_WORDS: dict[IssuerKind, re.Pattern[str]] = {
+_WORDS: dict[Kind, re.Pattern[str]] = {
     "bank": re.compile(
         r"\b(\w*bank(s|a|asi|en|ing)?|banc(o|a|orp|shares)|banque|bpr|sparkasse|building society)\b|银行|銀行|банк"
     ),
@@ -25,51 +26,51 @@ _STEADY_LEVERAGE, _LONE_LEVERAGE, _SEVERAL = 0.75, 0.85, 4
 
 
 @dataclass(frozen=True)
-class Kind:
+class Guess:
     """`reason` is empty unless it is a guess. A `doubtful` guess is one to confirm."""
 
-    kind: IssuerKind
+    kind: Kind
     reason: str = ""
     doubtful: bool = False
 
 
-def kind_spelled(text: str) -> IssuerKind | None:
+def kind_spelled(text: str) -> Kind | None:
     said = headers.words(text)
     return next((kind for kind in ("company", "bank", "financial") if _WORDS[kind].search(said)), None)
 
 
-def _by_leverage(evidence: Evidence) -> Kind:
+def _by_leverage(evidence: Evidence) -> Guess:
     assets, debts = (evidence.statements.series(item).values for item in ("total_assets", "total_liabilities"))
     known = (assets > 0) & (debts > 0) if len(assets) and len(debts) else np.zeros(0, dtype=bool)
     if not np.any(known):
-        return Kind("company", "nothing says otherwise")
+        return Guess("company", "nothing says otherwise")
     leverage = debts[known] / assets[known]
     usual, steady = float(np.median(leverage)), np.subtract(*np.percentile(leverage, [75, 25])) < 0.06
     reason = f"its liabilities are {percent(usual, 0)} of its assets"
     if (_STEADY_LEVERAGE if steady and len(leverage) >= _SEVERAL else _LONE_LEVERAGE) <= usual < 0.99:
-        return Kind("bank", reason, doubtful=True)
-    return Kind("company", reason, doubtful=usual >= _STEADY_LEVERAGE)
+        return Guess("bank", reason, doubtful=True)
+    return Guess("company", reason, doubtful=usual >= _STEADY_LEVERAGE)
 
 
-def kind_of(issuer: Issuer) -> Kind:
+def kind_of(issuer: Issuer) -> Guess:
     if issuer.kind:
-        return Kind(issuer.kind)
+        return Guess(issuer.kind)
     evidence = readable_evidence(issuer)
     if stated := kind_spelled(evidence.fact("kind") or ""):
-        return Kind(stated)
+        return Guess(stated)
     names = [issuer.name, *(name for part in evidence.parts for name in part.reading.names)]
     named = next((kind for kind in map(kind_spelled, names) if kind in ("bank", "financial")), None)
     classified = evidence.has(*_OF_A_COMPANY[:2])
     if evidence.has("deposits") and not classified:
-        return Kind("bank", "it has deposits")
+        return Guess("bank", "it has deposits")
     if named:
-        return Kind(named, "its name says so", doubtful=classified)
+        return Guess(named, "its name says so", doubtful=classified)
     if evidence.has(*_OF_A_COMPANY):
-        return Kind("company", "it has a company's statements")
+        return Guess("company", "it has a company's statements")
     # "Financials" in a file's name often means statements, so it counts only beside a table of many issuers.
     files = " ".join(headers.words(file.source.name) for file in issuer.files if file.choices.issuer)
     if re.search(r"\b(banks?|financials|insurers)\b", files):
-        return Kind("bank" if "bank" in files else "financial", "its file's name says so")
+        return Guess("bank" if "bank" in files else "financial", "its file's name says so")
     return _by_leverage(evidence)
 
 

@@ -1,63 +1,116 @@
-"""The watchlist of a workspace's listed issuers."""
+"""All of a workspace's issuers, ranked by their assessments."""
 
-from dataclasses import dataclass, replace
+import datetime
+from collections.abc import Sequence
+from dataclasses import dataclass
 
-from core.analysis.histories import has_history, unit_doubts
-from core.analysis.listings import listing_of
+from core.analysis.assessments import Prepared, Standing, prepared, settings_of
+from core.analysis.histories import data_inputs, has_history
+from core.assessment.issuers import assess
+from core.assessment.results import Assessed
+from core.assessment.settings import Settings
+from core.bond.schedule import add_months
 from core.common.errors import InputError, MissingInput
-from core.common.progress import checkpoint
-from core.market.listing import Listing
+from core.common.memo import memo
+from core.common.progress import counted, part
 from core.market.loadings import factor_loadings
-from core.market.watchlist import Implied, Method, SkippedIssuer, WatchlistResult, first_few, imply, rank
-from core.workspace.model import BasketRow, Workspace
+from core.market.watchlist import Implied, Method, SkippedIssuer, imply
+from core.workspace.model import BasketRow, Issuer, Workspace
+
+
+@dataclass(frozen=True, eq=False)
+class Assessments:
+    """By issuer key. Nothing that the officer says of a grade enters them."""
+
+    as_of: datetime.date
+    settings: Settings
+    prepared: dict[int, Prepared]
+    answers: dict[int, Assessed | SkippedIssuer]
 
 
 @dataclass(frozen=True, eq=False)
 class Watch:
-    """`listings` are by issuer key."""
+    """`standings` are by issuer key, riskiest first."""
 
-    listings: dict[int, Listing]
-    method: Method
-    result: WatchlistResult
+    assessments: Assessments
+    standings: dict[int, Standing]
+    skipped: tuple[SkippedIssuer, ...]
+
+    def warnings_on(self, key: int) -> tuple[str, ...]:
+        return (*self.assessments.prepared[key].doubts, *self.standings[key].assessed.warnings)
+
+
+@memo(2)
+def _assessments(workspace: Workspace) -> Assessments:
+    ready, answers = dict[int, Prepared](), dict[int, Assessed | SkippedIssuer]()
+    with part(0, 0.5):
+        for issuer in counted(workspace.issuers):
+            try:
+                ready[issuer.key] = prepared(issuer, workspace)
+            except InputError as error:
+                answers[issuer.key] = SkippedIssuer(issuer.name, error.reason)
+    day, settings = workspace.as_of, settings_of(workspace)
+    with part(0.5, 1):
+        answers |= zip(ready, assess([(each.evidence, day) for each in ready.values()], settings), strict=True)
+    return Assessments(day, settings, ready, answers)
+
+
+def watch_over(issuers: Sequence[Issuer], workspace: Workspace) -> Watch:
+    """The issuers need not be the workspace's, which gives the date, the rates and the method."""
+    shared = {name: getattr(workspace, name) for name in ("lag_days", "currencies", "assessment")}
+    found = _assessments(
+        Workspace.model_construct(
+            created=workspace.created,
+            issuers=tuple(map(data_inputs, issuers)),
+            valuation_date=workspace.as_of,
+            watch=workspace.watch.but(selected=(), limit=0.5),
+            **shared,
+        )
+    )
+    answers = [(issuer, found.answers[issuer.key]) for issuer in issuers]
+    standings = {issuer.key: Standing.of(issuer, answer) for issuer, answer in answers if isinstance(answer, Assessed)}
+    return Watch(
+        found,
+        dict(sorted(standings.items(), key=lambda each: -each[1].probability)),
+        tuple(answer for _, answer in answers if isinstance(answer, SkippedIssuer)),
+    )
 
 
 def watch_of(workspace: Workspace) -> Watch:
-    listings, skipped, names, doubts = {}, [], set[str](), []
-    for issuer in filter(has_history, workspace.issuers):
-        checkpoint()
-        name = f"{issuer.name} ({issuer.key})" if issuer.name in names else issuer.name
-        names.add(name)
-        try:
-            rate = workspace.terms_in(issuer.stated_currency).rate
-            listings[issuer.key] = replace(listing_of(issuer, workspace.lag_days), name=name, rate=rate)
-            doubts += unit_doubts(issuer)
-        except InputError as error:
-            skipped.append(SkippedIssuer(name, error.reason))
-    if not listings:
-        cause = f" {skipped[0].name}: {skipped[0].reason}" if skipped else ""
-        raise MissingInput(
-            f"The watchlist needs issuers with a market value and liabilities, from the Data tab.{cause}"
-        )
-    method = Method(workspace.terms.rate, workspace.watch.window, workspace.lag_days)
-    result = rank(list(listings.values()), workspace.as_of, method)
-    warnings = (*first_few(doubts), *result.warnings)
-    return Watch(listings, method, replace(result, skipped=(*result.skipped, *skipped), warnings=warnings))
+    issuers = [issuer for issuer in workspace.issuers if has_history(issuer)]
+    if not issuers:
+        raise MissingInput("The watchlist ranks the workspace's issuers. Open their statements or share prices first.")
+    return watch_over(issuers, workspace)
+
+
+@memo(4)
+def earlier(assessments: Assessments, months: int) -> dict[int, Assessed]:
+    """Each issuer as it stood so many months before, from what was known then."""
+    then = add_months(assessments.as_of, -months)
+    answers = assess([(each.evidence, then) for each in assessments.prepared.values()], assessments.settings)
+    return {
+        key: answer for key, answer in zip(assessments.prepared, answers, strict=True) if isinstance(answer, Assessed)
+    }
 
 
 def basket_rows(workspace: Workspace) -> tuple[BasketRow, ...]:
-    """The selected issuers with their one-year probabilities, and loadings from their asset returns."""
+    """The selected issuers, with loadings from their asset returns where their shares trade."""
     watch = watch_of(workspace)
-    chosen = [(watch.listings[key], watch.result.as_of) for key in workspace.watch.selected if key in watch.listings]
-    assessed = [answer for answer in imply(chosen, watch.method) if isinstance(answer, Implied)]
-    if not assessed:
+    keys, found = [key for key in workspace.watch.selected if key in watch.standings], watch.assessments
+    if not keys:
         raise InputError("Select the issuers in the watchlist first: click one, and Ctrl-click the others.")
-    loadings = [round(rho, 3) for rho in factor_loadings(assessed)] if len(assessed) > 1 else [None]
+    listings = {key: listing for key in keys if (listing := found.prepared[key].evidence.listing)}
+    answers = imply(
+        [(each, found.as_of) for each in listings.values()], Method(0, found.settings.window, workspace.lag_days)
+    )
+    traded = {key: answer for key, answer in zip(listings, answers, strict=True) if isinstance(answer, Implied)}
+    loadings = dict(zip(traded, factor_loadings(list(traded.values())), strict=True)) if len(traded) > 1 else {}
     return tuple(
         BasketRow(
-            name=a.issuer.name,
-            source="one_year_default_probability",
-            quote=float(f"{a.issuer.default_probability:.4g}"),
-            rho=rho,
+            name=watch.standings[key].assessed.name,
+            source="bond",
+            quote=float(key),
+            rho=round(loadings[key], 3) if key in loadings else None,
         )
-        for a, rho in zip(assessed, loadings, strict=True)
+        for key in keys
     )

@@ -24,8 +24,8 @@ from core.note.exact import price_note
 from core.note.simulation import simulate
 from core.report import bond as bond_tables
 from core.report import fit as fit_tables
+from core.report import merton as watch_tables
 from core.report import note as note_tables
-from core.report import watchlist as watch_tables
 from core.report.describe import Table
 
 Output = tuple[dict[str, Any], Callable[[], list[Table | str]]]
@@ -135,5 +135,5 @@ def note(arguments: Namespace) -> Output:
 def watchlist(arguments: Namespace) -> Output:
     result = build_watchlist(_case(arguments.case), arguments.case.parent)
     return to_json(result), lambda: list(
-        filter(None, [watch_tables.ranking_table(result), watch_tables.skipped_table(result)])
+        filter(None, [watch_tables.ranking_table(result), watch_tables.skipped_table(result.skipped)])
     )

@@ -145,7 +145,7 @@ def _watchlist() -> dict[str, Any]:
 
 # name: (title, what it shows, the topic to open on, its contents)
 EXAMPLES: dict[str, tuple[str, str, str, Callable[[], dict[str, Any]]]] = {
-    "tour": ("Tour", "A fictional leveraged issuer with a simulated history, through all four tabs", "bond", _tour),
+    "tour": ("Tour", "A fictional leveraged issuer with a simulated history, through every tab", "assessment", _tour),
     "watchlist": ("Watchlist", "Eight fictional listed issuers with simulated share prices", "watchlist", _watchlist),
     "variance-gamma": (
         "Variance Gamma bond",

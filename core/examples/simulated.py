@@ -23,17 +23,24 @@ def tour_history() -> bytes:
     assets = 2400 * np.exp(np.append(0, np.cumsum(returns)) - returns.sum())
     liabilities = 0.68 * np.convolve(np.pad(assets, (11, 0), mode="edge"), np.full(12, 1 / 12), "valid")
     dates = (np.datetime64("2011-01") + np.arange(181)).astype("datetime64[D]") - 1
-    lines = [
-        "Simulated data for a fictional issuer",
-        "",
-        "Date,Total assets (USD million),Total liabilities (USD million)",
-    ]
-    lines += [f"{day},{a:.1f},{debt:.1f}" for day, a, debt in zip(dates, assets, liabilities, strict=True)]
-    return "\n".join(lines).encode()
+    size = liabilities / 0.68
+    profit = size * (0.02 + 0.25 * (assets / size - 1))
+    items = {
+        "Total assets": assets,
+        "Total liabilities": liabilities,
+        "Current assets": 0.3 * assets,
+        "Current liabilities": 0.36 * liabilities,
+        "Retained earnings": 0.4 * (assets - liabilities),
+        "EBIT TTM": profit + 0.04 * liabilities,
+        "Net income TTM": profit,
+    }
+    header = ",".join(["Date", *(f"{item} (USD million)" for item in items)])
+    rows = (",".join([str(day), *(f"{line[at]:.1f}" for line in items.values())]) for at, day in enumerate(dates))
+    return "\n".join(["Simulated data for a fictional issuer", "", header, *rows]).encode()
 
 
 def listed_issuers() -> bytes:
-    """Three years of daily market values from Merton's model, with quarterly liabilities. One issuer is delisted."""
+    """Three years of daily market values from Merton's model, with quarterly statements. One issuer is delisted."""
     from scipy.special import ndtr
 
     generator = np.random.RandomState(5)
@@ -44,7 +51,7 @@ def listed_issuers() -> bytes:
     lines = [
         "Simulated data for fictional issuers",
         "",
-        "Issuer,Date,Market value (USD million),Total liabilities (USD million)",
+        "Issuer,Date,Market value (USD million),Total assets,Total liabilities,Net income TTM",
     ]
     for name, (volatility, leverage, drift, loading) in LISTED.items():
         shocks = loading * market + np.sqrt(1 - loading**2) * generator.standard_normal(len(days))
@@ -53,7 +60,7 @@ def listed_issuers() -> bytes:
         distance = (np.log(assets / debt) + 0.04) / volatility - volatility / 2
         equity = assets * ndtr(distance + volatility) - debt * np.exp(-0.04) * ndtr(distance)
         last = len(days) - (60 if name == "Fictional Mining" else 0)
-        lines += [
-            f"{name},{days[i]},{equity[i]:.2f},{f'{debt[i]:.0f}' if quarter_ends[i] else ''}" for i in range(last)
-        ]
+        book = debt / leverage * (assets / 10_000) ** 0.3
+        statements = [f"{a:.0f},{d:.0f},{a * (0.02 + 0.6 * drift):.0f}" for a, d in zip(book, debt, strict=True)]
+        lines += [f"{name},{days[i]},{equity[i]:.2f},{statements[i] if quarter_ends[i] else ',,'}" for i in range(last)]
     return "\n".join(lines).encode()

@@ -52,6 +52,12 @@ class Reading:
         days = self.dates[np.any(given, axis=0)] if given and self.dated else self.dates[:0]
         return str(days[-1]) if len(days) else None
 
+    @property
+    def _quoted_with_statements_only(self) -> bool:
+        """Then its market values say nothing of how recent the evidence is."""
+        given = [np.count_nonzero(line.values > 0) for item, line in self.lines.items() if item in MARKET]
+        return "total_assets" in self.lines and max(given, default=0) <= (self.lines["total_assets"].values > 0).sum()
+
     def encoded(self) -> bytes:
         """A line of JSON; then the dates, each line's values and each finding's dates, as 8-byte numbers."""
         header = {
@@ -63,7 +69,7 @@ class Reading:
             **{name: getattr(self, name) for name in _PLAIN_FIELDS},
             "names": self.names,
             "latest": {
-                "market": self._last_date(MARKET),
+                "market": None if self._quoted_with_statements_only else self._last_date(MARKET),
                 "statements": self._last_date(STATEMENTS),
                 "any": self._last_date(tuple(self.lines)),
             },

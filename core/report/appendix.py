@@ -11,6 +11,8 @@ from core.analysis.histories import has_history
 from core.analysis.kinds import kind_of
 from core.analysis.listings import debt_form, shares_scale
 from core.analysis.notes import note_rate
+from core.assessment.models import shipped
+from core.assessment.scale import model_version
 from core.common.cases import Case, field_spec
 from core.common.errors import InputError
 from core.common.formatting import in_brackets
@@ -19,7 +21,7 @@ from core.common.version import __version__
 from core.importing.items import ITEMS, MARKET
 from core.report.describe import Block, Section, Table
 from core.report.fit import parameter_table
-from core.report.views import Topic
+from core.report.views import TOPICS, Topic
 from core.workspace import basket_cells
 from core.workspace.model import Workspace
 from core.workspace.storage import sources_in
@@ -31,6 +33,9 @@ _METHODS: dict[Topic, str] = {
     "Variance Gamma by maximum likelihood, or interval likelihood where that is unbounded. The recommendation rests on "
     "BIC. Chi-square bins have equal fitted probability. Other p-values and intervals come from a "
     "parametric bootstrap.",
+    "assessment": "A logit with one monotone, piecewise-linear term for each input, fitted to the bankruptcies of US "
+    "companies and the failures of US banks. Where an input is missing, a model fitted without it is used. The floor "
+    "is 0.03%. The grade is the S&P notch with the nearest one-year default rate.",
     "bond": "A structural model: default on the first payment date on which the assets are below a threshold (Geske "
     "1977, or the solvency rule). Thresholds come from the risk-neutral law. One and two payments are accurate at any "
     "depth; more use a Fourier grid with a floor of one in ten billion. Time is ACT/365.",
@@ -38,8 +43,9 @@ _METHODS: dict[Topic, str] = {
     "exactly over time "
     "and the factor. No coupon accrues on default. Hazards from CDS quotes are piecewise constant (quarterly premiums "
     "with accrual, ACT/360).",
-    "watchlist": "Merton's model with a one-year horizon and the iterated asset volatility. Each balance sheet counts "
-    "only from its publication, and each return holds the debt at the previous day's value.",
+    "watchlist": "Ranked by the assessment. Merton's figures have a one-year horizon and the iterated asset "
+    "volatility. Each balance sheet counts only from its publication, and each return holds the debt at the previous "
+    "day's value.",
 }
 _GIVEN_PARAMETERS = {
     "typed": "The parameters in use were typed in. Refits, for tests and intervals, are as follows. ",
@@ -98,6 +104,10 @@ def _data(workspace: Workspace) -> list[Block]:
     return blocks
 
 
+def _assessment(workspace: Workspace) -> list[tuple[str, str]]:
+    return [("Models' version", model_version()), *_lines(workspace.assessment)]
+
+
 def _fit(workspace: Workspace) -> list[Block]:
     choice, inputs = models_of(workspace.issuer, workspace), workspace.issuer.fit
     periods = ("Periods per year", f"{choice.models[choice.kind].periods_per_year:g}")
@@ -143,16 +153,21 @@ def appendix(workspace: Workspace, topics: list[Topic]) -> Section:
     builders: dict[Topic, Callable[[Workspace], list[Block]]] = {
         "data": _data,
         "fit": _fit,
+        "assessment": lambda w: [_inputs("Assessment", _assessment(w) + _lines(w.issuer.opinion))],
         "bond": _bond,
         "note": _note,
-        "watchlist": lambda w: [_inputs("Watchlist", _valuation(w) + _lines(w.watch))],
+        "watchlist": lambda w: [_inputs("Watchlist", _valuation(w) + _lines(w.watch) + _assessment(w))],
     }
-    needed = set(topics) | ({"data", "fit"} if "bond" in topics else {"data"} if "fit" in topics else set())
+    needed = set(topics) | (
+        {"data", "fit"} if "bond" in topics else {"data"} if {"fit", "assessment"} & set(topics) else set()
+    )
     for topic in (topic for topic in builders if topic in needed):
         with contextlib.suppress(InputError):  # an earlier tab may be empty, with its values typed in a later one
             blocks += builders[topic](workspace)
     methods = {**_METHODS, "fit": _GIVEN_PARAMETERS.get(workspace.issuer.fit.parameters, "") + _METHODS["fit"]}
-    blocks.append(Table.of_rows("Methods", ["Part", "Method"], ((t.capitalize(), methods[t]) for t in topics)))
+    if {"assessment", "watchlist"} & set(topics):
+        methods["assessment" if "assessment" in topics else "watchlist"] += f" Data: {' '.join(shipped().credits)}"
+    blocks.append(Table.of_rows("Methods", ["Part", "Method"], ((TOPICS[t], methods[t]) for t in topics)))
     relevant = (
         workspace
         if {"watchlist", "note"} & set(topics)

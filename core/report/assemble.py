@@ -13,7 +13,6 @@ from core.workspace.model import ReportInputs, Workspace
 SUPPORTING = (TOPICS["fit"], TOPICS["data"])
 # The first page must not give a probability without its range, nor a model without its tests.
 _QUALIFYING = ("uncertainty", "tests")
-_TWO_PROBABILITIES = "They take all debts as due in a year, so they differ from the bond's one-year figure."
 
 
 @dataclass(frozen=True)
@@ -70,7 +69,6 @@ def assemble(workspace: Workspace, date: datetime.date | None = None) -> Report:
             with part(views.index(view) / len(views), (views.index(view) + 1) / len(views)):
                 sections[view.key] = _built(view, inputs)
         additions = [section.summary for key in _QUALIFYING if (section := sections.get(key))]
-        additions += [_TWO_PROBABILITIES] if topic == "watchlist" and "bond" in topics else []
         headline = replace(headline, summary=" ".join(filter(None, [headline.summary, *additions])))
         chapters.append(Chapter(TOPICS[topic], tuple(filter(None, sections.values())), headline))
         topics += [topic] if headline.figures else []

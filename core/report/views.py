@@ -4,20 +4,30 @@ import importlib
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
-from core.workspace.model import BondInputs, FitInputs, Issuer, NoteInputs, ReportInputs, WatchInputs, Workspace
+from core.workspace.model import (
+    BondInputs,
+    FitInputs,
+    Issuer,
+    NoteInputs,
+    OpinionInputs,
+    ReportInputs,
+    WatchInputs,
+    Workspace,
+)
 
 if TYPE_CHECKING:
     from core.report.describe import Section
 
-Topic = Literal["data", "fit", "bond", "note", "watchlist"]
+Topic = Literal["data", "fit", "assessment", "bond", "note", "watchlist"]
 TOPICS: dict[Topic, str] = {
     "data": "Data",
     "fit": "Distribution fit",
-    "bond": "Bond default",
+    "assessment": "Assessment",
+    "bond": "Structural models",
     "note": "Basket note",
     "watchlist": "Watchlist",
 }
-ISSUER_TOPICS = ("data", "fit", "bond")  # these show one issuer
+ISSUER_TOPICS = ("data", "fit", "assessment", "bond")  # these show one issuer
 
 
 @dataclass(frozen=True)
@@ -48,6 +58,10 @@ VIEWS = (
     View("tests", "fit", "Tests", "fit.tests"),
     View("tails", "fit", "Tail risk", "fit.tail_risk"),
     View("holdout", "fit", "Hold-out", "holdout.holdout"),
+    View("curve", "assessment", "Curve", "assessment.curve"),
+    View("drivers", "assessment", "Why", "assessment.drivers"),
+    View("timeline", "assessment", "Through time", "assessment.timeline"),
+    View("moves", "assessment", "What-if", "assessment.what_if"),
     View("models", "bond", "Models", "bond.models"),
     View("dates", "bond", "Payment dates", "bond.dates"),
     View("what_if", "bond", "What-if", "bond_stress.scenarios"),
@@ -61,7 +75,7 @@ VIEWS = (
 )
 USUAL_SECTIONS = tuple(view.key for view in VIEWS if view.in_report == "usual")
 _FIT, _BOND, _NOTE = FitInputs.model_construct(), BondInputs.model_construct(), NoteInputs.model_construct()
-_NOBODY = Issuer.model_construct(key=0)
+_NOBODY, _OPINION = Issuer.model_construct(key=0), OpinionInputs.model_construct()
 _WATCH, _REPORT = WatchInputs.model_construct(), ReportInputs.model_construct()
 
 
@@ -79,8 +93,10 @@ def inputs_of(topic: Topic, workspace: Workspace) -> Workspace:
         linked = workspace.note.linked_keys
         issuers = tuple(issuer for issuer in workspace.issuers if issuer.key in linked) or (_NOBODY,)
     reset: dict[str, object] = {"comments": ""}
-    if topic in ("data", "watchlist"):
+    if topic in ("data", "assessment", "watchlist"):
         reset["fit"] = _FIT
+    if topic in ("data", "fit", "bond"):
+        reset["opinion"] = _OPINION
     if topic not in ("bond", "note"):
         reset["bond"] = _BOND
     kept = tuple(issuer.model_copy(update=reset) for issuer in issuers)
@@ -88,7 +104,9 @@ def inputs_of(topic: Topic, workspace: Workspace) -> Workspace:
         "current": 0,
         "current_file": workspace.current_file if topic == "data" else 0,
         "valuation_date": workspace.as_of,
-        "watch": workspace.watch if topic == "watchlist" else _WATCH,
+        "watch": workspace.watch
+        if topic == "watchlist"
+        else _WATCH.model_copy(update={"window": workspace.watch.window}),
         "note": workspace.note.model_copy(update={"currency": workspace.note_currency}) if topic == "note" else _NOTE,
         "report": _REPORT,
     }

@@ -21,6 +21,7 @@ from core.report.palette import LIGHT
 _FORMATS = {
     "date": "yyyy-mm-dd",
     "count": "#,##0",
+    "change": "+#,##0;-#,##0;0",
     "amount": "[>=100000]#,##0;#,##0.00",
     "number": "#,##0.0000",
     "fixed": "#,##0.00",

@@ -82,10 +82,14 @@ def _simulation_agrees() -> tuple[bool, str]:
 
 
 def _watchlist_recovers() -> tuple[bool, str]:
-    result = watch_of(example("watchlist")).result
-    top = result.issuers[0]
-    right = top.name == "Fictional Builders" and abs(top.asset_volatility - 0.11) < 0.015 and len(result.skipped) == 1
-    return right, f"riskiest {top.name}, volatility {top.asset_volatility:.4f}, simulated at 0.11"
+    assessed = [standing.assessed for standing in watch_of(example("watchlist")).standings.values()]
+    top, volatility = assessed[0], assessed[0].structural.asset_volatility if assessed[0].structural else math.nan
+    right = (
+        top.name == "Fictional Builders"
+        and abs(volatility - 0.11) < 0.015
+        and sum(bool(a.alert) for a in assessed) == 1
+    )
+    return right, f"riskiest {top.name}, {top.grade}, volatility {volatility:.4f}, simulated at 0.11"
 
 
 def _workspace_round_trips() -> tuple[bool, str]:

@@ -9,6 +9,8 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field
 
+from core.assessment.scale import GRADES, KINDS, Kind, parse_rating
+from core.assessment.settings import LevelShift, Move, SovereignGrade
 from core.bond.case import Assets, DefaultCost, DefaultRule, Face, Rank
 from core.bond.schedule import CouponDayCount, CouponRate, Frequency, IssueDate, MaturityDate, ValuationDate
 from core.common.cases import Case, Number, Rate, Seed, Whole, described
@@ -56,9 +58,18 @@ MAX_ISSUERS = 2000
 MAX_FILES = 200
 _QUARTER = datetime.timedelta(92)
 _LAST_DAY = datetime.date(8900, 1, 1)
-IssuerKind = Literal["company", "bank", "financial"]
-KINDS: dict[IssuerKind, str] = {"company": "Company", "bank": "Bank", "financial": "Other financial"}
 Currency = Annotated[str, described("Currency", "It picks the risk-free rate. Nothing is converted.", max_length=12)]
+
+
+def _on_the_scale(rating: str) -> str:
+    parse_rating(rating)
+    return rating
+
+
+Rating = Annotated[
+    str, AfterValidator(_on_the_scale), described("Rating", "An agency's, such as BBB- or Baa3.", max_length=100)
+]
+_GRADES = {grade: grade for grade in GRADES}
 
 
 def _within_reason(day: datetime.date) -> datetime.date:
@@ -194,6 +205,26 @@ class BondInputs(Case):
     paths: Paths = 200_000
 
 
+class OpinionInputs(Case):
+    """What the officer says beside the model's assessment."""
+
+    override: (
+        Annotated[
+            str,
+            AfterValidator(parse_rating),
+            described("Grade", "It stands in for the model's everywhere, at its default rate.", "", _GRADES),
+        ]
+        | None
+    ) = None
+    reason: Annotated[str, described("Reason", "The report prints it beside the model's grade.", max_length=2000)] = ""
+    move: Move = Move.model_construct()
+
+
+class AssessmentInputs(Case):
+    level_shift: LevelShift = 0.0
+    sovereign_grade: SovereignGrade | None = None
+
+
 class Issuer(Case):
     """`key` never changes, so that a basket can refer to it through renames. A later file overrules an earlier."""
 
@@ -201,20 +232,21 @@ class Issuer(Case):
     name: Annotated[str, described("Name", "As it appears in reports.", min_length=1, max_length=200)] = "Issuer"
     kind: (
         Annotated[
-            IssuerKind,
+            Kind,
             described("Kind", "A bank's debts are no sign of trouble, so each kind has its own model.", choices=KINDS),
         ]
         | None
     ) = None
     sector: Annotated[str, described("Sector", "In your own classification.", max_length=100)] | None = None
     currency: Currency | None = None
-    rating: Annotated[str, described("Rating", "An agency's, such as BBB- or Baa3.", max_length=100)] | None = None
+    rating: Rating | None = None
     files: Annotated[tuple[EvidenceFile, ...], Field(max_length=MAX_FILES)] = ()
     typed: tuple[TypedFigure, ...] = ()
     cds: TypedCurve | None = None
     restated: tuple[Restatement, ...] = ()
     sampling: Sampling = Sampling.model_construct()
     market: MarketInputs = MarketInputs.model_construct()
+    opinion: OpinionInputs = OpinionInputs.model_construct()
     fit: FitInputs = FitInputs.model_construct()
     bond: BondInputs = BondInputs.model_construct()
     comments: str = ""
@@ -302,6 +334,7 @@ class Workspace(Case):
     valuation_date: WorkspaceDate | None = None
     lag_days: PublicationLag = 45
     currencies: tuple[CurrencyTerms, ...] = ()
+    assessment: AssessmentInputs = AssessmentInputs.model_construct()
     note: NoteInputs = NoteInputs.model_construct()
     watch: WatchInputs = WatchInputs.model_construct()
     report: ReportInputs = ReportInputs.model_construct()
@@ -360,7 +393,9 @@ class Workspace(Case):
         """The last date of any "market" value, "statements" or "any" series."""
         items = {"market": MARKET, "statements": STATEMENTS}.get(group, ())
         read = [file.reading.latest[group] for issuer in self.issuers for file in issuer.files if file.reading]
-        typed = [row.date for issuer in self.issuers for row in issuer.typed if row.item in items and row.is_complete]
+        rows = [row for issuer in self.issuers for row in issuer.typed if row.is_complete]
+        with_a_statement = {row.date for row in rows if row.item in STATEMENTS and group == "market"}
+        typed = [row.date for row in rows if row.item in items and row.date not in with_a_statement]
         day = max(read + typed, default="")
         return datetime.date.fromisoformat(min(day, _LAST_DAY.isoformat())) if day else None
 

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from core.assessment.scale import model_version
 from core.common.errors import InputError
 from core.common.files import WriteError, replacing
 from core.common.progress import checkpoint
@@ -33,7 +34,9 @@ class ChangedOnDisk(WriteError):
 
 @dataclass(frozen=True)
 class Opened:
-    """`corrections` name the figures that an earlier release had wrong. `stamp` identifies the file's contents."""
+    """`corrections` say where the figures differ from those that it gave when it was saved.
+
+    `stamp` identifies the file's contents."""
 
     workspace: Workspace
     corrections: tuple[str, ...] = ()
@@ -80,6 +83,7 @@ def save_workspace(workspace: Workspace, path: Path, over: str | None = None) ->
         "format": "obligor-workspace",
         "format_version": FORMAT_VERSION,
         "saved_by": __version__,
+        "assessment_version": model_version(),
         "workspace": {**workspace.model_dump(mode="json", exclude={"issuers"}), "issuers": issuers},
     }
     parts = {f"sources/{source.checksum}": source.content for source in sources_in(workspace)}
@@ -127,7 +131,8 @@ def _document(archive: zipfile.ZipFile, text: bytes) -> dict[str, Any]:
 
 def _load(archive: zipfile.ZipFile, name: str) -> Opened:
     text = _part(archive, _DOCUMENT)
-    version = json.loads(text)["format_version"]
+    envelope = json.loads(text)
+    version, assessed_by = envelope["format_version"], envelope.get("assessment_version")
     if version > FORMAT_VERSION:
         raise InputError(
             f"{name} was saved by a newer Obligor (format {version}; this one reads up to {FORMAT_VERSION}). Update "
@@ -136,6 +141,10 @@ def _load(archive: zipfile.ZipFile, name: str) -> Opened:
     if version < 1:
         raise ValueError(version)
     document, corrections = _document(archive, text), list[str]()
+    if assessed_by not in (None, model_version()):
+        corrections.append(
+            f"It was assessed with version {assessed_by} of the models, and now is with {model_version()}."
+        )
     try:
         for step in range(version, FORMAT_VERSION):
             document = importlib.import_module(f"core.workspace.format_{step}").migrated(document, corrections)

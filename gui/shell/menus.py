@@ -118,9 +118,9 @@ class Menus(QObject):
         titles = {
             "data": "&Data",
             "fit": "Distribution &fit",
-            "bond": "&Bond default",
+            "assessment": "&Bond default",
             "note": "BCL&N simulation",
-            "watchlist": "&All issuers",
+            "watchlist": "&Portfolio",
         }
         for number, (topic, title) in enumerate(titles.items(), start=1):
             _add(menu, title, partial(self.workbench.show_topic, topic), f"Ctrl+{number}")

@@ -80,7 +80,13 @@ class Session(QObject):
     def _arrive_file(self, path: Path, opened: Opened) -> None:
         workspace = opened.workspace
         has_issuer = workspace.issuer.files or workspace.issuer.typed or workspace.issuer.bond.assets
-        topic = "note" if workspace.note.names and not has_issuer else "data" if workspace.issuer.files else "bond"
+        topic = (
+            "note"
+            if workspace.note.names and not has_issuer
+            else "data"
+            if workspace.issuer.files or workspace.issuer.typed
+            else "bond"
+        )
         self._show(workspace, path, path.stem, topic)
         self._stamp = opened.stamp
         if opened.corrections:

@@ -4,23 +4,13 @@ from pathlib import Path
 
 from PySide6.QtCore import QByteArray, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QMainWindow, QProgressBar, QTabBar, QWidget
+from PySide6.QtWidgets import QMainWindow, QProgressBar, QWidget
 
 from gui.places import settings
 from gui.shell.start_page import StartPage
-from gui.widgets.basics import Combo, button, column, holding, label, row
+from gui.tabs.layout import TABS, tab_of
+from gui.widgets.basics import Combo, button, column, holding, label, row, tab_bar
 from gui.widgets.messages import MessageBar
-
-TABS = {"data": "Data", "fit": "Distribution fit", "bond": "Bond default", "note": "BCLN simulation"}
-SCOPES = {"bond": "This issuer", "watchlist": "All issuers"}
-
-
-def _tab_bar(name: str, titles: dict[str, str]) -> QTabBar:
-    bar = QTabBar(drawBase=False, expanding=False, usesScrollButtons=False)
-    bar.setAccessibleName(name)
-    for title in titles.values():
-        bar.addTab(title)
-    return bar
 
 
 class Window(QMainWindow):
@@ -41,17 +31,17 @@ class Window(QMainWindow):
         # Not a QStackedWidget, which measures the wrapped text of every hidden page whenever anything moves.
         self._pages = column(self.start)
         self.pages = holding(self._pages)
-        self.tab_bar, self.scope = _tab_bar("Tabs", TABS), _tab_bar("Scope", SCOPES)
+        self.tab_bar, self._last_topics = tab_bar("Tabs", TABS), dict[str, str]()
         self.tab_bar.setObjectName("main")
         self.activity, self.stop = QProgressBar(maximum=0, textVisible=False), button("Cancel")
         self.activity.setFixedWidth(70)
         self.issuers, self.issuer_label = Combo(), label("Issuer", "quiet")
         self.issuers.setAccessibleName("Issuer")
-        self.issuers.setMinimumWidth(150)
+        self.issuers.setMinimumWidth(130)
         self.issuers.setMaximumWidth(290)
         self.report = button("Report…", role="primary", help="Write a PDF or an Excel workbook (Ctrl+R)")
         self.report.setEnabled(False)
-        at_need = (self.activity, self.stop, self.scope, self.issuer_label, self.issuers)
+        at_need = (self.activity, self.stop, self.issuer_label, self.issuers)
         for widget in at_need:
             widget.hide()
         top = row(self.tab_bar, None, *at_need, self.report, margins=(4, 0, 12, 1))
@@ -86,18 +76,16 @@ class Window(QMainWindow):
             page.show()
 
     def mark_topic(self, topic: str) -> None:
-        for bar, index in (
-            (self.tab_bar, list(TABS).index("bond" if topic in SCOPES else topic)),
-            (self.scope, int(topic == "watchlist")),
-        ):
-            bar.blockSignals(True)
-            bar.setCurrentIndex(index)
-            bar.blockSignals(False)
+        self._last_topics[tab_of(topic)] = topic
+        self.tab_bar.blockSignals(True)
+        self.tab_bar.setCurrentIndex(list(TABS).index(tab_of(topic)))
+        self.tab_bar.blockSignals(False)
 
     @property
     def marked_topic(self) -> str:
-        topic = list(TABS)[self.tab_bar.currentIndex()]
-        return list(SCOPES)[self.scope.currentIndex()] if topic in SCOPES else topic
+        """The one that the chosen tab last showed."""
+        tab = list(TABS)[self.tab_bar.currentIndex()]
+        return self._last_topics.get(tab) or next(iter(TABS[tab]))
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         event.setAccepted(any(url.isLocalFile() for url in event.mimeData().urls()))

@@ -19,7 +19,8 @@ from gui.shell.help import Help
 from gui.shell.imports import Imports
 from gui.shell.menus import Menus
 from gui.shell.session import Session
-from gui.shell.window import SCOPES, Window
+from gui.shell.window import Window
+from gui.tabs.assessment import AssessmentTab
 from gui.tabs.base import Tab
 from gui.tabs.bond import BondTab
 from gui.tabs.data import DataTab
@@ -29,7 +30,9 @@ from gui.tabs.requests import Requests
 from gui.tabs.watchlist import WatchlistTab
 from gui.widgets import dialogs
 
-_TAB_TYPES: dict[str, type[Tab]] = {tab.topic: tab for tab in (DataTab, FitTab, BondTab, NoteTab, WatchlistTab)}
+_TAB_TYPES: dict[str, type[Tab]] = {
+    tab.topic: tab for tab in (DataTab, FitTab, AssessmentTab, BondTab, NoteTab, WatchlistTab)
+}
 
 
 class Workbench(QObject):
@@ -44,7 +47,6 @@ class Workbench(QObject):
         start, requests = window.start, self.requests
         for signal, slot in (
             (window.tab_bar.currentChanged, self._tab_chosen),
-            (window.scope.currentChanged, self._tab_chosen),
             (window.stop.clicked, self.cancel_work),
             (window.issuers.activated, self.document.select),
             (window.report.clicked, self.show_report),
@@ -61,6 +63,8 @@ class Workbench(QObject):
             (requests.refused, self.bar.refuse),
             (requests.mended, self.bar.expire),
             (requests.topic, self.show_topic),
+            (requests.scope, self._show_scope),
+            (requests.issuer, self._show_issuer),
             (requests.example, self.session.open_example),
             (requests.files, self.imports.choose_for_issuer),
             (requests.reload, self.imports.reload),
@@ -117,6 +121,14 @@ class Workbench(QObject):
         self.topic = topic
         self.window.mark_topic(topic)
 
+    def _show_scope(self, topic: str) -> None:
+        self.show_topic(topic)
+        self.tab(topic).scopes.setFocus()
+
+    def _show_issuer(self, key: int) -> None:
+        self.document.select([issuer.key for issuer in self.document.workspace.issuers].index(key))
+        self.show_topic("assessment")
+
     def _tab_chosen(self) -> None:
         self.show_topic(self.window.marked_topic)
 
@@ -140,7 +152,6 @@ class Workbench(QObject):
         self._started |= not blank and not workspace.issuer.files
         at_start = self.topic == "data" and blank and not self._started
         window.show_page(window.start if at_start else self.tab(self.topic))
-        window.scope.setVisible(self.topic in SCOPES)
         for widget in (window.issuers, window.issuer_label):
             widget.setVisible(not blank and self.topic in ISSUER_TOPICS)
         window.report.setEnabled(not blank or bool(workspace.note.names))

@@ -13,10 +13,11 @@ from core.workspace.editing import Path
 from core.workspace.model import Issuer, Workspace
 from gui.document import Document
 from gui.export.blocks import BlockExporter
+from gui.tabs.layout import TABS, tab_of
 from gui.tabs.requests import Requests
 from gui.tabs.result_pane import ResultPane
 from gui.tasks import Task, call
-from gui.widgets.basics import button, row
+from gui.widgets.basics import button, column, holding, row, tab_bar
 from gui.widgets.entry_table import EntryTable
 from gui.widgets.form import Form, Group
 
@@ -49,7 +50,14 @@ class Tab(QWidget):
         self.panel.setMinimumWidth(self.panel_width)
         self.panel.setWidget(self.form)
         self.divider = QSplitter(childrenCollapsible=False, opaqueResize=False, handleWidth=1)
-        self.divider.addWidget(self.panel)
+        self._topics = list(topics := TABS[tab_of(self.topic)])
+        self.scopes = tab_bar("Part of this tab", topics.values())
+        self.scopes.setObjectName("scopes")
+        self.scopes.setExpanding(True)
+        self.scopes.setCurrentIndex(self._topics.index(self.topic))
+        self.scopes.currentChanged.connect(self._scope_chosen)
+        side = [holding(row(self.scopes, margins=(12, 10, 12, 0)), "panel")] * (len(topics) > 1)
+        self.divider.addWidget(holding(column(*side, self.panel, spacing=0)))
         self.setLayout(row(self.divider))
         self._hinted: Workspace | None = None
         self._other_workspace = False
@@ -65,6 +73,12 @@ class Tab(QWidget):
         self.form.problem_changed.connect(self._problem_changed)
         self.document.changed.connect(self.refresh)
         self.document.replaced.connect(self._replaced)
+
+    def _scope_chosen(self, position: int) -> None:
+        """Each topic has a bar of its own, which goes on marking that topic."""
+        if self._topics[position] != self.topic:
+            self.scopes.setCurrentIndex(self._topics.index(self.topic))
+            self.requests.scope.emit(self._topics[position])
 
     def _add_pane(self) -> None:
         self.divider.addWidget(self.pane)
@@ -103,6 +117,12 @@ class Tab(QWidget):
         if lag:
             group.add("lag_days")
         return group
+
+    def level_group(self, folded: bool = False) -> None:
+        group = self.form.group("Level, for all issuers", ("assessment",), folded)
+        group.add("level_shift")
+        group.add("sovereign_grade", blank="No floor")
+        group.unfold_when(lambda: any(dict(self.document.workspace.assessment).values()))
 
     def reveal(self, group: Group) -> None:
         """Bring a view's settings into sight with it."""

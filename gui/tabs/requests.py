@@ -8,6 +8,8 @@ class Requests(QObject):
     refused = Signal(object)  # an InputError
     mended = Signal()  # no field is wrong any more
     topic = Signal(str)
+    scope = Signal(str)  # another topic of the same tab
+    issuer = Signal(object)  # the assessment of the issuer with this key
     example = Signal(str)
     files = Signal()  # for the current issuer
     reload = Signal()

@@ -11,7 +11,7 @@ _SELECTED = ("watch", "selected")
 
 class WatchlistTab(Tab):
     topic = "watchlist"
-    purpose = "Whose share price shows trouble?"
+    purpose = "Which issuers need attention?"
     example = "watchlist"
     panel_width = 300
 
@@ -25,8 +25,11 @@ class WatchlistTab(Tab):
         method.add_wide(
             label("Select issuers in the table to plot them, or to send them to the note's basket.", "small", wrap=True)
         )
+        self.level_group(folded=True)
+        self.open = button("Open its assessment", self._open, help="Of the first selected issuer")
+        self.pane.tools.addWidget(self.open)
         self.send = button(
-            "Send selected to the basket", self._send, help="With their one-year probabilities and estimated loadings"
+            "Send selected to the basket", self._send, help="With their credit curves and estimated loadings"
         )
         self.pane.tools.addWidget(self.send)
         self.pane.keys_selected.connect(self._selected)
@@ -43,6 +46,13 @@ class WatchlistTab(Tab):
         for card in self.pane.page.tables if self.pane.page else ():
             if card.view.table.keys is not None:
                 card.view.select_keys(self.document.get(_SELECTED))
+
+    def _open(self) -> None:
+        known = {issuer.key for issuer in self.document.workspace.issuers}
+        if selected := [key for key in self.document.get(_SELECTED) if key in known]:
+            self.requests.issuer.emit(selected[0])
+        else:
+            self.requests.said.emit("Select an issuer in the table first.", "info")
 
     def _send(self) -> None:
         self._sending.start(call("core.analysis.watching:basket_rows", self.document.workspace))

@@ -1,13 +1,23 @@
 """Small building blocks. Text is always plain, so that a name like <b>A&B</b> stays what it is."""
 
 import html
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import cache
 from typing import Any, TypeVar
 
 from PySide6.QtCore import QLocale, Qt, SignalInstance
 from PySide6.QtGui import QWheelEvent
-from PySide6.QtWidgets import QBoxLayout, QComboBox, QFrame, QHBoxLayout, QLabel, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import (
+    QBoxLayout,
+    QComboBox,
+    QFrame,
+    QHBoxLayout,
+    QLabel,
+    QPushButton,
+    QTabBar,
+    QVBoxLayout,
+    QWidget,
+)
 
 L = TypeVar("L", bound=QBoxLayout)
 
@@ -64,6 +74,14 @@ def button(
     if action:
         made.clicked.connect(action)
     return made
+
+
+def tab_bar(name: str, titles: Iterable[str]) -> QTabBar:
+    bar = QTabBar(drawBase=False, expanding=False, usesScrollButtons=False)
+    bar.setAccessibleName(name)
+    for title in titles:
+        bar.addTab(title)
+    return bar
 
 
 def frame(role: str) -> QFrame:

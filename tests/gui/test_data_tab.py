@@ -93,7 +93,8 @@ def test_lehman_in_one_drop(user, real_data):
     user.type("valuation_date", "2008-06-30")
     user.type("terms.rate", "2")
     rows = user.settle().cells("Watchlist")
-    assert ([row[0] for row in rows[:4]], rows[0][1], len(rows)) == (["LEH", "FMCC", "FNMA", "AIG"], "42.0%", 20)
+    merton = {row[0]: row[7] for row in rows}
+    assert ({row[0] for row in rows[:3]}, merton["LEH"], len(rows)) == ({"LEH", "FMCC", "FNMA"}, "42.0%", 20)
 
 
 def test_a_file_added_by_hand_joins_the_issuer_and_is_reloaded_with_it(user, tmp_path, replies):

@@ -42,7 +42,7 @@ def test_every_view_fills_fits_and_is_named(user):
 
 
 def test_results_follow_typing_and_are_dimmed_meanwhile(user):
-    before = user.example("tour").figures
+    before = user.example("tour").show("bond").figures
     user.type("terms.rate", "6", finish=False)
     wait_until(lambda: user.document.workspace.terms.rate == 0.06)
     assert user.figures != before or not user.pane.headline_veil.isHidden()
@@ -57,7 +57,7 @@ def test_results_follow_typing_and_are_dimmed_meanwhile(user):
 
 
 def test_a_wrong_value_is_marked_in_place_and_blocks_the_report(user):
-    field = user.example("tour").type("default_cost", "130")
+    field = user.example("tour").show("bond").type("default_cost", "130")
     assert (field.message.text(), field.line.property("wrong")) == ("Must be at most 100%.", True)
     assert not user.pane.headline_veil.isHidden()
     user.workbench.show_report()
@@ -74,7 +74,7 @@ def test_a_wrong_value_is_marked_in_place_and_blocks_the_report(user):
 
 
 def test_undo_in_a_wrong_field_takes_back_only_its_text(user):
-    user.example("tour").type("coupon_rate", "7.5")
+    user.example("tour").show("bond").type("coupon_rate", "7.5")
     field = user.type("rate", "abc", finish=False)
     for rate in (0.075, 0.0725):
         QTest.keyClick(field.line, Qt.Key.Key_Z, Qt.KeyboardModifier.ControlModifier)
@@ -97,7 +97,7 @@ def test_tab_moves_along_a_basket_row_and_a_new_source_keeps_the_quote(user):
 
 
 def test_the_wheel_never_changes_a_field(user):
-    combo = user.example("tour").tab.form.field("rank").combo
+    combo = user.example("tour").show("bond").tab.form.field("rank").combo
     combo.setFocus()
     wheel = QWheelEvent(
         QPointF(),
@@ -122,7 +122,7 @@ def test_typed_parameters_are_checked_against_the_data_and_reach_the_bond(user):
 
 
 def test_a_pasted_schedule(user):
-    user.example("tour").choose("form", "Typed or pasted")
+    user.example("tour").show("bond").choose("form", "Typed or pasted")
     QGuiApplication.clipboard().setText("Date\tCoupon\n2026-12-31\t29,000,000\n2\tlots\n")
     user.tab.payments.paste()
     assert "amount" in user.settle().pane.message.text.text()
@@ -192,7 +192,7 @@ def test_selected_issuers_are_plotted_and_sent_to_the_basket(user):
 
 
 def test_charts_read_out_and_follow_the_theme(user):
-    plot = user.example("tour").pane.page.charts[0].plot
+    plot = user.example("tour").show("bond").pane.page.charts[0].plot
     assert "Variance Gamma: " in plot.read_out_at(QPointF(plot.rect().center()))
     user.workbench.menus.choose_theme("dark")
     try:
@@ -215,7 +215,7 @@ def test_self_test_from_the_help_menu(user):
 
 
 def test_an_undo_on_another_tab_says_what_it_did(user):
-    user.example("tour").type("coupon_rate", "9")
+    user.example("tour").show("bond").type("coupon_rate", "9")
     user.show("data").document.undo()
     assert user.window.bar.text.text().startswith("Undid the change of coupon rate")
     assert user.show("bond").tab.form.field("coupon_rate").line.text() == "7.25"

@@ -133,7 +133,7 @@ def test_price_times_shares_with_balance_sheets_from_another_file():
     wrong = with_value(workspace.but(current_file=1), ("file", "unit"), 1e3)
     assert any("different units" in warning for warning in derivation_of(wrong.issuer, wrong).history.warnings)
     typed = with_value(with_value(workspace, (*MARKET, "debt_form"), "typed"), (*MARKET, "debt"), 3e9)
-    assert watch_of(typed).result.issuers[0].liabilities == 3e9
+    assert watch_of(typed).standings[typed.issuer.key].assessed.structural.liabilities == 3e9
 
 
 def test_shares_and_a_foreign_currency_in_the_balance_sheets():

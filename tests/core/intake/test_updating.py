@@ -6,11 +6,11 @@ import pytest
 from core.analysis.evidence import evidence_of
 from core.analysis.histories import fitted_of, history_of
 from core.analysis.notes import input_warnings
-from core.analysis.watching import watch_of
 from core.common.errors import InputError
 from core.examples.catalogue import example
 from core.intake.edits import with_answer, with_sources
 from core.intake.updating import Changes, with_source_replaced
+from core.report import watchlist
 from core.report.intake import account
 from core.workspace.editing import with_value
 from tests.support import dropped, month_ends, source, table_text, walk, weekdays
@@ -90,7 +90,7 @@ def test_amounts_written_in_full_do_not_take_the_old_unit_in_silence():
 
 def test_the_watchlist_and_the_note_warn_of_an_overruled_unit():
     listed, tour = (with_value(example(name), UNIT, 1e3) for name in ("watchlist", "tour"))
-    assert "Fictional Builders: watchlist_simulated_market_values.csv gives" in watch_of(listed).result.warnings[0]
+    assert "Fictional Builders: watchlist_simulated_market_values.csv gives" in watchlist.headline(listed).warnings[0]
     assert "set to thousands" in input_warnings(with_value(tour, ("issuer", "bond", "face"), 4e5))[0]
 
 

@@ -38,8 +38,8 @@ def figures_of(name, workspace):
         setup, result = bond_of(issuer, workspace)
         found |= {"assets": setup.case.assets, "bond": result.bond_value, "probability": result.default_probability}
     with contextlib.suppress(InputError):
-        for watched in (each for each in watch_of(workspace).result.issuers if each.name == name):
-            found["distance"] = watched.distance_to_default
+        if (standing := watch_of(workspace).standings.get(issuer.key)) and standing.assessed.structural:
+            found["distance"] = standing.assessed.structural.distance_to_default
     return found
 
 

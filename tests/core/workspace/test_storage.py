@@ -103,10 +103,11 @@ def test_a_file_of_every_format_opens_whole_with_the_same_numbers(version):
     if version == FORMAT_VERSION:
         with zipfile.ZipFile(path) as archive:
             assert contains(workspace.model_dump(mode="json"), json.loads(archive.read("workspace.json"))["workspace"])
+    structural = [standing.assessed.structural for standing in watch_of(workspace).standings.values()]
     found = {
         "bond": bond_of(workspace.issuers[0], workspace)[1].default_probability,
         "note": price_of(case_of(workspace)).fair_coupon,
-        "watchlist": watch_of(workspace).result.issuers[0].default_probability,
+        "watchlist": max(each.default_probability for each in structural if each),
     }
     assert found == pytest.approx(json.loads(path.with_suffix(".json").read_text()), rel=1e-3)
 

@@ -1,0 +1,105 @@
+"""Each issuer's assessment on the valuation date, with the officer's own grade where she has given one."""
+
+import datetime
+from dataclasses import dataclass, replace
+
+from core.analysis.evidence import require_evidence
+from core.analysis.histories import data_inputs
+from core.analysis.kinds import kind_of, kind_warnings
+from core.analysis.listings import listing_of
+from core.assessment.evidence import Evidence
+from core.assessment.issuers import assess
+from core.assessment.results import Assessed
+from core.assessment.scale import RATES
+from core.assessment.settings import Settings
+from core.bond.schedule import add_months
+from core.common.errors import MissingInput
+from core.common.memo import memo
+from core.importing.items import MARKET
+from core.market.watchlist import SkippedIssuer
+from core.workspace.model import Issuer, Workspace
+
+_HARMLESS = ("No date", "Not a number")  # a line's odd cell only leaves that cell out
+
+
+@dataclass(frozen=True, eq=False)
+class Prepared:
+    """`doubts` are about the files, and concern every figure that rests on them."""
+
+    evidence: Evidence
+    doubts: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Standing:
+    """`grade` and `probability` are the officer's where she has overridden the model's."""
+
+    assessed: Assessed
+    override: str | None
+    reason: str
+
+    @property
+    def grade(self) -> str:
+        return self.override or self.assessed.grade
+
+    @property
+    def probability(self) -> float:
+        return RATES[self.override] if self.override else self.assessed.default_probability
+
+    @classmethod
+    def of(cls, issuer: Issuer, assessed: Assessed) -> "Standing":
+        return cls(assessed, issuer.opinion.override, issuer.opinion.reason.strip())
+
+
+def settings_of(workspace: Workspace) -> Settings:
+    own = workspace.assessment
+    return Settings(
+        window=workspace.watch.window,
+        lag_days=workspace.lag_days,
+        level_shift=own.level_shift,
+        sovereign_grade=own.sovereign_grade,
+    )
+
+
+@memo(8)
+def _prepared(issuer: Issuer, lag_days: int, rate: float) -> Prepared:
+    held, listing = require_evidence(issuer), None
+    doubts = [*(doubt.message for doubt in held.doubts(issuer.stated_currency)), *kind_warnings(issuer)]
+    findings = [finding for part in held.parts for finding in part.reading.findings]
+    doubts += [finding.message for finding in findings if finding.serious and finding.kind not in _HARMLESS]
+    if held.has(*MARKET):
+        try:
+            listing = replace(listing_of(issuer, lag_days), rate=rate)
+        except MissingInput as lack:
+            doubts.append(f"The share price is not used yet. {lack.reason}")
+    return Prepared(Evidence(issuer.name, kind_of(issuer).kind, held.statements.table, listing), tuple(doubts))
+
+
+def prepared(issuer: Issuer, workspace: Workspace) -> Prepared:
+    return _prepared(data_inputs(issuer), workspace.lag_days, workspace.terms_in(issuer.stated_currency).rate)
+
+
+@memo(16)
+def _on(evidence: Evidence, day: datetime.date, settings: Settings) -> Assessed | SkippedIssuer:
+    return assess([(evidence, day)], settings)[0]
+
+
+def standing_of(issuer: Issuer, workspace: Workspace) -> Standing:
+    answer = _on(prepared(issuer, workspace).evidence, workspace.as_of, settings_of(workspace))
+    if isinstance(answer, SkippedIssuer):
+        raise MissingInput(f"{issuer.name} cannot be assessed. {answer.reason}")
+    return Standing.of(issuer, answer)
+
+
+def a_year_before(issuer: Issuer, workspace: Workspace) -> Assessed | None:
+    answer = _on(prepared(issuer, workspace).evidence, add_months(workspace.as_of, -12), settings_of(workspace))
+    return answer if isinstance(answer, Assessed) else None
+
+
+def warnings_on(issuer: Issuer, workspace: Workspace, standing: Standing) -> tuple[str, ...]:
+    """The gravest first."""
+    assessed = standing.assessed
+    alert = [f"{assessed.alert} Find out why: the statements alone may look far too good."] * bool(assessed.alert)
+    unexplained = ["The overridden grade has no reason yet. Give one: the report prints it."]
+    own = unexplained * bool(standing.override and not standing.reason)
+    return tuple(dict.fromkeys([*alert, *prepared(issuer, workspace).doubts, *assessed.warnings, *own]))

@@ -1,0 +1,127 @@
+"""The assess command: the files as the window would read them, and every issuer in them."""
+
+from argparse import Namespace
+from dataclasses import replace
+from typing import Any
+
+from core.analysis.assessments import Standing
+from core.analysis.watching import Watch, watch_over
+from core.assessment.scale import model_version
+from core.common.errors import InputError
+from core.common.formatting import listed
+from core.common.results import to_json
+from core.importing.choices import ImportChoices
+from core.importing.names import key_of
+from core.intake.gathering import Gathered, arrivals, gather
+from core.intake.matching import Group
+from core.report.describe import Table
+from core.report.merton import skipped_table
+from core.workspace.model import Issuer, Workspace
+from core.workspace.readings import refusal_of, with_reading
+
+_SHOWN = (
+    "name",
+    "kind",
+    "default_probability",
+    "grade",
+    "model",
+    "drivers",
+    "market_value",
+    "total_assets",
+    "total_liabilities",
+)
+_ALSO = (
+    "as_of",
+    "market_date",
+    "balance_sheet_date",
+    "summary",
+    "alert",
+    "notes",
+    "adjustments",
+    "second_opinion",
+    "structural",
+)
+
+
+def _gathered(arguments: Namespace, issuer: str | None = None) -> Gathered:
+    given = {name: getattr(arguments, name, None) for name in ImportChoices.model_fields}
+    choices, host = (
+        ImportChoices.parse({**given, "issuer": issuer}),
+        [Issuer(name=arguments.join)] if arguments.join else [],
+    )
+    gathered = gather(host, arrivals(arguments.files), 0 if host else None, choices=choices)
+    if gathered.refusals and not (gathered.issuers and any(path.is_dir() for path in arguments.files)):
+        raise InputError(gathered.refusals[0])
+    return gathered
+
+
+def _chosen(arguments: Namespace) -> Gathered:
+    gathered, wanted = _gathered(arguments), arguments.issuer
+    if wanted is None:
+        return gathered
+    if named := [each for each in gathered.issuers if key_of(wanted) in map(key_of, Group(each).names)]:
+        return replace(gathered, issuers=[each for each in named if each.name == wanted] or named, doubts=[])
+    if not any(file.items for issuer in gathered.issuers for file in issuer.files):  # a column's header, perhaps
+        return _gathered(arguments, wanted)
+    names = listed([f"'{issuer.name}'" for issuer in gathered.issuers], 25)
+    raise InputError(f"There is no issuer '{wanted}'. Choose among {names}.", "issuer")
+
+
+def _as_told(issuer: Issuer, key: int, arguments: Namespace) -> Issuer:
+    told = {"holds": arguments.holds, "flows": arguments.flows, "unit": arguments.unit}
+    told = {name: value for name, value in told.items() if value}
+
+    def applying(items: tuple[str, ...]) -> dict[str, Any]:
+        """A unit is for amounts, and what the values are is only asked of a file that does not say."""
+        priced = bool(items) and set(items) <= {"close", "adjusted_close", "shares"}
+        return {
+            name: value
+            for name, value in told.items()
+            if not (name == "unit" and priced) and not (name == "holds" and len(items) > 1)
+        }
+
+    files = tuple(with_reading(file.but(**applying(file.items))) for file in issuer.files) if told else issuer.files
+    market = issuer.market.but(shares=arguments.shares) if arguments.shares is not None else issuer.market
+    return issuer.model_copy(update={"key": key, "kind": arguments.issuer_kind, "files": files, "market": market})
+
+
+def _entry(watch: Watch, key: int, standing: Standing) -> dict[str, Any]:
+    assessed = standing.assessed
+    warnings = [*filter(None, [assessed.alert]), *watch.warnings_on(key)]
+    return {**{name: to_json(getattr(assessed, name)) for name in (*_SHOWN, *_ALSO)}, "warnings": warnings}
+
+
+def _tables(watch: Watch, entries: list[dict[str, Any]]) -> list[Table | str]:
+    heads: list[Any] = ["Issuer", ("One-year probability", "probability"), "Grade", "Model", ("Statements of", "date")]
+    assessed = [standing.assessed for standing in watch.standings.values()]
+    rows = ([a.name, a.default_probability, a.grade, a.model_name, a.balance_sheet_date] for a in assessed)
+    ranking = Table.of_rows(f"Assessment as of {watch.assessments.as_of}, real-world", heads, rows)
+    why = [assessed[0].summary, *assessed[0].notes] if len(assessed) == 1 else []
+    remarks = [f"Warning: {entry['name']}: {text}" for entry in entries for text in entry["warnings"]]
+    blocks: list[Table | str] = [ranking, *why, skipped_table(watch.skipped), *remarks]
+    return [block for block in blocks if len(block)]
+
+
+def assess(arguments: Namespace) -> tuple[dict[str, Any], Any]:
+    gathered = _chosen(arguments)
+    issuers = [_as_told(issuer, key, arguments) for key, issuer in enumerate(gathered.issuers)]
+    refusals = [next(filter(None, map(refusal_of, issuer.files)), None) for issuer in issuers]
+    if refusals and all(refusals):
+        raise next(filter(None, refusals))
+    level = {"level_shift": arguments.level_shift, "sovereign_grade": arguments.sovereign_grade}
+    shared = {"valuation_date": arguments.as_of, "lag_days": arguments.lag_days, "assessment": level}
+    workspace = Workspace.parse(shared).model_copy(update={"issuers": tuple(issuers)})
+    watch = watch_over(issuers, workspace)
+    doubts = [
+        f"{gathered.issuers[one].name} and {gathered.issuers[other].name} may be one issuer. If so, add --join NAME."
+        for one, other in gathered.doubts
+    ]
+    entries = [_entry(watch, key, standing) for key, standing in watch.standings.items()]
+    result = {
+        "as_of": str(workspace.as_of),
+        "version": model_version(),
+        "issuers": entries,
+        "skipped": to_json(watch.skipped),
+        "warnings": [*gathered.refusals, *doubts, *dict.fromkeys(gathered.changes.remarks)],
+    }
+    return result, lambda: _tables(watch, entries)

@@ -1,0 +1,254 @@
+"""The issuer's assessment: its probability and grade, the reasons, the past, and what would change them."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from core.analysis.assessments import Standing, a_year_before, prepared, settings_of, standing_of, warnings_on
+from core.analysis.evidence import readable_evidence
+from core.assessment.issuers import through_time
+from core.assessment.results import Assessed, Opinion
+from core.assessment.scale import GRADES, INVESTMENT_GRADE_ENDS, RATES, grade_of, notches_between, parse_rating
+from core.assessment.settings import Move
+from core.assessment.term_structure import default_curve
+from core.assessment.what_if import Sensitivity
+from core.common.errors import InputError
+from core.common.formatting import listed, money, percent, plural, probability, show
+from core.common.memo import memo
+from core.report.describe import ACCENT, ALERT, MUTED, Axis, Block, Cell, Chart, Figure, Section, Table, Trace
+from core.workspace.model import Issuer, Workspace
+
+TITLE = "Assessment"
+_RECENT = 1830  # days
+_YEARS = (1, 2, 3, 5, 7, 10)
+_LEVERS = {"share_price": "share price", "debt": "liabilities", "profit": "profit", "asset_loss": "loss of assets"}
+history_of = memo(16)(through_time)
+
+
+def in_notches(notches: int) -> str:
+    count = f"{abs(notches)} notch{'es' * (abs(notches) != 1)}"
+    return f"{count} {'down' if notches > 0 else 'up'}" if notches else "No change"
+
+
+def _source(standing: Standing) -> str:
+    assessed = standing.assessed
+    market = f" and the market value of {assessed.market_date}" if assessed.market_date else ""
+    model = f"Model: {assessed.model_name.lower()}, version {assessed.version}"
+    return f"{model}, from the statements of {assessed.balance_sheet_date}{market}."
+
+
+def override_sentence(standing: Standing) -> str:
+    if not standing.override:
+        return ""
+    model = f"{standing.assessed.grade} ({probability(standing.assessed.default_probability)})"
+    reason = standing.reason.rstrip(".") or "no reason is given"
+    return f"The analyst overrides the model's {model} with {standing.override}: {reason}."
+
+
+def headline(workspace: Workspace) -> Section:
+    issuer = workspace.issuer
+    standing, before = standing_of(issuer, workspace), a_year_before(issuer, workspace)
+    assessed = standing.assessed
+    notches = notches_between(before.grade, assessed.grade) if before else None
+    figures = (
+        Figure("Default within a year", standing.probability, "probability", f"real-world, as of {assessed.as_of}"),
+        Figure(
+            "Grade",
+            standing.grade,
+            "text",
+            f"overridden; the model's is {assessed.grade}" if standing.override else "an equivalent, not a rating",
+        ),
+        Figure(
+            "Change in a year",
+            None if notches is None else in_notches(notches),
+            "text",
+            f"from {before.grade}, {probability(before.default_probability)}" if before else "no evidence from then",
+            "–" if notches is None else None,
+        ),
+        Figure(
+            "Default within five years", float(default_curve(standing.probability, [5])[0]), "probability", "real-world"
+        ),
+    )
+    summary = " ".join(filter(None, [override_sentence(standing), assessed.summary, _source(standing)]))
+    return Section(TITLE, figures=figures, summary=summary, warnings=warnings_on(issuer, workspace, standing))
+
+
+def rating_of(issuer: Issuer) -> str | None:
+    """The grade of the typed rating, or of the one in its files."""
+    try:
+        return parse_rating(issuer.rating or readable_evidence(issuer).fact("rating") or "")
+    except InputError:
+        return None
+
+
+def _opinions(standing: Standing, issuer: Issuer) -> dict[str, float]:
+    """One-year, real-world probabilities; the first is the one in use."""
+    assessed = standing.assessed
+    found = {"Analyst's grade": standing.probability} if standing.override else {}
+    found["Assessment"] = assessed.default_probability
+    if assessed.second_opinion:
+        found["Statements alone"] = assessed.second_opinion.default_probability
+    if rating := rating_of(issuer):
+        found["Agency rating"] = RATES[rating]
+    return found
+
+
+def curve(workspace: Workspace) -> Section:
+    standing = standing_of(workspace.issuer, workspace)
+    opinions, years = _opinions(standing, workspace.issuer), np.linspace(0, 10, 41)
+    traces = tuple(
+        Trace(
+            name * (len(opinions) > 1),
+            years,
+            default_curve(chance, years),
+            f"series{at}" if at else ACCENT,
+            "dashed" if at else "line",
+        )
+        for at, (name, chance) in enumerate(opinions.items())
+    )
+    chart = Chart(
+        "Cumulative default probability, real-world", Axis("Years"), Axis("Probability", "percent"), traces, half=True
+    )
+    heads: list[Any] = ["", "Grade", *((plural(year, "year"), "probability") for year in _YEARS)]
+    rows = ([name, grade_of(chance), *default_curve(chance, _YEARS).tolist()] for name, chance in opinions.items())
+    note = "Beyond the first year, it follows S&P's average cumulative default rates for issuers of the same risk."
+    blocks = (chart, trend_chart(workspace), Table.of_rows("Default by each year", heads, rows, note=note))
+    return Section("Curve", (*blocks, " ".join(standing.assessed.notes)))
+
+
+def _drivers_table(opinion: Opinion, title: str) -> Table:
+    rows: list[list[Any]] = [
+        [d.label, Cell(d.value, d.style), Cell(d.typical, d.style), d.notches, f"× {math.exp(d.effect):,.2f}"]
+        for d in opinion.drivers
+    ]
+    rows += [[each.label, "", "", each.notches, f"× {math.exp(each.effect):,.2f}"] for each in opinion.adjustments]
+    heads: list[Any] = [
+        "Input",
+        ("This issuer", "number"),
+        ("Typical issuer", "number"),
+        ("Notches of risk", "fixed"),
+        ("Odds of default", "number"),
+    ]
+    note = (
+        f"The typical issuer has {probability(opinion.typical_probability)} ({grade_of(opinion.typical_probability)}). "
+        f"These effects take it to {probability(opinion.default_probability)} ({opinion.grade})."
+    )
+    return Table.of_rows(title, heads, rows, note=note)
+
+
+def _figures_used(assessed: Assessed, currency: str) -> str:
+    amounts = {
+        "total assets": assessed.total_assets,
+        "total liabilities": assessed.total_liabilities,
+        "a market value": assessed.market_value,
+    }
+    text = f"It rests on {listed([f'{name} of {money(value, currency)}' for name, value in amounts.items() if value])}."
+    if assessed.structural and any(driver.key == "distance_to_default" for driver in assessed.drivers):
+        text += (
+            " The distance to default here is a closed form that never rises as the share price falls. Merton's "
+            f"iterated one, in the watchlist, is {show(assessed.structural.distance_to_default, 'fixed')}."
+        )
+    return text
+
+
+def drivers(workspace: Workspace) -> Section:
+    assessed = standing_of(workspace.issuer, workspace).assessed
+    blocks: list[Block] = [_drivers_table(assessed, "What sets it apart from the typical issuer")]
+    if assessed.second_opinion:
+        blocks.append(_drivers_table(assessed.second_opinion, "A second opinion, from the statements alone"))
+    return Section("Why", (*blocks, _figures_used(assessed, workspace.issuer.stated_currency)))
+
+
+def probability_trace(name: str, past: Sequence[Assessed], colour: str = ACCENT) -> Trace:
+    days = np.array([each.as_of for each in past], dtype="datetime64[D]")
+    return Trace(
+        name, days, np.log10([each.default_probability for each in past]), colour, "line" if len(past) > 1 else "points"
+    )
+
+
+def _past(workspace: Workspace) -> tuple[Assessed, ...]:
+    return history_of(prepared(workspace.issuer, workspace).evidence, workspace.as_of, settings_of(workspace))
+
+
+def trend_chart(workspace: Workspace, half: bool = True) -> Chart:
+    past = [each for each in _past(workspace) if not half or (workspace.as_of - each.as_of).days <= _RECENT]
+    traces, ends = [probability_trace("", past)], np.array([past[0].as_of, past[-1].as_of], dtype="datetime64[D]")
+    chances = [each.default_probability for each in past]
+    if len(past) > 1 and min(chances) / 3 < INVESTMENT_GRADE_ENDS < 3 * max(chances):
+        traces.append(Trace("Investment grade below", ends, np.log10([INVESTMENT_GRADE_ENDS] * 2), MUTED, "dashed"))
+    if alerted := [each for each in past if each.alert]:
+        traces.append(replace(probability_trace("Share set aside", alerted, ALERT), kind="points"))
+    span = (math.log10(min(chances) / 1.5), math.log10(min(1.5 * max(chances), 1)))
+    axis = Axis("Probability", "probability", log10=True)
+    return Chart(
+        "One-year probability through time", Axis("Date", "date"), axis, tuple(traces), half=half, y_range=span
+    )
+
+
+def timeline(workspace: Workspace) -> Section:
+    standing_of(workspace.issuer, workspace)
+    past = _past(workspace)
+    changes = [now for before, now in zip((None, *past), past, strict=False) if not before or now.grade != before.grade]
+    rows = (
+        [e.as_of, e.grade, e.default_probability, e.balance_sheet_date, e.drivers[0].label]
+        for e in reversed(changes[-12:])
+    )
+    heads: list[Any] = [
+        ("From", "date"),
+        "Grade",
+        ("Probability", "probability"),
+        ("Statements of", "date"),
+        "Strongest input",
+    ]
+    summary = "Each point is the model's, from what had been published by its date."
+    return Section(
+        "Through time",
+        (trend_chart(workspace, False), Table.of_rows("Latest changes of grade", heads, rows)),
+        summary=summary,
+    )
+
+
+def headroom_sentence(sensitivity: Sensitivity, assessed: Assessed) -> str:
+    room = sensitivity.headroom()
+    if room is None:
+        return "It has the lowest grade already." if assessed.grade == GRADES[-1] else "No fall costs it a notch."
+    what = "A fall of {} in the share price" if room.of == "share_price" else "A loss of {} of the assets"
+    fall = what.format(percent(room.fall, 0 if room.fall > 0.1 else 1))
+    return f"{fall} would take the model's grade from {assessed.grade} to {room.grade}."
+
+
+def _lever_chart(sensitivity: Sensitivity, lever: str, sizes: np.ndarray) -> Chart:
+    chances = [each.default_probability for each in sensitivity.after([Move.parse({lever: float(s)}) for s in sizes])]
+    x = Axis(
+        f"Change in the {_LEVERS[lever]}" if lever != "asset_loss" else "Share of the assets written off", "percent"
+    )
+    trace = Trace("", sizes, np.log10(chances))
+    return Chart(
+        f"By the {_LEVERS[lever]}", x, Axis("One-year probability", "probability", log10=True), (trace,), half=True
+    )
+
+
+def what_if(workspace: Workspace) -> Section:
+    issuer = workspace.issuer
+    assessed, move = standing_of(issuer, workspace).assessed, issuer.opinion.move
+    sensitivity = Sensitivity(prepared(issuer, workspace).evidence, workspace.as_of, settings_of(workspace))
+    felt = Move.parse({lever: getattr(move, lever) for lever in sensitivity.levers})
+    own = sensitivity.after([felt]) if felt != Move() else ()
+    rows = [[w.label, w.default_probability, w.grade, in_notches(w.notches)] for w in (*own, *sensitivity.usual())]
+    thin = 0.1 if assessed.model == "bank" else 0.5
+    ranges = {"share_price": (-0.9, 0.5), "asset_loss": (0, thin), "debt": (-thin / 2, thin)}
+    charts = [
+        _lever_chart(sensitivity, lever, np.linspace(*span, 57))
+        for lever, span in ranges.items()
+        if lever in sensitivity.levers
+    ]
+    idle = [name for lever, name in _LEVERS.items() if getattr(move, lever) and lever not in sensitivity.levers]
+    note = "The first row is your own. " * bool(
+        own
+    ) + f"This issuer's model does not respond to the {listed(idle)}." * bool(idle)
+    heads: list[Any] = ["If", ("Probability", "probability"), "Grade", "Change"]
+    table = Table.of_rows("What if", heads, rows, note=note.strip(), marks={(0, None): "values"} if own else {})
+    return Section("What-if", (table, *charts[:2]), summary=headroom_sentence(sensitivity, assessed))

@@ -1,0 +1,13 @@
+"""The window's tabs, and the topics under each. The first screen needs this, so it imports nothing."""
+
+TABS: dict[str, dict[str, str]] = {
+    "Data": {"data": "Data"},
+    "Distribution fit": {"fit": "Distribution fit"},
+    "Bond default": {"assessment": "Assessment", "bond": "Structural"},
+    "BCLN simulation": {"note": "BCLN simulation"},
+    "Portfolio": {"watchlist": "Watchlist"},
+}
+
+
+def tab_of(topic: str) -> str:
+    return next(tab for tab, topics in TABS.items() if topic in topics)
