@@ -11,8 +11,9 @@ from core.common.errors import InputError, MissingInput
 from core.common.formatting import listed
 from core.common.memo import memo
 from core.common.progress import checkpoint
-from core.note.case import MAX_HAZARD, Name, NoteCase
-from core.note.curves import curve_of
+from core.curves.quotes import MAX_HAZARD
+from core.curves.sources import curve_of
+from core.note.case import Name, NoteCase
 from core.note.exact import price_note
 from core.workspace.basket_cells import check_row
 from core.workspace.model import BasketRow, NoteInputs, Workspace
@@ -75,7 +76,7 @@ def case_of(workspace: Workspace) -> NoteCase:
         except InputError as error:
             where: tuple[str | int, ...] = ("names", position) if position < len(inputs.names) else ("issuer", 0)
             raise InputError(f"{row.name or f'Name {position + 1}'}: {error.reason}", *where, *error.field) from None
-    terms = {name: getattr(inputs, name) for name in NoteCase.model_fields if name not in ("names", "issuer")}
+    terms = {name: getattr(inputs, name) for name in NoteCase.model_fields.keys() & NoteInputs.model_fields}
     names = [{**credit, "rho": row.rho} for credit, row in zip(credits, inputs.names, strict=False)]
     return NoteCase.parse({**terms, "rate": note_rate(workspace), "names": names, "issuer": credits[-1]})
 

@@ -8,8 +8,12 @@ import numpy as np
 
 from core.common.errors import InputError
 from core.common.progress import checkpoint
-from core.note.case import Credit, NoteCase
-from core.note.curves import HazardCurve, curve_of, payment_times
+from core.curves.credit import CreditCurve
+from core.curves.discount import DiscountCurve
+from core.curves.quotes import Credit
+from core.curves.sources import curve_of
+from core.curves.timing import payment_times
+from core.note.case import NoteCase
 from core.note.results import NoteResult, Scenarios
 from core.numerics.arrays import Array
 
@@ -23,7 +27,8 @@ class Basket:
     """One entry for each name, then one for the issuer."""
 
     case: NoteCase
-    curves: Sequence[HazardCurve]
+    discount: DiscountCurve
+    curves: Sequence[CreditCurve]
     recoveries: Array
     loadings: Array
     dates: Array
@@ -32,11 +37,11 @@ class Basket:
     @classmethod
     def of(cls, case: NoteCase) -> "Basket":
         credits: list[Credit] = [*case.names, case.issuer]
-        curves = []
+        discount, curves = DiscountCurve.of(case), []
         for position, credit in enumerate(credits):
             checkpoint()
             try:
-                curves.append(curve_of(credit, case.rate))
+                curves.append(curve_of(credit, discount))
             except InputError as error:
                 raise (
                     error.within("names", position) if position < len(case.names) else error.within("issuer")
@@ -44,7 +49,7 @@ class Basket:
         loadings = np.array([*case.loadings, case.issuer_loading])
         dates = payment_times(case.maturity, case.coupons_per_year)
         accruals = np.minimum(dates, 1 / case.coupons_per_year)
-        return cls(case, curves, np.array([credit.recovery for credit in credits]), loadings, dates, accruals)
+        return cls(case, discount, curves, np.array([credit.recovery for credit in credits]), loadings, dates, accruals)
 
     @cached_property
     def noises(self) -> Array:
@@ -54,7 +59,7 @@ class Basket:
     @property
     def coupon_values(self) -> Array:
         """The present value of each coupon at a rate of 1, were it certain."""
-        return self.accruals * np.exp(-self.case.rate * self.dates)
+        return self.accruals * self.discount.factors(self.dates)
 
 
 @dataclass(frozen=True)
@@ -79,7 +84,7 @@ def note_result(case: NoteCase, risky: Legs, safe: Legs, swap_spread: float, sce
     """`risky` has the issuer's default risk; `safe` does not."""
     coupon, without = risky.fair_coupon, safe.fair_coupon
     held = case.contractual_coupon
-    warnings = []
+    warnings = list(case.curve_warnings)
     if coupon > 1:
         warnings.append(
             "The fair coupon is over 100% a year, because the note is unlikely to last until its first coupons. "

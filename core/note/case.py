@@ -1,20 +1,17 @@
 """A k-th-to-default basket credit linked note."""
 
-from itertools import pairwise
 from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from core.common.cases import COUPON_FREQUENCIES, Case, Number, Rate, Whole, described
+from core.common.cases import COUPON_FREQUENCIES, Number, Whole, described
 from core.common.errors import InputError
+from core.curves.case import Discounted
+from core.curves.quotes import Credit
 
 MAX_NAMES = 500
 MAX_PATHS = 100_000_000
-MAX_HAZARD = 100.0
 
-Hazard = Annotated[Number, described("Hazard", "The default intensity per year.", "%", ge=0, le=MAX_HAZARD)]
-Spread = Annotated[Number, described("CDS spread", "The running premium per year.", "bp", ge=0, le=5)]
-Recovery = Annotated[Number, described("Recovery", "The share of the notional recovered on default.", "%", ge=0, le=1)]
 Loading = Annotated[
     Number,
     described(
@@ -36,46 +33,6 @@ DegreesOfFreedom = Annotated[
         le=1000,
     ),
 ]
-
-
-class HazardPoint(Case):
-    """The hazard that holds from the previous point until `time`; the last one holds for ever."""
-
-    time: Annotated[Number, described("Time", "Years from today.", "years", gt=0, le=100)]
-    hazard: Hazard
-
-
-class CdsQuote(Case):
-    tenor: Annotated[Number, described("Tenor", "The swap's term.", "years", gt=0, le=100)]
-    spread: Spread
-
-
-class Credit(Case):
-    """A recovery and exactly one source of default probabilities."""
-
-    recovery: Recovery
-    hazard: Hazard | None = None
-    hazard_curve: Annotated[tuple[HazardPoint, ...], Field(min_length=1, max_length=600)] | None = None
-    cds_spread: Spread | None = None
-    cds_curve: Annotated[tuple[CdsQuote, ...], Field(min_length=1, max_length=40)] | None = None
-    one_year_default_probability: (
-        Annotated[Number, described("One-year probability", "Risk-neutral; sets a flat hazard.", "%", ge=0, lt=1)]
-        | None
-    ) = None
-
-    @model_validator(mode="after")
-    def _one_source(self) -> Self:
-        sources = (self.hazard, self.hazard_curve, self.cds_spread, self.cds_curve, self.one_year_default_probability)
-        if sources.count(None) != len(sources) - 1:
-            raise InputError(
-                "Give exactly one of hazard, hazard_curve, cds_spread, cds_curve and one_year_default_probability.",
-                "hazard",
-            )
-        if self.hazard_curve and any(a.time >= b.time for a, b in pairwise(self.hazard_curve)):
-            raise InputError("The times must rise from each point to the next. Sort them.", "hazard_curve")
-        if self.cds_curve and any(a.tenor >= b.tenor for a, b in pairwise(self.cds_curve)):
-            raise InputError("The tenors must rise from each quote to the next, without repeats.", "cds_curve")
-        return self
 
 
 class Name(Credit):
@@ -125,14 +82,13 @@ ContractualCoupon = Annotated[
 ]
 
 
-class NoteCase(Case):
+class NoteCase(Discounted):
     """Rates, hazards, spreads and recoveries are decimals per year or per unit of notional."""
 
     names: Annotated[tuple[Name, ...], Field(min_length=1, max_length=MAX_NAMES)]
     issuer: NoteIssuer
     k: K
     maturity: Maturity
-    rate: Rate
     rho: Loading
     alpha: Alpha
     coupons_per_year: CouponsPerYear = 1

@@ -126,10 +126,9 @@ def profile(basket: Basket) -> Profile:
 
 def legs(basket: Basket, line: Timeline, alive: Array, recovered: Array) -> tuple[Array, Array]:
     """Annuities and principal legs, from rows of survival and of the rate at which recoveries are paid."""
-    rate = basket.case.rate
     at_dates = alive @ line.operators(basket.dates)[0]
-    redemption = at_dates[..., -1] * np.exp(-rate * basket.case.maturity)
-    return at_dates @ basket.coupon_values, redemption + recovered @ (line.weights * np.exp(-rate * line.times))
+    redemption = at_dates[..., -1] * basket.discount.factors(basket.case.maturity)
+    return at_dates @ basket.coupon_values, redemption + recovered @ (line.weights * line.discounts(basket.discount))
 
 
 def price_basket(basket: Basket) -> NoteResult:
@@ -139,7 +138,7 @@ def price_basket(basket: Basket) -> NoteResult:
     risky, safe = map(Legs, *(leg.tolist() for leg in legs(basket, line, path.alive, recovered)))
     to_dates, up_to_dates = line.operators(basket.dates)
 
-    discount = np.exp(-basket.case.rate * line.times)
+    discount = line.discounts(basket.discount)
     defaults = path.triggers[1] * discount
     by_date = defaults @ up_to_dates
     # The premium accrued at default is its time less the start of its period, summed here by parts.

@@ -8,8 +8,8 @@ import numpy as np
 from scipy import special
 
 from core.common.progress import checkpoint
+from core.curves.credit import CreditCurve
 from core.note.basket import Basket
-from core.note.curves import HazardCurve
 from core.numerics.arrays import Array, Indices, Mask
 from core.numerics.quadrature import gauss_legendre
 
@@ -29,8 +29,8 @@ class Barriers:
     speeds: Array
 
     @classmethod
-    def of(cls, curves: Sequence[HazardCurve], times: Array) -> "Barriers":
-        hazards = np.array([curve.hazards[0] for curve in curves])[:, None] + np.zeros(len(times))
+    def of(cls, curves: Sequence[CreditCurve], times: Array) -> "Barriers":
+        hazards = np.array([curve.rates[0] for curve in curves])[:, None] + np.zeros(len(times))
         totals = hazards * times
         for row, curve in enumerate(curves):
             if curve.knots:

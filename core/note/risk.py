@@ -9,9 +9,12 @@ import numpy as np
 
 from core.common.errors import InputError
 from core.common.progress import checkpoint, report
+from core.curves.credit import CreditCurve
+from core.curves.discount import DiscountCurve
+from core.curves.quotes import Credit
+from core.curves.sources import curve_of
 from core.note.basket import Basket
-from core.note.case import Credit, NoteCase
-from core.note.curves import HazardCurve, curve_of
+from core.note.case import NoteCase
 from core.note.exact import ISSUER, NAMES, add_name, legs, no_names, price_basket, profile
 from core.note.factor import Barriers, plan
 from core.note.timeline import Timeline
@@ -65,7 +68,7 @@ class NoteRisk:
     """Values are at `coupon`: the contractual one if there is one, else the fair one.
 
     The issuer's `trigger_probability` is its chance of ending the note. Recoveries rise by one point with hazards
-    held, loadings by 0.01 and the rate by 1 bp.
+    held, loadings by 0.01 and every zero rate by 1 bp.
     """
 
     coupon: float
@@ -89,7 +92,7 @@ def _joined(before: Array, after: Array, count: int) -> Array:
     return joined
 
 
-def _each_name(basket: Basket, line: Timeline, widened: list[HazardCurve]) -> Array:
+def _each_name(basket: Basket, line: Timeline, widened: list[CreditCurve]) -> Array:
     """(5, name, time): the density of being the trigger; then the change in survival and in the rate of recoveries
     from widening the name's spread; then the same from its default today.
 
@@ -131,7 +134,7 @@ def _each_name(basket: Basket, line: Timeline, widened: list[HazardCurve]) -> Ar
 
 def _loss_distribution(basket: Basket, line: Timeline, densities: Array, coupon: float) -> LossDistribution:
     """`densities` has a row for each name and the issuer: the density of the note's ending by its default."""
-    case = basket.case
+    discounted = basket.discount.factors
     parts = math.ceil(_LOSS_STEPS / len(basket.dates))
     ends = (basket.dates[:, None] - basket.accruals[:, None] * np.arange(parts - 1, -1, -1) / parts).ravel()
     middles = ends - np.diff(ends, prepend=0) / 2
@@ -139,15 +142,15 @@ def _loss_distribution(basket: Basket, line: Timeline, densities: Array, coupon:
     grouped = np.zeros((len(recoveries), densities.shape[1]))
     np.add.at(grouped, group, densities)
     chances = np.maximum(np.diff(grouped @ line.operators(ends)[1], prepend=0), 0)
-    missed = coupon * np.cumsum(basket.coupon_values[::-1])[::-1] + math.exp(-case.rate * case.maturity)
-    losses = np.append(np.repeat(missed, parts) - recoveries[:, None] * np.exp(-case.rate * middles), 0.0)
+    missed = coupon * np.cumsum(basket.coupon_values[::-1])[::-1] + discounted(basket.case.maturity)
+    losses = np.append(np.repeat(missed, parts) - recoveries[:, None] * discounted(middles), 0.0)
     order = np.argsort(losses)
     return LossDistribution(losses[order], np.append(chances, max(1 - chances.sum(), 0))[order])
 
 
-def _widened(credit: Credit, rate: float, unchanged: HazardCurve) -> HazardCurve:
+def _widened(credit: Credit, discount: DiscountCurve, unchanged: CreditCurve) -> CreditCurve:
     try:
-        return curve_of(credit, rate, BASIS_POINT)
+        return curve_of(credit, discount, BASIS_POINT)
     except InputError:  # no hazard can explain a wider quote, as at a recovery of 100%
         return unchanged
 
@@ -170,7 +173,7 @@ def note_risk(case: NoteCase | Mapping[str, Any]) -> NoteRisk:
         return change(result.annuity, result.principal_leg, per)
 
     credits: list[Credit] = [*note.names, note.issuer]
-    widened = [_widened(credit, note.rate, curve) for credit, curve in zip(credits, basket.curves, strict=True)]
+    widened = [_widened(credit, basket.discount, curve) for credit, curve in zip(credits, basket.curves, strict=True)]
     is_name = np.arange(len(credits)) < len(note.names)
     step = ONE_POINT if basket.loadings[NAMES].max() <= 1 - ONE_POINT else -ONE_POINT
     loadings = np.clip(basket.loadings + step * is_name, -1, 1)
@@ -179,7 +182,7 @@ def note_risk(case: NoteCase | Mapping[str, Any]) -> NoteRisk:
         "recovery": repriced(recoveries=basket.recoveries + ONE_POINT * is_name),
         "issuer_recovery": repriced(recoveries=basket.recoveries + ONE_POINT * ~is_name),
         "loading": repriced(step / ONE_POINT, loadings=loadings),
-        "rate": repriced(case=note.model_copy(update={"rate": note.rate + BASIS_POINT})),
+        "rate": repriced(discount=basket.discount.shifted(BASIS_POINT)),
     }
     line = path.timeline
     issuer = NameRisk(

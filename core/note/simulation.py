@@ -83,7 +83,7 @@ class _Sampler:
             (kth, recovery),
         ):
             paid = np.searchsorted(basket.dates, end)
-            discount = np.exp(-case.rate * np.minimum(end, case.maturity))
+            discount = basket.discount.factors(np.minimum(end, case.maturity))
             annuity, lost = self.earned[paid], 1 - repaid * discount
             sums += [annuity.sum(), lost.sum(), (annuity**2).sum(), (annuity * lost).sum(), (lost**2).sum()]
         accrued = kth[hit] - np.append(0, basket.dates)[paid[hit]]

@@ -7,6 +7,7 @@ from itertools import compress
 import numpy as np
 from numpy.polynomial import legendre
 
+from core.curves.discount import DiscountCurve
 from core.numerics.arrays import Array, Indices, Mask
 from core.numerics.quadrature import gauss_legendre, legendre_transform
 
@@ -62,6 +63,24 @@ class Timeline:
     def operators(self, dates: Array) -> tuple[Array, Array]:
         """Matrices (node, date) from values at the nodes to values at the dates, and to integrals up to them."""
         return _operators(self, tuple(dates.tolist()))
+
+    def discounts(self, curve: DiscountCurve) -> Array:
+        """Factors for the nodes, with which `weights` integrate a smooth function times the discount factor."""
+        return _discounts(self, curve) if curve.knots else curve.factors(self.times)
+
+
+@lru_cache(maxsize=16)
+def _discounts(line: Timeline, curve: DiscountCurve) -> Array:
+    """The discount factor has a kink at each tenor. Its projection on each panel's polynomials needs no more panels."""
+    starts, (nodes, weights) = np.array(line.starts), gauss_legendre(line.order + 4)
+    edges = np.union1d([*starts, 1.0], np.cbrt([knot / line.maturity for knot in curve.knots if knot < line.maturity]))
+    panel = np.searchsorted(starts, edges[:-1], side="right") - 1
+    x, widths = edges[:-1, None] + np.diff(edges)[:, None] * nodes, np.array(line.widths)[panel, None]
+    basis = legendre.legvander(2 * (x - starts[panel, None]) / widths - 1, line.order - 1)
+    parts = curve.factors(line.maturity * x**3) * weights * np.diff(edges)[:, None] / widths
+    moments = np.zeros((len(starts), line.order))
+    np.add.at(moments, panel, np.einsum("pn,pnd->pd", parts, basis))
+    return (moments @ legendre_transform(line.order) / gauss_legendre(line.order)[1]).ravel()
 
 
 @lru_cache(maxsize=16)

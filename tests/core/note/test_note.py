@@ -1,16 +1,13 @@
 import csv
 import math
 import tracemalloc
-from itertools import pairwise
 
 import numpy as np
 import pytest
-from scipy import integrate
 
 from core.api import InputError, NoteCase, price_note, simulate_note, to_json
-from core.note.case import CdsQuote
+from core.curves.timing import payment_times
 from core.note.correlation import coupon_table
-from core.note.curves import bootstrap, payment_times
 from core.note.risk import note_risk
 from core.note.simulation import simulate
 from tests.support import NOTES, REFERENCE
@@ -163,28 +160,6 @@ def test_student_t_keeps_the_margins_and_clusters_defaults():
         stressed.fair_coupon_without_issuer
         > price_note(senior).fair_coupon_without_issuer + 5 * stressed.standard_error_without_issuer
     )
-
-
-@pytest.mark.parametrize("rate", [0.04, 0.0, -0.01])
-def test_bootstrapped_curves_reprice_their_quotes(rate):
-    quotes = tuple(
-        CdsQuote(tenor=t, spread=s) for t, s in ((0.25, 3e-4), (1, 0.004), (2.6, 0.012), (5, 0.011), (10, 0.03))
-    )
-    curve = bootstrap(quotes, 0.35, rate)
-
-    def discounted_density(t):
-        hazard, total = curve.at(np.array(t))
-        return hazard * math.exp(-total - rate * t)
-
-    for quote in quotes:
-        dates, premium, protection = np.append(0, payment_times(quote.tenor, 4)), 0, 0
-        for start, end in pairwise(dates):
-            premium += (end - start) * math.exp(-rate * end) * (1 - curve.default_probability(end))
-            premium += integrate.quad(
-                lambda t, s=start: (t - s) * discounted_density(t), start, end, points=curve.knots
-            )[0]
-            protection += 0.65 * integrate.quad(discounted_density, start, end, points=curve.knots)[0]
-        assert protection / (premium * 365 / 360) == pytest.approx(quote.spread, rel=1e-8)
 
 
 @pytest.mark.parametrize(

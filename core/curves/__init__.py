@@ -1,0 +1,1 @@
+"""Discount curves and credit curves, which the engines share."""
