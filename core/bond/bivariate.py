@@ -8,6 +8,7 @@ from scipy import special
 
 from core.bond.case import BondCase
 from core.bond.results import BondResult
+from core.curves.discount import DiscountCurve
 from core.distributions.horizon import risk_neutral
 from core.distributions.variance_gamma import VarianceGamma
 from core.numerics.arrays import Array
@@ -25,11 +26,15 @@ class BivariateApproximation:
 
 def bivariate_approximation(case: BondCase, result: BondResult) -> BivariateApproximation | None:
     """None unless the bond has two payments and a Variance Gamma model."""
-    whole = risk_neutral(case.model, case.payments[-1].time, case.rate)
+    whole = risk_neutral(case.model, case.payments[-1].time, 0.0)
     if len(case.payments) != 2 or not isinstance(whole, VarianceGamma):
         return None
     share = case.payments[0].time / case.payments[1].time
-    low, high = (math.log(p.threshold / case.assets) if p.threshold else -math.inf for p in result.payments)
+    interest = DiscountCurve.of(case).integral
+    low, high = (
+        math.log(p.threshold / case.assets) - float(interest(p.time)) if p.threshold else -math.inf
+        for p in result.payments
+    )
     drift, variance = whole.up - whole.down, 2 * whole.up * whole.down  # per unit of gamma time
     half_width = math.sqrt((share * drift) ** 2 + 2 * share * variance) / 2
     early = replace(

@@ -5,8 +5,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from core.common.cases import Case, Number, Rate, described
+from core.common.cases import Case, Number, described
 from core.common.errors import InputError
+from core.curves.case import Discounted
 from core.distributions.models import AnyModel
 
 MAX_PAYMENTS = 600
@@ -52,11 +53,10 @@ class Payment(Case):
     ]
 
 
-class BondCase(Case):
+class BondCase(Discounted):
     """Amounts are in any one currency unit, times in years, rates continuously compounded decimals."""
 
     assets: Assets
-    rate: Rate
     face: Face
     payments: Annotated[tuple[Payment, ...], Field(min_length=1, max_length=MAX_PAYMENTS)]
     model: AnyModel
@@ -64,7 +64,7 @@ class BondCase(Case):
         Number,
         described(
             "Other liabilities",
-            "All debts but this bond. They accrue at the rate and fall due with it.",
+            "All debts but this bond. They accrue at the risk-free rate and fall due with it.",
             "amount",
             ge=0,
             le=LARGEST_AMOUNT,

@@ -7,6 +7,7 @@ import numpy as np
 from core.bond.case import BondCase
 from core.bond.results import BondResult
 from core.common.progress import checkpoint, counted
+from core.curves.discount import DiscountCurve
 from core.distributions.horizon import risk_neutral
 from core.numerics.arrays import Array
 
@@ -41,10 +42,12 @@ def _outcomes(case: BondCase, result: BondResult, size: int, generator: np.rando
     """For each path: whether it defaulted, and the present values of the bond and of all that shareholders give up."""
     assets, alive = np.full(size, case.assets), np.ones(size, dtype=bool)
     bond, given_up, before = np.zeros(size), np.zeros(size), 0.0
+    curve = DiscountCurve.of(case)
     for payment in result.payments:
         checkpoint()
-        assets *= np.exp(risk_neutral(case.model, payment.time - before, case.rate).sample(size, generator))
-        discount, before = np.exp(-case.rate * payment.time), payment.time
+        rate = curve.mean_rate(before, payment.time)
+        assets *= np.exp(risk_neutral(case.model, payment.time - before, rate).sample(size, generator))
+        discount, before = float(curve.factors(payment.time)), payment.time
         failed = alive & (assets < payment.threshold)
         alive &= ~failed
         shared = assets[failed] * (1 - case.default_cost)

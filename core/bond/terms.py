@@ -1,6 +1,6 @@
 """A bond case in the engine's units: present values, as shares of today's assets.
 
-This removes the currency unit and the rate from everything that follows.
+This removes the currency unit and the yield curve from everything that follows.
 """
 
 import math
@@ -11,6 +11,7 @@ import numpy as np
 
 from core.bond.case import BondCase
 from core.common.errors import InputError
+from core.curves.discount import DiscountCurve
 from core.distributions.base import Distribution
 from core.distributions.horizon import real_world, risk_neutral
 
@@ -26,7 +27,8 @@ class Terms:
         self.times = np.array([payment.time for payment in case.payments])
         # Rounded so that equal periods share one law.
         self.intervals: list[float] = np.maximum(np.diff(self.times, prepend=0).round(12), 1e-12).tolist()
-        self.unit = np.exp(-case.rate * self.times) / case.assets
+        self.interest = DiscountCurve.of(case).integral(self.times)
+        self.unit = np.exp(-self.interest) / case.assets
         self.coupons = np.array([payment.coupon for payment in case.payments]) * self.unit
         self.claims = self.coupons + case.face * self.unit
         self.promised = np.append(self.coupons[:-1], self.claims[-1])
@@ -61,7 +63,8 @@ class Terms:
 
     @cached_property
     def real_world_steps(self) -> list[Distribution]:
-        return self._steps(lambda years: real_world(self.case.model, years).shifted(-self.case.rate * years))
+        """Not discounted, so that equal periods share one law on any curve: add `interest` to the levels instead."""
+        return self._steps(lambda years: real_world(self.case.model, years))
 
     def recovery_pieces(self, date: int) -> list[tuple[float, float]]:
         """The bond's recovery at a date, as a sum of slope * max(assets - strike, 0) over (slope, strike)."""

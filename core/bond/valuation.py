@@ -10,6 +10,7 @@ import numpy as np
 from core.bond.case import BondCase
 from core.bond.passage import FLOOR, Passage, first_passage
 from core.bond.results import BondResult, PaymentResult
+from core.bond.spread import constant_spread
 from core.bond.terms import Terms
 from core.bond.thresholds import SMALLEST_COUPON, log_thresholds
 from core.common.formatting import Chance, percent
@@ -17,7 +18,6 @@ from core.distributions.base import Distribution
 from core.distributions.horizon import adjustment_warnings
 from core.numerics.arrays import Array
 from core.numerics.quadrature import log_complement
-from core.numerics.roots import solve_increasing
 
 SMALL_SHARE_OF_ASSETS = 0.1
 _NODES = 2**12
@@ -88,20 +88,10 @@ def _recovery(solution: Solution) -> Array:
     return np.where(np.isfinite(passage.log_default), np.maximum(values, 0), 0)
 
 
-def constant_spread(times: Array, promised: Array, value: float) -> float | None:
-    """The rate that discounts the promised amounts to `value`; None if the value is 0."""
-    if value <= 0:
-        return None
-    times, logs = times[promised > 0], np.log(promised[promised > 0]) - math.log(value)
-
-    def miss(spread: Array) -> tuple[Array, Array]:
-        discounted = logs - spread * times
-        total = np.logaddexp.reduce(discounted, keepdims=True)
-        return -total, np.exp(discounted - total) @ times[:, None]
-
-    gap = float(np.logaddexp.reduce(logs))
-    ends = np.sort(gap / times[[0, -1]])
-    return float(solve_increasing(miss, ends[:1], ends[:1] - 1e-9, ends[1:] + 1e-9)[0])
+def _yield(terms: Terms, value: float, spread: float | None) -> float | None:
+    if spread is not None and terms.case.rate is not None:
+        return terms.case.rate + spread
+    return constant_spread(terms.times, terms.promised * np.exp(terms.interest), value)
 
 
 def _log_one_year(times: Array, log_cumulative: Array) -> float:
@@ -142,7 +132,8 @@ def analyse_bond(case: BondCase | Mapping[str, Any]) -> BondResult:
     case = BondCase.parse(case)
     solution = solve(case)
     terms, levels, neutral = solution.terms, solution.levels, solution.passage
-    real = first_passage(terms.real_world_steps, levels[:, None], solution.nodes, with_assets=False)
+    real_levels = levels + terms.interest
+    real = first_passage(terms.real_world_steps, real_levels[:, None], solution.nodes, with_assets=False)
 
     recovered = float(_recovery(solution).sum())
     forgone = float(terms.promised @ np.exp(neutral.log_cumulative))
@@ -172,7 +163,7 @@ def analyse_bond(case: BondCase | Mapping[str, Any]) -> BondResult:
         riskless_value=riskless * case.assets,
         expected_loss=(forgone - recovered) * case.assets,
         loss_given_default=1 - recovered / forgone if forgone > 1e-290 else None,
-        bond_yield=None if spread is None else case.rate + spread,
+        bond_yield=_yield(terms, bond, spread),
         spread=spread,
         default_probability=last.cumulative_default_probability,
         log10_default_probability=last.log10_cumulative_default_probability,
@@ -183,7 +174,7 @@ def analyse_bond(case: BondCase | Mapping[str, Any]) -> BondResult:
         real_world_one_year_default_probability=math.exp(real_one_year),
         log10_real_world_one_year_default_probability=_log10(real_one_year),
         distance_to_default=_distance(terms.risk_neutral_steps, levels[-1]),
-        real_world_distance_to_default=_distance(terms.real_world_steps, levels[-1]),
+        real_world_distance_to_default=_distance(terms.real_world_steps, real_levels[-1]),
         probability_floor=solution.floor,
         payments=payments,
         warnings=tuple(_warnings(solution, real, spread, equity)),
@@ -192,7 +183,7 @@ def analyse_bond(case: BondCase | Mapping[str, Any]) -> BondResult:
 
 def _warnings(solution: Solution, real: Passage, spread: float | None, equity: float) -> list[str]:
     terms, case = solution.terms, solution.terms.case
-    warnings = adjustment_warnings(case.model, terms.intervals)
+    warnings = [*case.curve_warnings, *adjustment_warnings(case.model, terms.intervals)]
     if case.other_liabilities == 0 and case.face < SMALL_SHARE_OF_ASSETS * case.assets:
         share = case.face / case.assets
         warnings.append(

@@ -73,7 +73,7 @@ def headline(workspace: Workspace) -> Section:
             f"risk-neutral; real-world {probability(chance(result, 'real_world_one_year_default_probability').plain)}",
         ),
         Figure("Bond value", result.bond_value, "amount", price, money(result.bond_value, currency)),
-        Figure("Credit spread", result.spread, "bp", f"over the rate of {percent(case.rate)}"),
+        Figure("Credit spread", result.spread, "bp", f"over the rate of {percent(setup.inputs.rate)}"),
     )
     summary = (
         f"Under {MODEL_NAMES[setup.choice.kind]}, the risk-neutral chance that {workspace.issuer.name} defaults within "
