@@ -31,7 +31,9 @@ class BondResult:
     """Yield and spread are continuously compounded. `probability_floor` is None where there is no floor.
 
     `expected_loss` is the riskless value of the promised payments less `bond_value`. `loss_given_default` is the
-    share of the payments cut off by default that recovery does not make good, in present values.
+    share of the payments cut off by default that recovery does not make good, in present values; it is 0 where
+    recovery is worth more than they are, and a warning then says why. `recovery_rate` is the share that default pays
+    of the face value and coupon then due.
     """
 
     equity: float
@@ -56,3 +58,4 @@ class BondResult:
     probability_floor: float | None
     payments: tuple[PaymentResult, ...]
     warnings: tuple[str, ...]
+    recovery_rate: float | None = None

@@ -9,6 +9,7 @@ import numpy as np
 
 from core.bond.case import BondCase
 from core.bond.passage import FLOOR, Passage, first_passage
+from core.bond.recovery import Recovery
 from core.bond.results import BondResult, PaymentResult
 from core.bond.spread import constant_spread
 from core.bond.terms import Terms
@@ -76,18 +77,6 @@ def _log10(log_probability: float) -> float | None:
     return float(log_probability / _LN10) if log_probability > -math.inf else None
 
 
-def _recovery(solution: Solution) -> Array:
-    """The present value of the bond's recovery on each date."""
-    passage, values = solution.passage, np.zeros(len(solution.levels))
-    for date in range(len(values)):
-        probability, assets, column = passage.probability[date], passage.assets[date], 0
-        for slope, strike in solution.terms.recovery_pieces(date):
-            column += bool(strike)
-            above = assets[0] - assets[column] - strike * (probability[0] - probability[column])
-            values[date] += slope * (above if strike else assets[0])
-    return np.where(np.isfinite(passage.log_default), np.maximum(values, 0), 0)
-
-
 def _yield(terms: Terms, value: float, spread: float | None) -> float | None:
     if spread is not None and terms.case.rate is not None:
         return terms.case.rate + spread
@@ -135,15 +124,15 @@ def analyse_bond(case: BondCase | Mapping[str, Any]) -> BondResult:
     real_levels = levels + terms.interest
     real = first_passage(terms.real_world_steps, real_levels[:, None], solution.nodes, with_assets=False)
 
-    recovered = float(_recovery(solution).sum())
-    forgone = float(terms.promised @ np.exp(neutral.log_cumulative))
+    recovery = Recovery.of(terms, neutral)
+    recovered = recovery.received
     paid, riskless = float(terms.promised @ neutral.survival), float(terms.promised.sum())
     seized = float(neutral.assets[np.isfinite(neutral.log_default), 0].sum())
     bond, cost = paid + recovered, seized * case.default_cost
     others = max(float(terms.other * neutral.survival[-1]) + seized - cost - recovered, 0.0) if terms.other else 0.0
     spread = constant_spread(terms.times, terms.promised, bond)
-    if abs(forgone - recovered) < 1e-9 * riskless:  # too close to riskless for a root search to see
-        spread = (forgone - recovered) / float(terms.promised @ terms.times)
+    if abs(recovery.loss) < 1e-9 * riskless:  # too close to riskless for a root search to see
+        spread = recovery.loss / float(terms.promised @ terms.times)
     one_year, real_one_year = (_log_one_year(terms.times, p.log_cumulative) for p in (neutral, real))
     thresholds = (np.exp(levels) / terms.unit).tolist()
     payments = tuple(
@@ -161,8 +150,8 @@ def analyse_bond(case: BondCase | Mapping[str, Any]) -> BondResult:
         other_liabilities_value=others * case.assets,
         default_cost_value=cost * case.assets,
         riskless_value=riskless * case.assets,
-        expected_loss=(forgone - recovered) * case.assets,
-        loss_given_default=1 - recovered / forgone if forgone > 1e-290 else None,
+        expected_loss=recovery.loss * case.assets,
+        loss_given_default=recovery.loss_given_default,
         bond_yield=_yield(terms, bond, spread),
         spread=spread,
         default_probability=last.cumulative_default_probability,
@@ -177,11 +166,12 @@ def analyse_bond(case: BondCase | Mapping[str, Any]) -> BondResult:
         real_world_distance_to_default=_distance(terms.real_world_steps, real_levels[-1]),
         probability_floor=solution.floor,
         payments=payments,
-        warnings=tuple(_warnings(solution, real, spread, equity)),
+        warnings=tuple(_warnings(solution, real, recovery, equity)),
+        recovery_rate=recovery.rate,
     )
 
 
-def _warnings(solution: Solution, real: Passage, spread: float | None, equity: float) -> list[str]:
+def _warnings(solution: Solution, real: Passage, recovery: Recovery, equity: float) -> list[str]:
     terms, case = solution.terms, solution.terms.case
     warnings = [*case.curve_warnings, *adjustment_warnings(case.model, terms.intervals)]
     if case.other_liabilities == 0 and case.face < SMALL_SHARE_OF_ASSETS * case.assets:
@@ -204,10 +194,11 @@ def _warnings(solution: Solution, real: Passage, spread: float | None, equity: f
             "Default can only happen on a payment date, and none falls within a year. The one-year probability "
             "spreads the first such date's risk evenly over the time until then."
         )
-    if spread is not None and spread < -1e-6:
+    if recovery.loss < 0:
         warnings.append(
-            "The spread is negative: default under these terms pays the bond early, and more than its promised "
-            "payments are worth. Check the default rule, the rank and the default cost."
+            "The spread is negative, as is the expected loss, and the loss given default counts as 0: default repays "
+            f"{percent(recovery.rate or 1.0, 0)} of the claim early, which is worth more than waiting for coupons "
+            "below the risk-free rate. Real defaults recover far less: raise the default cost, and check the rank."
         )
     if equity < 0:
         warnings.append(

@@ -11,6 +11,8 @@ from core.common.errors import InputError
 MAX_HAZARD = 100.0
 # A judgement, not an estimate: it brings spreads from assessed probabilities near to those of CDS.
 DEFAULT_RISK_PREMIUM = 0.15
+# Conventions, by the bond's rank.
+USUAL_RECOVERY = {"equal": 0.4, "subordinated": 0.25, "senior": 0.55}
 
 Hazard = Annotated[Number, described("Hazard", "The default intensity per year.", "%", ge=0, le=MAX_HAZARD)]
 Spread = Annotated[Number, described("CDS spread", "The running premium per year.", "bp", ge=0, le=5)]
