@@ -36,6 +36,10 @@ class Distribution(ABC):
         """log P(X <= x), accurate relative to the probability however small it is."""
 
     @abstractmethod
+    def quick_cdf(self, x: Array) -> Array:
+        """P(X <= x) to within 1e-8: enough to sort returns into bins, but not for a tail."""
+
+    @abstractmethod
     def moments(self) -> Moments: ...
 
     @abstractmethod

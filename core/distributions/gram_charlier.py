@@ -34,6 +34,8 @@ class HermiteSeries(Distribution):
 
     def log_density(self, x: ArrayLike) -> Array:
         z = self._standardise(x)
+        if len(self.terms) == 1:
+            return -math.log(self.scale) - LOG_ROOT_TWO_PI - z * z / 2
         with np.errstate(divide="ignore"):
             return np.log(np.maximum(hermeval(z, self.terms), 0) / self.scale) - z * z / 2 - LOG_ROOT_TWO_PI
 
@@ -49,6 +51,12 @@ class HermiteSeries(Distribution):
                 tail = np.log(np.maximum(mills + np.where(z > 0, series, -series), 0)) - z * z / 2 - LOG_ROOT_TWO_PI
             logs = np.where(z > 0, log_complement(tail), tail)
         return np.where(np.isneginf(np.asarray(x, dtype=float)), -np.inf, logs)
+
+    def quick_cdf(self, x: Array) -> Array:
+        z = self._standardise(x)
+        if len(self.terms) == 1:
+            return special.ndtr(z)
+        return special.ndtr(z) - np.exp(-z * z / 2 - LOG_ROOT_TWO_PI) * hermeval(z, self.terms[1:])
 
     def moments(self) -> Moments:
         _, a, b, c, d = (*self.terms, 0.0, 0.0, 0.0, 0.0)[:5]
@@ -123,8 +131,9 @@ def region_boundary(position: Array) -> tuple[Array, Array]:
     There the series touches zero at z = -sqrt(3)/position.
     """
     w = position**2 / 3
-    divisor = 1 - 3 * w + 9 * w**2 + 9 * w**3
-    return 24 * w**1.5 * (1 - 3 * w) / divisor, 72 * w**2 * (1 - w) / divisor
+    rest, square = 1 - 3 * w, w * w
+    divisor = rest + 9 * square * (1 + w)
+    return 24 * w**1.5 * rest / divisor, 72 * square * (1 - w) / divisor
 
 
 @lru_cache(maxsize=1024)

@@ -21,6 +21,7 @@ from core.numerics.roots import solve_increasing
 # Distances from the peak, in standard deviations, at which the shape of the integrand changes.
 _LANDMARKS = np.array([1e-6, 1e-4, 2e-3, 0.02, 0.1, 0.3, 0.7, 1.4, 2.5, 4, 6, 9, 13, 20, 30])
 _NEAREST = 1e-280
+_MOST_CLOCKS = 400
 
 
 def gamma_scales(sigma: Array | float, nu: Array | float, theta: Array | float) -> tuple[Array, Array]:
@@ -119,6 +120,18 @@ class VarianceGamma(Distribution):
 
     def log_cdf(self, x: ArrayLike) -> Array:
         return self._log_cdf_from_peak(np.asarray(np.asarray(x, dtype=float) - self.peak))
+
+    def quick_cdf(self, x: Array) -> Array:
+        """A mixture of normal laws over the log of the gamma time, in which the trapezoid rule converges fast."""
+        shape, drift, variance = self.shape, self.up - self.down, 2 * self.up * self.down
+        step = 0.8 / math.sqrt(2 + (1 + drift**2 / variance) * (shape + 4))
+        first, last = -19 / shape - 6 / math.sqrt(shape), math.log1p(19 / shape + 6 / math.sqrt(shape))
+        if shape < 0.2 or last - first > _MOST_CLOCKS * step:
+            return self.cdf(x)
+        logs = np.arange(first, last + step, step)
+        clock, weights = shape * np.exp(logs), np.exp(shape * (logs - np.expm1(logs)))
+        scores = ((x - self.peak)[:, None] - drift * clock) / np.sqrt(variance * clock)
+        return special.ndtr(scores) @ weights / weights.sum()
 
     def moments(self) -> Moments:
         up, down, shape = self.up, self.down, self.shape

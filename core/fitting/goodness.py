@@ -1,6 +1,7 @@
 """Tests of fit."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 from scipy import special
@@ -33,12 +34,12 @@ def chi_square(ordered: Array, law: Distribution, fitted_parameters: int) -> Chi
     if freedom < 1:
         return None
     if size <= _EXACT_POINTS:
-        below = np.searchsorted(law.cdf(ordered), np.arange(1, bins) / bins, side="right")
+        below = np.searchsorted(law.quick_cdf(ordered), np.arange(1, bins) / bins, side="right")
     else:
         below = np.searchsorted(ordered, bin_edges(law, bins), side="right")
-    observed = np.diff(below, prepend=0, append=size)
-    statistic = float(((observed - size / bins) ** 2).sum() * bins / size)
-    return ChiSquare(statistic, freedom, float(special.chdtrc(freedom, statistic)), tuple(observed.tolist()))
+    observed = tuple(end - start for start, end in pairwise([0, *below.tolist(), size]))
+    statistic = sum((count - size / bins) ** 2 for count in observed) * bins / size
+    return ChiSquare(statistic, freedom, float(special.chdtrc(freedom, statistic)), observed)
 
 
 def _log_tails(ordered: Array, law: Distribution) -> tuple[Array, Array]:

@@ -1,5 +1,6 @@
 """A sample of log returns: whether it can be fitted, and its descriptive statistics."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -29,19 +30,22 @@ class Statistics:
 
 def describe(returns: Array) -> Statistics:
     """Statistics of at least two returns; the shape is NaN where they never vary."""
-    centred = returns - returns.mean()
-    spread = np.sqrt(np.mean(centred**2))
+    size, ordered = len(returns), np.sort(returns)
+    mean = float(returns.sum()) / size
+    centred = returns - mean
+    variation = float((centred * centred).sum())
+    spread = math.sqrt(variation / size)
     z = centred / spread if spread > 0 else centred + np.nan
     squares = z * z
     return Statistics(
-        observations=len(returns),
-        mean=float(returns.mean()),
-        sd=float(returns.std(ddof=1)),
-        skewness=float(np.mean(squares * z)),
-        kurtosis=float(np.mean(squares * squares)),
-        minimum=float(returns.min()),
-        median=float(np.median(returns)),
-        maximum=float(returns.max()),
+        observations=size,
+        mean=mean,
+        sd=math.sqrt(variation / (size - 1)),
+        skewness=float((squares * z).sum()) / size,
+        kurtosis=float((squares * squares).sum()) / size,
+        minimum=float(ordered[0]),
+        median=float(ordered[(size - 1) // 2] + ordered[size // 2]) / 2,
+        maximum=float(ordered[-1]),
     )
 
 
@@ -63,17 +67,19 @@ def fittable(returns: ArrayLike) -> Array:
         )
     if len(values) > MAX_RETURNS:
         raise InputError(f"At most {MAX_RETURNS:,} returns can be fitted. Choose a shorter range, or resample.")
-    if np.ptp(values) <= 1e-9 * np.abs(values).max():
+    ordered = np.sort(values)
+    largest = max(-ordered[0], ordered[-1])
+    if ordered[-1] - ordered[0] <= 1e-9 * largest:
         raise InputError(
             "The series is constant or grows at a constant rate, so it has no volatility to fit. A suspended share "
             "looks like this: choose dates on which it traded, or another series."
         )
-    if len(np.unique(values)) < _MIN_DISTINCT:
+    if 1 + np.count_nonzero(ordered[1:] != ordered[:-1]) < _MIN_DISTINCT:
         raise InputError(
             f"The returns take fewer than {_MIN_DISTINCT} different values, so there is no distribution to fit. "
             "The prices look stale: choose dates on which the share traded, or another series."
         )
-    if not 1e-50 < np.abs(values).max() < 1e50:
+    if not 1e-50 < largest < 1e50:
         raise InputError(
             "These values are too large or too small to be log returns. Give returns as decimals: 5% is 0.05."
         )

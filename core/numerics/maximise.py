@@ -1,5 +1,6 @@
 """Newton's method inside a box, for a function that is cheap to evaluate at several points in one call."""
 
+import math
 from collections.abc import Callable
 from functools import cache
 from itertools import combinations
@@ -13,10 +14,17 @@ _MAX_STEPS = 60
 
 
 @cache
-def _stencil(size: int) -> tuple[Array, tuple[tuple[int, int], ...]]:
+def _stencil(size: int) -> tuple[Array, Array, Array]:
+    """Unit offsets, and the matrices from the rises at them to the slope and to minus the second derivatives."""
     axes = np.eye(size)
     pairs = tuple(combinations(range(size), 2))
-    return np.vstack([np.zeros(size), axes, -axes, *(axes[i] + axes[j] for i, j in pairs)]), pairs
+    offsets = np.vstack([np.zeros(size), axes, -axes, *(axes[i] + axes[j] for i, j in pairs)])
+    picks = np.eye(len(offsets))
+    ahead, behind = picks[1 : size + 1], picks[size + 1 : 2 * size + 1]
+    curvature = -axes[:, :, None] * (ahead + behind)
+    for (i, j), corner in zip(pairs, picks[2 * size + 1 :], strict=True):
+        curvature[i, j] = curvature[j, i] = ahead[i] + ahead[j] - corner
+    return offsets, (ahead - behind) / 2, curvature
 
 
 def maximise(
@@ -32,24 +40,21 @@ def maximise(
     `objective` maps rows of parameters to values, and must be defined up to `spacing` outside the box.
     SciPy's optimisers ask for one point at a time, which costs more than the likelihood of a short sample.
     """
-    size = len(start)
-    offsets, pairs = _stencil(size)
-    point = np.clip(start, lower, upper)
-    values = objective(point + spacing * offsets)
+    offsets, to_slope, to_curvature = _stencil(len(start))
+    offsets, to_slope, to_curvature = offsets * spacing, to_slope / spacing, to_curvature / spacing**2
+    point = np.minimum(np.maximum(start, lower), upper)
+    values = objective(point + offsets)
     radius = 1.0
     for _ in range(_MAX_STEPS):
         checkpoint()
-        if not np.isfinite(values).all():
+        if not all(map(math.isfinite, values.tolist())):
             break
-        centre, ahead, behind = values[0], values[1 : size + 1], values[size + 1 : 2 * size + 1]
-        slope = (ahead - behind) / (2 * spacing)
-        curvature = np.diag(2 * centre - ahead - behind)
-        for (i, j), corner in zip(pairs, values[2 * size + 1 :], strict=True):
-            curvature[i, j] = curvature[j, i] = ahead[i] + ahead[j] - centre - corner
-        free = ~(((point <= lower) & (slope < 0)) | ((point >= upper) & (slope > 0)))
-        if not free.any():
+        centre = values[0]
+        slope, curvature = to_slope @ (values - centre), to_curvature @ (values - centre)
+        free = np.flatnonzero(((point > lower) | (slope >= 0)) & ((point < upper) | (slope <= 0)))
+        if not len(free):
             break
-        bends, directions = np.linalg.eigh(curvature[free][:, free] / spacing**2)
+        bends, directions = np.linalg.eigh(curvature.take(free, 0).take(free, 1))
         along = slope[free] @ directions
         # Damping each direction by its own slope keeps the step uphill and within the trusted radius.
         moves = along / np.maximum(np.maximum(bends, np.abs(along) / radius), 1e-12)
@@ -57,8 +62,8 @@ def maximise(
             break
         trial = point.copy()
         trial[free] += directions @ moves
-        trial = np.clip(trial, lower, upper)
-        trial_values = objective(trial + spacing * offsets)
+        trial = np.minimum(np.maximum(trial, lower), upper)
+        trial_values = objective(trial + offsets)
         if trial_values[0] > centre:
             point, values, radius = trial, trial_values, min(2 * radius, 2.0)
         else:
