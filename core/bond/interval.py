@@ -10,6 +10,7 @@ from core.common.formatting import Chance
 from core.common.progress import report
 from core.distributions.models import GramCharlierModel
 from core.fitting.bootstrap import refit
+from core.fitting.methods import Method
 
 
 @dataclass(frozen=True)
@@ -23,8 +24,10 @@ class ProbabilityInterval:
         return sorted(self.draws)[int(np.rint(level * (len(self.draws) - 1)))]
 
 
-def probability_interval(case: BondCase, observations: int, refits: int = 199, seed: int = 1) -> ProbabilityInterval:
-    """A parametric bootstrap of a model that was fitted to `observations` returns."""
+def probability_interval(
+    case: BondCase, observations: int, refits: int = 199, seed: int = 1, method: Method = "likelihood"
+) -> ProbabilityInterval:
+    """A parametric bootstrap of a model that was fitted to `observations` returns by `method`."""
     draws: list[Chance | None] = []
 
     def so_far() -> ProbabilityInterval:
@@ -32,7 +35,7 @@ def probability_interval(case: BondCase, observations: int, refits: int = 199, s
         return ProbabilityInterval(usable, len(draws) - len(usable))
 
     for replication in range(refits):
-        model = refit(case.model, observations, seed, replication)
+        model = refit(case.model, observations, seed, replication, method)
         if isinstance(case.model, GramCharlierModel):
             model = model.but(moment_scaling=case.model.moment_scaling)
         draws.append(lifetime(case.but(model=model)))

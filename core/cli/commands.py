@@ -93,7 +93,7 @@ def inspect(arguments: Namespace) -> Output:
 
 def fit(arguments: Namespace) -> Output:
     history = _history(arguments)
-    result = fit_returns(*history.require_returns())
+    result = fit_returns(*history.require_returns(), arguments.method)
     result = replace(result, warnings=(*(finding.message for finding in history.findings), *result.warnings))
     test = result.jarque_bera
     return to_json(result), lambda: [

@@ -7,6 +7,7 @@ from typing import NoReturn, get_args
 from core.common.errors import InputError
 from core.common.version import __version__
 from core.examples.catalogue import EXAMPLES
+from core.fitting.methods import METHOD_NAMES
 from core.history.treatment import LowerFrequency
 from core.importing.choices import SERIES_KINDS, DateOrder, Decimal, Orientation
 from core.report.views import VIEWS
@@ -67,6 +68,12 @@ def build_parser() -> argparse.ArgumentParser:
     fit = command("fit", "fit Normal, Gram-Charlier and Variance Gamma to a history")
     _reading_options(fit)
     fit.add_argument("--periods-per-year", type=float, metavar="M", help="otherwise told from the dates")
+    fit.add_argument(
+        "--method",
+        choices=list(METHOD_NAMES),
+        default="likelihood",
+        help="for Variance Gamma: maximum likelihood (the default), or the stabilised fit for short histories",
+    )
     command("bond", "default probabilities and values of a bond").add_argument("case", type=Path, metavar="CASE.json")
     note = command("note", "the fair coupon of a basket credit linked note")
     note.add_argument("case", type=Path, metavar="CASE.json")

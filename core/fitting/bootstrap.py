@@ -11,6 +11,7 @@ from core.distributions.horizon import over_periods
 from core.distributions.models import PARAMETERS, Model
 from core.fitting.fit import estimate
 from core.fitting.goodness import distances
+from core.fitting.methods import Method
 from core.fitting.sample import fittable
 from core.numerics.arrays import Array
 
@@ -44,18 +45,20 @@ def _resample(model: Model, size: int, seed: int, replication: int) -> Array:
 
 
 @lru_cache(maxsize=1000)
-def refit(model: Model, size: int, seed: int, replication: int) -> Model:
+def refit(model: Model, size: int, seed: int, replication: int, method: Method) -> Model:
     """The model fitted afresh to a sample drawn from it. The tests and the bond's interval share these."""
-    return estimate(model.kind, _resample(model, size, seed, replication), model.periods_per_year).model
+    return estimate(model.kind, _resample(model, size, seed, replication), model.periods_per_year, method).model
 
 
-def bootstrap_fit(returns: ArrayLike, model: Model, replications: int = 199, seed: int = 1) -> BootstrapResult:
-    """Bootstrap a model that `fit_returns` fitted to these returns."""
+def bootstrap_fit(
+    returns: ArrayLike, model: Model, replications: int = 199, seed: int = 1, method: Method = "likelihood"
+) -> BootstrapResult:
+    """Bootstrap a model that `fit_returns` fitted to these returns. Give the same `method`."""
     ordered, names = np.sort(fittable(returns)), PARAMETERS[model.kind]
     statistics, values = [], []
     for replication in counted(range(replications)):
         draw = (model, len(ordered), seed, replication)
-        sample, refitted = _resample(*draw), refit(*draw)
+        sample, refitted = _resample(*draw), refit(*draw, method)
         statistics.append(distances(sample, over_periods(refitted)))
         values.append([getattr(refitted, name) for name in names])
     observed = distances(ordered, over_periods(model))

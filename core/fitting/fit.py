@@ -17,8 +17,9 @@ from core.distributions.models import (
     NormalModel,
     PeriodsPerYear,
 )
-from core.fitting import gram_charlier, variance_gamma
+from core.fitting import gram_charlier, stabilised, variance_gamma
 from core.fitting.goodness import MIN_EXPECTED, chi_square, jarque_bera
+from core.fitting.methods import FitMethod, Method
 from core.fitting.recommend import recommend
 from core.fitting.results import Estimate, FitResult, ModelFit
 from core.fitting.sample import Statistics, describe, fittable
@@ -29,8 +30,9 @@ _NO_TEST = "There is no chi-square test"
 _DENSITY_BLOCK = 50_000
 
 
-class _Frequency(Case):
+class _Settings(Case):
     periods_per_year: PeriodsPerYear
+    method: FitMethod
 
 
 def _normal(_: Array, statistics: Statistics, periods_per_year: float) -> Estimate:
@@ -38,19 +40,23 @@ def _normal(_: Array, statistics: Statistics, periods_per_year: float) -> Estima
     return Estimate(model, "sample mean and standard deviation")
 
 
-_ESTIMATORS = {
+_BY_LIKELIHOOD = {
     "normal": _normal,
     "gram_charlier": gram_charlier.by_likelihood,
     "variance_gamma": variance_gamma.by_likelihood,
 }
+_ESTIMATORS = {
+    "likelihood": _BY_LIKELIHOOD,
+    "stabilised": {**_BY_LIKELIHOOD, "variance_gamma": stabilised.by_posterior_mean},
+}
 
 
-def estimate(kind: ModelKind, returns: Array, periods_per_year: float) -> Estimate:
+def estimate(kind: ModelKind, returns: Array, periods_per_year: float, method: Method = "likelihood") -> Estimate:
     """One model's parameters, without any test."""
-    return _ESTIMATORS[kind](np.sort(returns), describe(returns), periods_per_year)
+    return _ESTIMATORS[method][kind](np.sort(returns), describe(returns), periods_per_year)
 
 
-def _assess(ordered: Array, found: Estimate, fitted_parameters: int) -> ModelFit:
+def _assess(ordered: Array, statistics: Statistics, found: Estimate, fitted_parameters: int) -> ModelFit:
     law, size = over_periods(found.model), len(ordered)
     height, aic, bic = found.bounded_log_likelihood, None, None
     if height is None:
@@ -58,18 +64,19 @@ def _assess(ordered: Array, found: Estimate, fitted_parameters: int) -> ModelFit
         for start in range(0, size, _DENSITY_BLOCK):
             checkpoint()
             height += float(law.log_density(ordered[start : start + _DENSITY_BLOCK]).sum())
-        aic, bic = 2 * fitted_parameters - 2 * height, fitted_parameters * math.log(size) - 2 * height
+        if found.log_marginal_likelihood is None:  # counting parameters is fair only at the maximum
+            aic, bic = 2 * fitted_parameters - 2 * height, fitted_parameters * math.log(size) - 2 * height
     test, warnings = chi_square(ordered, law, fitted_parameters), found.warnings
     if test is None:
         needed = MIN_EXPECTED * (fitted_parameters + 2)
         warnings += (f"{_NO_TEST} for {MODEL_NAMES[found.model.kind]}: it needs {needed} returns.",)
-    share = law.moments().sd / float(ordered.std())
+    share = law.moments().sd / (statistics.sd * math.sqrt(1 - 1 / size))
     if not 0.7 < share < 1.43:
         warnings += (
             f"The volatility of {MODEL_NAMES[found.model.kind]} is {share:.0%} of the sample's, so its default "
             "probabilities will differ greatly from the others. Look for a wrong value among the largest returns.",
         )
-    return ModelFit(found.model, found.method, height, aic, bic, test, warnings)
+    return ModelFit(found.model, found.method, height, aic, bic, test, warnings, found.log_marginal_likelihood)
 
 
 def doubts(fit: ModelFit) -> tuple[str, ...]:
@@ -81,21 +88,25 @@ def check_model(returns: ArrayLike, model: Model) -> ModelFit:
     """How well given parameters, such as a published set, describe the returns. None counts as fitted."""
     warnings = gram_charlier.positivity_warnings(model) if isinstance(model, GramCharlierModel) else ()
     warnings += tuple(adjustment_warnings(model, [1 / model.periods_per_year]))
-    return _assess(np.sort(fittable(returns)), Estimate(model, "given parameters", warnings), 0)
+    ordered = np.sort(fittable(returns))
+    return _assess(ordered, describe(ordered), Estimate(model, "given parameters", warnings), 0)
 
 
-def fit_returns(returns: ArrayLike, periods_per_year: float) -> FitResult:
-    """Fit Normal, Gram-Charlier and Variance Gamma to log returns (decimals, one per period), and test each."""
-    periods_per_year = _Frequency.parse({"periods_per_year": periods_per_year}).periods_per_year
+def fit_returns(returns: ArrayLike, periods_per_year: float, method: Method = "likelihood") -> FitResult:
+    """Fit Normal, Gram-Charlier and Variance Gamma to log returns (decimals, one per period), and test each.
+
+    The method "stabilised" changes only Variance Gamma, and suits short samples.
+    """
+    periods_per_year = _Settings.parse({"periods_per_year": periods_per_year, "method": method}).periods_per_year
     ordered = np.sort(fittable(returns))
     statistics = describe(ordered)
     fits = {
-        kind: _assess(ordered, _ESTIMATORS[kind](ordered, statistics, periods_per_year), len(parameters))
+        kind: _assess(
+            ordered, statistics, _ESTIMATORS[method][kind](ordered, statistics, periods_per_year), len(parameters)
+        )
         for kind, parameters in PARAMETERS.items()
     }
-    moment_fits: dict[ModelKind, Model] = {
-        "gram_charlier": gram_charlier.by_moments(statistics, periods_per_year).model
-    }
+    moment_fits: dict[ModelKind, Model] = {"gram_charlier": gram_charlier.by_moments(statistics, periods_per_year)}
     if start := variance_gamma.by_moments(statistics, periods_per_year):
         moment_fits["variance_gamma"] = start
     normality = jarque_bera(statistics)
@@ -108,6 +119,7 @@ def fit_returns(returns: ArrayLike, periods_per_year: float) -> FitResult:
         moment_fits=moment_fits,
         recommendation=recommend(fits, normality, len(ordered)),
         warnings=_sample_warnings(ordered, statistics),
+        method=method,
     )
 
 
@@ -118,7 +130,7 @@ def _sample_warnings(ordered: Array, statistics: Statistics) -> tuple[str, ...]:
             f"{len(ordered)} returns say little about the tails, where default lies: the volatility alone is "
             f"uncertain by about {1.96 / math.sqrt(2 * (len(ordered) - 1)):.0%} either way."
         )
-    zeros = float(np.mean(ordered == 0))
+    zeros = np.count_nonzero(ordered == 0) / len(ordered)
     if zeros > 0.1:
         warnings.append(
             f"{zeros:.0%} of the returns are exactly zero, which no continuous law can describe. Resampling to a "

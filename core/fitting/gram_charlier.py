@@ -23,16 +23,15 @@ _STARTS = np.array(
 )
 
 
-def by_moments(statistics: Statistics, periods_per_year: float) -> Estimate:
-    """The 2018 paper's estimate, with the check that it is a density."""
-    model = GramCharlierModel(
+def by_moments(statistics: Statistics, periods_per_year: float) -> GramCharlierModel:
+    """The 2018 paper's estimate, which need not be a density."""
+    return GramCharlierModel(
         periods_per_year=periods_per_year,
         mean=statistics.mean,
         sigma=statistics.sd,
         skewness=statistics.skewness,
         kurtosis=statistics.kurtosis,
     )
-    return Estimate(model, "sample moments", positivity_warnings(model))
 
 
 def positivity_warnings(model: GramCharlierModel) -> tuple[str, ...]:
@@ -63,7 +62,7 @@ def by_likelihood(ordered: Array, statistics: Statistics, periods_per_year: floa
     best, height = maximise(log_likelihood, start, _LOWER, _UPPER)
     normal = np.array([0.0, np.log(weights @ points**2 / weights.sum()) / 2, 0.0, 0.0])
     warnings = []
-    if log_likelihood(normal[None])[0] >= height:
+    if -len(ordered) * (0.5 + normal[1]) >= height:  # the normal law's log-likelihood at its own variance
         best = normal
         warnings.append("No valid Gram-Charlier correction improves on the normal law here, so the fit equals it.")
     elif (abs(best[3]) >= _UPPER[3] and best[2] > 0.25) or best[2] >= _UPPER[2]:

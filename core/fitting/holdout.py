@@ -10,6 +10,7 @@ from core.common.progress import counted
 from core.distributions.horizon import over_periods
 from core.distributions.models import MODEL_NAMES, Model, ModelKind
 from core.fitting.fit import estimate
+from core.fitting.methods import Method
 from core.fitting.sample import MIN_RETURNS, fittable
 from core.numerics.arrays import Array
 
@@ -56,7 +57,7 @@ def quantile_fan(model: Model, periods: Array, levels: tuple[float, ...]) -> Arr
     return mean * periods + np.sqrt(periods) * between
 
 
-def hold_out(returns: Array, periods_per_year: float, share: float) -> Holdout:
+def hold_out(returns: Array, periods_per_year: float, share: float, method: Method = "likelihood") -> Holdout:
     """Keep back the last `share` of the returns, which are in date order."""
     later_count = max(2, round(share * len(returns)))
     if len(returns) - later_count < MIN_RETURNS:
@@ -69,7 +70,7 @@ def hold_out(returns: Array, periods_per_year: float, share: float) -> Holdout:
     log_path = np.cumsum(later)
     forecasts = {}
     for kind in counted(list(MODEL_NAMES)):
-        model = estimate(kind, earlier, periods_per_year).model
+        model = estimate(kind, earlier, periods_per_year, method).model
         fan = quantile_fan(model, np.arange(1.0, later_count + 1), FAN_LEVELS)
         counts = (later[:, None] < over_periods(model).quantile(BREACH_LEVELS)).sum(axis=0).tolist()
         breaches = tuple(

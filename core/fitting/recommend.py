@@ -17,7 +17,10 @@ def recommend(fits: dict[ModelKind, ModelFit], normality: JarqueBera, observatio
     penalty = 2 * math.log(observations)  # both richer models have two more parameters
     series_gain = 2 * (series.log_likelihood - normal.log_likelihood) - penalty
     gamma_gain = 2 * (gamma.log_likelihood - normal.log_likelihood) - penalty
-    bounded = gamma.bic is None
+    averaged = gamma.log_marginal_likelihood
+    if averaged is not None:  # twice the log of the Bayes factor, which is what a difference in BIC approximates
+        gamma_gain = 2 * (averaged - normal.log_likelihood)
+    bounded = gamma.bic is None and averaged is None
     rejects_normal = normality.p_value < 0.05
     margin = _STRONG_EVIDENCE if bounded else _EVIDENCE
     kind: ModelKind
@@ -29,6 +32,11 @@ def recommend(fits: dict[ModelKind, ModelFit], normality: JarqueBera, observatio
             else f"its BIC is {gamma_gain:,.1f} points better than Normal's and {gamma_gain - series_gain:,.1f} "
             "better than Gram-Charlier's"
         )
+        if averaged is not None:
+            evidence = (
+                f"averaged over the shapes that the stabilised fit allows, it is {gamma_gain:,.1f} points ahead of "
+                f"Normal and {gamma_gain - series_gain:,.1f} ahead of Gram-Charlier, on the scale of BIC"
+            )
         reason = f"Variance Gamma describes these returns best: {evidence}."
     elif series_gain > _EVIDENCE:
         kind = "gram_charlier"

@@ -3,17 +3,21 @@
 from dataclasses import dataclass
 
 from core.distributions.models import Model, ModelKind
+from core.fitting.methods import Method
 from core.fitting.sample import Statistics
 
 
 @dataclass(frozen=True)
 class Estimate:
-    """An estimator's answer. `bounded_log_likelihood` is set where the plain likelihood has no maximum."""
+    """An estimator's answer. `bounded_log_likelihood` is set where the plain likelihood has no maximum, and
+    `log_marginal_likelihood` where the shape has a prior: it is the likelihood averaged over that.
+    """
 
     model: Model
     method: str
     warnings: tuple[str, ...] = ()
     bounded_log_likelihood: float | None = None
+    log_marginal_likelihood: float | None = None
 
 
 @dataclass(frozen=True)
@@ -34,7 +38,10 @@ class ChiSquare:
 
 @dataclass(frozen=True)
 class ModelFit:
-    """One model on one sample. `aic` and `bic` are None where the criterion is not the plain likelihood."""
+    """One model on one sample. `aic` and `bic` are None where the fit does not maximise the plain likelihood.
+
+    A stabilised fit has `log_marginal_likelihood` in their place: the likelihood averaged over the shape's prior.
+    """
 
     model: Model
     method: str
@@ -43,6 +50,7 @@ class ModelFit:
     bic: float | None
     chi_square: ChiSquare | None
     warnings: tuple[str, ...]
+    log_marginal_likelihood: float | None = None
 
 
 @dataclass(frozen=True)
@@ -53,7 +61,7 @@ class Recommendation:
 
 @dataclass(frozen=True)
 class FitResult:
-    """`fits` holds the likelihood fits; `moment_fits` the papers' moment estimates, where they exist."""
+    """`fits` holds the fits by `method`; `moment_fits` the papers' moment estimates, where they exist."""
 
     observations: int
     periods_per_year: float
@@ -63,3 +71,4 @@ class FitResult:
     moment_fits: dict[ModelKind, Model]
     recommendation: Recommendation
     warnings: tuple[str, ...]
+    method: Method = "likelihood"

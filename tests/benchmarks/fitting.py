@@ -40,3 +40,9 @@ def run():
             lambda s=samples: [fit_returns(x, 12) for x in s], lambda s=samples: [nelder_mead(x) for x in s], rounds=4
         )
         faster(f"fit_returns, {label}", *(time / len(samples) for time in times), target)
+        if len(samples[0]) < 250:
+            times = best_times(
+                lambda s=samples: [fit_returns(x, 12, "stabilised") for x in s],
+                lambda s=samples: [nelder_mead(x) for x in s],
+            )
+            faster("    the same, stabilised", *(time / len(samples) for time in times), 10)
