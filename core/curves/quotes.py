@@ -58,10 +58,17 @@ class Credit(Case):
         | None
     ) = None
 
+    @property
+    def source_count(self) -> int:
+        sources = (self.hazard, self.hazard_curve, self.cds_spread, self.cds_curve, self.one_year_default_probability)
+        return len(sources) - sources.count(None)
+
+    def _needs_source(self) -> bool:
+        return True
+
     @model_validator(mode="after")
     def _one_source(self) -> Self:
-        sources = (self.hazard, self.hazard_curve, self.cds_spread, self.cds_curve, self.one_year_default_probability)
-        if sources.count(None) != len(sources) - 1:
+        if (count := self.source_count) != 1 and (count or self._needs_source()):
             raise InputError(
                 "Give exactly one of hazard, hazard_curve, cds_spread, cds_curve and one_year_default_probability.",
                 "hazard",

@@ -30,14 +30,14 @@ class CouponTable:
 def coupon_table(
     case: NoteCase, k: int, rhos: Sequence[float] = PAPER_RHOS, alphas: Sequence[float] = PAPER_ALPHAS
 ) -> CouponTable:
-    """Every name takes each rho in turn, whatever its own loading."""
+    """Every name takes each rho in turn, whatever its own loading. After past defaults, k counts the further ones."""
     basket = Basket.of(case)
     without, coupons = np.full(len(rhos), np.nan), np.full((len(rhos), len(alphas)), np.nan)
     for row, rho in enumerate(counted(rhos)):
         for column, alpha in enumerate(alphas):
             try:
-                varied = case.but(k=k, alpha=alpha)
-                loadings = np.append(np.full(len(case.names), rho), varied.issuer_loading)
+                varied = basket.case.but(k=k, alpha=alpha)
+                loadings = np.append(np.full(len(varied.names), rho), varied.issuer_loading)
                 result = price_basket(replace(basket, case=varied, loadings=loadings))
             except InputError:
                 continue

@@ -9,6 +9,7 @@ import numpy as np
 from core.common.progress import checkpoint
 from core.note.basket import Basket, Legs, note_result
 from core.note.case import NoteCase
+from core.note.defaults import ended_result
 from core.note.factor import Barriers, plan
 from core.note.results import NoteResult
 from core.note.timeline import Timeline, first_timeline
@@ -127,7 +128,7 @@ def profile(basket: Basket) -> Profile:
 def legs(basket: Basket, line: Timeline, alive: Array, recovered: Array) -> tuple[Array, Array]:
     """Annuities and principal legs, from rows of survival and of the rate at which recoveries are paid."""
     at_dates = alive @ line.operators(basket.dates)[0]
-    redemption = at_dates[..., -1] * basket.discount.factors(basket.case.maturity)
+    redemption = at_dates[..., -1] * basket.date_factors[-1]
     return at_dates @ basket.coupon_values, redemption + recovered @ (line.weights * line.discounts(basket.discount))
 
 
@@ -135,22 +136,25 @@ def price_basket(basket: Basket) -> NoteResult:
     path = profile(basket)
     line, recovered = path.timeline, path.recoveries.copy()
     recovered[0] += basket.recoveries[-1] * path.issuer_defaults
-    risky, safe = map(Legs, *(leg.tolist() for leg in legs(basket, line, path.alive, recovered)))
+    annuities, principals = legs(basket, line, path.alive, recovered)
+    risky, safe = map(Legs, annuities.tolist(), principals.tolist(), [basket.accrued] * 2)
     to_dates, up_to_dates = line.operators(basket.dates)
 
     discount = line.discounts(basket.discount)
     defaults = path.triggers[1] * discount
     by_date = defaults @ up_to_dates
     # The premium accrued at default is its time less the start of its period, summed here by parts.
-    accrued = (defaults * line.times) @ line.weights - basket.accruals[:-1] @ (by_date[-1] - by_date[:-1])
+    accrued = (defaults * line.times) @ line.weights - basket.periods[:-1] @ (by_date[-1] - by_date[:-1])
+    premiums = path.alive[1] @ to_dates @ (basket.periods * basket.date_factors) + accrued
     loss = (defaults - path.recoveries[1] * discount) @ line.weights
 
     basket_first, basket_at_all = path.triggers @ line.weights
     survives, basket_survives = path.alive @ to_dates[:, -1]
     scenarios = (basket_at_all - basket_first, basket_survives - survives, survives, basket_first)
-    return note_result(basket.case, risky, safe, float(loss / max(safe.annuity + accrued, 1e-300)), scenarios)
+    return note_result(basket, risky, safe, float(loss / max(premiums, 1e-300)), scenarios)
 
 
 def price_note(case: NoteCase | Mapping[str, Any]) -> NoteResult:
     """The exact fair coupon with and without issuer default, its effects, scenarios and the swap spread."""
-    return price_basket(Basket.of(NoteCase.parse(case)))
+    note = NoteCase.parse(case)
+    return ended_result(note) or price_basket(Basket.of(note))

@@ -13,7 +13,7 @@ from core.curves.credit import CreditCurve
 from core.curves.discount import DiscountCurve
 from core.curves.quotes import Credit
 from core.curves.sources import curve_of
-from core.note.basket import Basket
+from core.note.basket import Basket, Legs
 from core.note.case import NoteCase
 from core.note.exact import ISSUER, NAMES, add_name, legs, no_names, price_basket, profile
 from core.note.factor import Barriers, plan
@@ -65,7 +65,8 @@ class LossDistribution:
 
 @dataclass(frozen=True, eq=False)
 class NoteRisk:
-    """Values are at `coupon`: the contractual one if there is one, else the fair one.
+    """Values are at `coupon`: the contractual one if there is one, else the fair one. Names that have
+    defaulted are left out.
 
     The issuer's `trigger_probability` is its chance of ending the note. Recoveries rise by one point with hazards
     held, loadings by 0.01 and every zero rate by 1 bp.
@@ -136,7 +137,7 @@ def _loss_distribution(basket: Basket, line: Timeline, densities: Array, coupon:
     """`densities` has a row for each name and the issuer: the density of the note's ending by its default."""
     discounted = basket.discount.factors
     parts = math.ceil(_LOSS_STEPS / len(basket.dates))
-    ends = (basket.dates[:, None] - basket.accruals[:, None] * np.arange(parts - 1, -1, -1) / parts).ravel()
+    ends = (basket.dates[:, None] - basket.periods[:, None] * np.arange(parts - 1, -1, -1) / parts).ravel()
     middles = ends - np.diff(ends, prepend=0) / 2
     recoveries, group = np.unique(basket.recoveries, return_inverse=True)
     grouped = np.zeros((len(recoveries), densities.shape[1]))
@@ -157,16 +158,16 @@ def _widened(credit: Credit, discount: DiscountCurve, unchanged: CreditCurve) ->
 
 def note_risk(case: NoteCase | Mapping[str, Any]) -> NoteRisk:
     """Everything that moves the note, and what its holder can lose."""
-    note = NoteCase.parse(case)
-    basket = Basket.of(note)
-    base, path = price_basket(basket), profile(basket)
+    basket = Basket.of(NoteCase.parse(case))
+    note, base, path = basket.case, price_basket(basket), profile(basket)
     coupon = base.fair_coupon if note.contractual_coupon is None else note.contractual_coupon
+    if math.isnan(coupon):
+        raise InputError("The note has no fair coupon to measure its risk at. Give its own.", "contractual_coupon")
     value = coupon * base.annuity + base.principal_leg
 
     def change(annuity: float, principal: float, per: float = 1.0) -> Sensitivity:
-        return Sensitivity(
-            ((1 - principal) / annuity - base.fair_coupon) / per, (coupon * annuity + principal - value) / per
-        )
+        fair = Legs(annuity, principal, basket.accrued).fair_coupon
+        return Sensitivity((fair - base.fair_coupon) / per, (coupon * annuity + principal - value) / per)
 
     def repriced(per: float = 1.0, **changes: Any) -> Sensitivity:
         result = price_basket(replace(basket, **changes))

@@ -15,6 +15,7 @@ from core.common.cases import Case, Seed
 from core.common.progress import report
 from core.note.basket import Basket, Legs, note_result
 from core.note.case import DegreesOfFreedom, NoteCase, Paths
+from core.note.defaults import ended_result
 from core.note.results import NoteResult
 from core.numerics.arrays import Array
 
@@ -37,7 +38,7 @@ class TracePoint:
 
 @dataclass(frozen=True)
 class Simulation:
-    """The estimate, and how it converged."""
+    """The estimate, and how it converged. A note that has ended needs no paths, and has no trace."""
 
     result: NoteResult
     trace: tuple[TracePoint, ...]
@@ -52,6 +53,7 @@ class _Sampler:
             inside = (chances > 0) & (chances < 1)
             self.barriers[inside] = special.stdtrit(self.freedom, chances[inside])
         self.earned = np.append(0, np.cumsum(basket.coupon_values))
+        self.premiums = np.append(0, np.cumsum(basket.periods * basket.date_factors))
 
     def _default_times(self, chunk: int, size: int) -> Array:
         """(entity, path); infinite where there is no default before maturity."""
@@ -87,24 +89,31 @@ class _Sampler:
             annuity, lost = self.earned[paid], 1 - repaid * discount
             sums += [annuity.sum(), lost.sum(), (annuity**2).sum(), (annuity * lost).sum(), (lost**2).sum()]
         accrued = kth[hit] - np.append(0, basket.dates)[paid[hit]]
-        sums += [(accrued * discount[hit]).sum(), ((1 - recovery[hit]) * discount[hit]).sum()]
+        sums += [self.premiums[paid].sum() + accrued @ discount[hit], ((1 - recovery[hit]) * discount[hit]).sum()]
         both, first = np.count_nonzero(issuer_first[hit]), np.count_nonzero(issuer_first)
         return np.array([*sums, both, first - both, size - len(hit) - first + both, len(hit) - both])
 
 
-def _ratio(means: Array, paths: int) -> tuple[Legs, float]:
-    """The legs, and the delta-method standard error of their ratio."""
+def _value_error(means: Array, paths: int, coupon: float) -> float:
+    """The standard error of the note's value at this coupon."""
     annuity, lost, annuity_squared, product, lost_squared = means.tolist()
-    legs = Legs(annuity, 1 - lost)
+    variance = lost_squared - 2 * coupon * product + coupon**2 * annuity_squared - (lost - coupon * annuity) ** 2
+    return math.sqrt(max(variance, 0) / (paths - 1))
+
+
+def _ratio(basket: Basket, means: Array, paths: int) -> tuple[Legs, float]:
+    """The legs, and the delta-method standard error of the fair coupon."""
+    legs = Legs(float(means[0]), 1 - float(means[1]), basket.accrued)
     coupon = legs.fair_coupon
-    variance = lost_squared - 2 * coupon * product + coupon**2 * annuity_squared
-    return legs, math.sqrt(max(variance, 0) / (paths - 1)) / annuity
+    return legs, coupon if math.isnan(coupon) else _value_error(means, paths, coupon) / legs.clean_annuity
 
 
-def _estimate(case: NoteCase, sums: Array, paths: int) -> NoteResult:
+def _estimate(basket: Basket, sums: Array, paths: int) -> NoteResult:
     means = sums / paths
-    (risky, error), (safe, safe_error) = _ratio(means[:5], paths), _ratio(means[5:10], paths)
-    result = note_result(case, risky, safe, float(means[11] / (safe.annuity + means[10])), means[12:].tolist())
+    (risky, error), (safe, safe_error) = _ratio(basket, means[:5], paths), _ratio(basket, means[5:10], paths)
+    result = note_result(basket, risky, safe, float(means[11] / max(means[10], 1e-300)), means[12:].tolist())
+    if (held := basket.case.contractual_coupon) is not None:
+        result = replace(result, value_standard_error=_value_error(means[:5], paths, held))
     endings = round(paths - sums[14])
     if endings < 30:
         few = f"Only {endings} paths saw the note end early, so the standard error is unreliable. Use more paths."
@@ -138,17 +147,19 @@ def simulate(
     """Simulate under the Gaussian copula, or a Student-t copula with `degrees_of_freedom`."""
     note = NoteCase.parse(case)
     settings = _Settings.parse({"paths": paths, "seed": seed, "degrees_of_freedom": degrees_of_freedom})
+    if ended := ended_result(note):
+        return Simulation(ended, ())
     sampler, total, done = _Sampler(Basket.of(note), settings), np.zeros(16), 0
     trace: list[TracePoint] = []
 
     def so_far() -> Simulation:
-        return Simulation(_estimate(note, total, done), tuple(trace))
+        return Simulation(_estimate(sampler.basket, total, done), tuple(trace))
 
     for size, sums in _in_order(sampler, settings.paths, threads or min(os.cpu_count() or 1, 8)):
         total, done = total + sums, done + size
         priced = total[0] > 1e-6 * done
         if priced and (not trace or done == settings.paths or done >= trace[-1].paths * paths ** (1 / _TRACE_POINTS)):
-            legs, error = _ratio(total[:5] / done, done)
+            legs, error = _ratio(sampler.basket, total[:5] / done, done)
             trace.append(TracePoint(done, legs.fair_coupon, error))
         report(done / settings.paths, so_far if priced else None)
     return so_far()
