@@ -1,0 +1,96 @@
+"""A bond's promised payments on a discount curve, and their value when it may default."""
+
+import math
+
+import numpy as np
+from scipy import special
+
+from core.bond.schedule import Schedule
+from core.bond.spread import constant_spread
+from core.curves.credit import CreditCurve
+from core.curves.discount import DiscountCurve
+from core.numerics.arrays import Array
+
+PAR = 100.0
+# Far beyond any real hazard: a price just off the recovery, or a coupon due tomorrow, still finds its root.
+_HAZARDS = np.append(0, np.geomspace(1e-4, 1e6, 301))
+
+
+def _default_values(hazards: Array, decay: Array, lengths: Array) -> Array:
+    """The value of 1 paid on default within each piece, where survival times discount is exp(-decay) at the edges."""
+    return hazards * lengths * np.exp(-decay[..., :-1]) * special.exprel(-np.diff(decay))
+
+
+class CashFlows:
+    """Per 100 of face. Each payment is made on survival; default pays `recovery` times face at once, and no coupon."""
+
+    def __init__(self, schedule: Schedule, face: float, discount: DiscountCurve, recovery: float) -> None:
+        self.schedule, self.face, self.discount, self.recovery = schedule, face, discount, recovery
+        self.times = np.array([payment.time for payment in schedule.payments])
+        self.amounts = np.array([payment.coupon for payment in schedule.payments]) * (PAR / face)
+        self.amounts[-1] += PAR
+        self.accrued = (schedule.accrued_interest or 0.0) * (PAR / face)
+        self.factors = discount.factors(self.times)
+        self.riskless = self.amounts * self.factors
+
+    def _edges(self, *knots: float) -> Array:
+        return np.unique([0.0, *(knot for knot in (*self.discount.knots, *knots) if knot <= self.times[-1])])
+
+    def values(self, credit: CreditCurve) -> tuple[Array, Array]:
+        """For each payment, its present value and that of the recovery since the one before."""
+        edges = self._edges(*credit.knots, *self.times.tolist())
+        hazards, totals = credit.at(edges)
+        pieces = _default_values(hazards[1:], totals + self.discount.integral(edges), np.diff(edges))
+        by_payment = np.bincount(np.searchsorted(self.times, edges[1:]), pieces, len(self.times))
+        return self.riskless * credit.survival(self.times), PAR * self.recovery * by_payment
+
+    def price(self, credit: CreditCurve) -> float:
+        """Dirty."""
+        return float(np.sum(self.values(credit)))
+
+    def z_spread(self, dirty_price: float) -> float | None:
+        return constant_spread(self.times, self.riskless, dirty_price)
+
+    def flat_hazards(self, dirty_price: float) -> list[float]:
+        """Every flat hazard that gives the price, the least first.
+
+        As the hazard grows the price ends at the recovery, but it can pass below that on the way: a recovery paid
+        at once is worth more than one paid later.
+        """
+        from scipy import optimize  # slow to import
+
+        edges = self._edges(float(self.times[-1]))
+        interest, lengths = self.discount.integral(edges), np.diff(edges)
+
+        def excess(hazards: Array | float) -> Array:
+            rates = np.asarray(hazards)[..., None]
+            recovered = _default_values(rates, rates * edges + interest, lengths).sum(axis=-1)
+            return np.exp(-rates * self.times) @ self.riskless + PAR * self.recovery * recovered - dirty_price
+
+        noise = 1e-13 * dirty_price
+        hazards, gaps = _HAZARDS, excess(_HAZARDS)
+        slopes = np.diff(gaps)
+        # Two roots can lie within one step of the scan, on either side of a turning point.
+        for turn in np.flatnonzero((slopes[:-1] * slopes[1:] < 0) & (np.abs(slopes[:-1]) > noise)):
+            side = -math.copysign(1, slopes[turn])
+            found = optimize.minimize_scalar(
+                lambda hazard, side=side: side * excess(hazard), bounds=_HAZARDS[[turn, turn + 2]], options={"xatol": 0}
+            )
+            hazards, gaps = np.append(hazards, found.x), np.append(gaps, excess(found.x))
+        roots = [0.0] if abs(gaps[0]) <= noise else []
+        clear = [index for index in np.argsort(hazards) if abs(gaps[index]) > noise]
+        hazards, gaps = hazards[clear], gaps[clear]
+        crossings = np.flatnonzero(np.diff(np.sign(gaps)))
+        return roots + [float(optimize.brentq(excess, *hazards[[at, at + 1]], xtol=1e-15)) for at in crossings]
+
+    def quoted_yield(self, dirty_price: float) -> tuple[float, float, float] | None:
+        """The yield, compounded as often as coupons are paid, with its Macaulay and modified durations."""
+        years, frequency = np.array(self.schedule.yield_years), self.schedule.frequency
+        later = years > 0  # under 30/360, a payment on the 31st is no time away on the 30th
+        remaining = dirty_price - float(self.amounts[~later].sum())
+        rate = constant_spread(years[later], self.amounts[later], remaining) if later.any() else None
+        if rate is None or abs(rate) > 600 * frequency:
+            return None
+        paid = later & (self.amounts > 0)
+        duration = float(years[paid] @ np.exp(np.log(self.amounts[paid]) - rate * years[paid] - math.log(dirty_price)))
+        return frequency * math.expm1(rate / frequency), duration, duration * math.exp(-rate / frequency)
