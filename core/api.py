@@ -8,11 +8,16 @@ from collections.abc import Mapping
 from typing import Any
 
 from core.bond.case import BondCase, Payment
+from core.bond.price_case import ValueCase
+from core.bond.price_results import ValuedPayment, ValueResult
 from core.bond.results import BondResult, PaymentResult
 from core.bond.valuation import analyse_bond
+from core.bond.value import value_bond
 from core.common.errors import InputError
 from core.common.results import to_json
 from core.common.version import __version__
+from core.curves.case import YieldCurve
+from core.curves.discount import discount_factors
 from core.distributions.models import GramCharlierModel, NormalModel, VarianceGammaModel
 from core.fitting.fit import fit_returns
 from core.fitting.results import FitResult, ModelFit
@@ -41,17 +46,23 @@ __all__ = [
     "NoteResult",
     "Payment",
     "PaymentResult",
+    "ValueCase",
+    "ValueResult",
+    "ValuedPayment",
     "VarianceGammaModel",
     "WatchlistCase",
     "WatchlistResult",
+    "YieldCurve",
     "__version__",
     "analyse_bond",
     "assets_from_equity",
     "build_watchlist",
+    "discount_factors",
     "fit_returns",
     "price_note",
     "simulate_note",
     "to_json",
+    "value_bond",
 ]
 
 

@@ -9,6 +9,7 @@ from typing import Any
 
 from core.bond.case import BondCase
 from core.bond.valuation import analyse_bond
+from core.bond.value import value_bond
 from core.common.errors import InputError
 from core.common.formatting import show
 from core.common.results import to_json
@@ -26,6 +27,7 @@ from core.report import bond as bond_tables
 from core.report import fit as fit_tables
 from core.report import merton as watch_tables
 from core.report import note as note_tables
+from core.report import value as value_tables
 from core.report.describe import Table
 
 Output = tuple[dict[str, Any], Callable[[], list[Table | str]]]
@@ -129,7 +131,17 @@ def note(arguments: Namespace) -> Output:
             "Simulation",
             simulate(case, arguments.simulate, arguments.seed, arguments.degrees_of_freedom).result,
         )
-    return to_json(result), lambda: [note_tables.results_table({title: result})]
+
+    def tables() -> list[Table | str]:
+        held = value_tables.held_note_table(result) if case.valuation_date else None
+        return list(filter(None, [held, None if result.ended_on else note_tables.results_table({title: result})]))
+
+    return to_json(result), tables
+
+
+def value(arguments: Namespace) -> Output:
+    result = value_bond(_case(arguments.case))
+    return to_json(result), lambda: [value_tables.value_table(result), value_tables.payments_table(result)]
 
 
 def watchlist(arguments: Namespace) -> Output:

@@ -75,6 +75,9 @@ def build_parser() -> argparse.ArgumentParser:
         help="for Variance Gamma: maximum likelihood (the default), or the stabilised fit for short histories",
     )
     command("bond", "default probabilities and values of a bond").add_argument("case", type=Path, metavar="CASE.json")
+    command("value", "value a bond on a credit curve, or find what its price implies").add_argument(
+        "case", type=Path, metavar="CASE.json"
+    )
     note = command("note", "the fair coupon of a basket credit linked note")
     note.add_argument("case", type=Path, metavar="CASE.json")
     note.add_argument("--simulate", type=int, metavar="PATHS", help="price by simulation instead of exactly")

@@ -7,6 +7,7 @@ import pytest
 
 from core import api
 from core.cli.run import run
+from tests.curves import VALUES
 from tests.support import BONDS, NOTES, REFERENCE, ROOT, month_ends, table_text, walk
 
 
@@ -17,6 +18,19 @@ def obligor(capsys, tmp_path, monkeypatch):
     (tmp_path / "doubt.csv").write_text("Date;Close\n2020-01-01;8.700\n2020-01-02;8.775")
     (tmp_path / "bond.json").write_text(json.dumps(BONDS["vg_two_period"]["case"]), "utf-8-sig")
     (tmp_path / "note.json").write_text(json.dumps(NOTES["paper_k2"]["case"]), "utf-16")
+    (tmp_path / "value.json").write_text(json.dumps(VALUES["us_treasury_2023_06_30_five_year"]["case"]))
+    (tmp_path / "dear.json").write_text(json.dumps(VALUES["dearer_than_riskless"]["case"]))
+    dates = {
+        "maturity": None,
+        "issue_date": "2024-01-15",
+        "valuation_date": "2025-04-15",
+        "maturity_date": "2029-01-15",
+    }
+    held = {**NOTES["paper_k2"]["case"], **dates, "contractual_coupon": 0.06}
+    (tmp_path / "held.json").write_text(json.dumps(held))
+    (tmp_path / "ended.json").write_text(
+        json.dumps({**held, "issuer": {"recovery": 0.25, "default_date": "2025-01-01"}})
+    )
     (tmp_path / "twice.json").write_text('{"k": 1, "k": 2}')
 
     def command(*arguments):
@@ -60,6 +74,12 @@ def test_undated_returns(obligor):
         (["bond", "bond.json"], "26.6%"),
         (["note", "note.json"], "4.660%"),
         (["note", "note.json", "--simulate", 1000], "Standard error"),
+        (["fit", "history.csv", "--method", "stabilised"], "stabilised"),
+        (["value", "value.json"], "172.3 bp"),
+        (["value", "dear.json"], "No hazard gives this price"),
+        (["note", "held.json"], "1.500%"),
+        (["note", "held.json", "--simulate", 1000], "Standard error of the value"),
+        (["note", "ended.json"], "The note ended on 2025-01-01"),
     ],
 )
 def test_readable_and_json_output(obligor, arguments, shown):
@@ -84,6 +104,8 @@ def test_readable_and_json_output(obligor, arguments, shown):
         (["fit", "absent.csv"], "no file"),
         (["bond", "history.csv"], "line 1, column 1"),
         (["bond", "note.json"], "names: Unknown key"),
+        (["value", "bond.json"], "assets: Unknown key"),
+        (["fit", "history.csv", "--method", "stable"], "--method: invalid choice"),
         (["note", "twice.json"], "k: This key is given twice"),
         (["note", "note.json", "--simulate", 10**9], "--simulate: Must be at most 100,000,000"),
         (["note", "note.json", "--simulate", 1000, "--seed", -1], "--seed"),
