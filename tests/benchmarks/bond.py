@@ -1,7 +1,9 @@
 import numpy as np
 
-from core.api import analyse_bond
+from core.api import analyse_bond, value_bond
+from core.bond.default_cost import default_cost_for
 from tests.benchmarks.measure import best_times, faster, line, ms
+from tests.curves import TREASURY, VALUES, on_curve
 from tests.support import BONDS
 
 CASE = BONDS["vg_quarterly"]["case"]
@@ -27,6 +29,16 @@ def run():
         *best_times(lambda: analyse_bond(CASE), lambda: plain_simulation(thresholds), rounds=5),
         20,
     )
+    sloped, priced = on_curve(CASE, TREASURY), VALUES["long_low_coupon_two_hazards"]["case"]
+    flat, curved, cost, value = best_times(
+        lambda: analyse_bond(CASE),
+        lambda: analyse_bond(sloped),
+        lambda: default_cost_for(CASE),
+        lambda: value_bond(priced),
+    )
+    line("The same on a curve of 13 par yields", f"{ms(curved)}: {curved / flat:.2f} times that of a flat rate")
+    line("The default cost for a recovery of 40%", ms(cost))
+    line("value_bond, 60 coupons and two implied hazards", ms(value))
     for label, years in (("over 50 years", 50), ("within the same 5 years", 5)):
         longer = {
             **CASE,

@@ -2,6 +2,7 @@ import json
 import os
 import subprocess
 import sys
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from scipy import integrate, special
 from core.api import NoteCase, price_note, simulate_note
 from core.note.correlation import coupon_table
 from tests.benchmarks.measure import best_times, faster, line, megabytes, ms
+from tests.curves import TREASURY, on_curve
 from tests.support import NOTES, ROOT
 
 PEER = ROOT / ".venv-financepy"
@@ -74,6 +76,8 @@ def run():
             lambda case=case: [price_note(case) for _ in range(5)], lambda case=case: papers_simulation(case)
         )
         faster(f"price_note, {name}, against 60,000 paths", ours / 5, theirs, 10)
+        flat, curved = best_times(*(partial(price_note, each) for each in (case, on_curve(case, TREASURY))), rounds=20)
+        line("    on a curve of 13 par yields", f"{ms(curved)}: {curved / flat:.2f} times that of a flat rate")
     paper = NoteCase.parse(NOTES["paper_k2"]["case"])
     (tables,) = best_times(lambda: [coupon_table(paper, k) for k in (1, 2, 3)])
     line("The paper's three tables, 228 coupons", ms(tables), "under 500 ms", tables < 0.5)

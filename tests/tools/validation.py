@@ -4,7 +4,7 @@ import csv
 import math
 from collections import Counter
 
-from core.api import NoteCase, analyse_bond, fit_returns, price_note
+from core.api import NoteCase, analyse_bond, discount_factors, fit_returns, price_note, value_bond
 from core.note.correlation import coupon_table
 from tests.support import BONDS, NOTES, REFERENCE, reference, sample
 
@@ -19,6 +19,15 @@ def bonds():
         key = "default_probability" if "default_probability" in expected else "log10_default_probability"
         shown = [("log10 " if "log" in key else "") + f"{value:.7f}" for value in (expected[key], getattr(result, key))]
         yield f"`{name}`", *shown, f"{abs(result.bond_value - expected['bond_value']) / case['face']:.0e}"
+
+
+def values():
+    for name, line in reference("value_cases").items():
+        result, expected = value_bond(line["case"]), line["expected"]
+        factors = abs(discount_factors(line["case"]["curve"], line["times"]) - line["discount_factors"]).max()
+        error = max(abs(getattr(result, key) - value) for key, value in expected.items() if value is not None)
+        hazard = "None" if result.hazard is None else f"{result.hazard:.5%}"
+        yield f"`{name}`", f"{1e4 * result.z_spread:.3f} bp", hazard, f"{factors:.0e}", f"{error:.0e}"
 
 
 def papers_tables():
@@ -61,6 +70,7 @@ if __name__ == "__main__":
         ["Source", "Published", "Obligor"],
         ((o["source"], o["expected"]["equity"], f"{analyse_bond(o['case']).equity:.9f}") for o in options),
     )
+    table(["Case", "Z-spread", "Hazard", "Error in discount factors", "Largest other error"], values())
     coupons = (
         (f"`{n}`", f"{x['expected']['fair_coupon']:.7%}", f"{price_note(x['case']).fair_coupon:.7%}")
         for n, x in NOTES.items()
