@@ -9,13 +9,25 @@ from core.bond.schedule import CouponRate
 from core.common.cases import COUPON_FREQUENCIES, Number, Whole, described
 from core.common.errors import InputError
 from core.curves.case import Discounted
-from core.curves.quotes import USUAL_RECOVERY, CdsQuotes, Hazard, HazardPoints, Recovery, RiskPremium, Spread
+from core.curves.quotes import (
+    DEFAULT_RISK_PREMIUM,
+    USUAL_RECOVERY,
+    CdsQuotes,
+    Hazard,
+    HazardPoints,
+    Recovery,
+    RiskPremium,
+    Spread,
+)
 
 CleanPrice = Annotated[
     Number, described("Clean price", "The market's price per 100 of face, without accrued interest.", gt=0, le=1e6)
 ]
+AssessedProbability = Annotated[
+    Number, described("Assessed probability", "Of default within a year, in the real world.", "%", ge=0, lt=1)
+]
 QUOTED_SOURCES = ("hazard", "hazard_curve", "cds_spread", "cds_curve")
-_SOURCES = ("clean_price", *QUOTED_SOURCES)
+_SOURCES = ("clean_price", "assessed_default_probability", *QUOTED_SOURCES)
 
 
 class ValueCase(Discounted):
@@ -32,14 +44,16 @@ class ValueCase(Discounted):
     hazard_curve: HazardPoints | None = None
     cds_spread: Spread | None = None
     cds_curve: CdsQuotes | None = None
-    risk_premium: RiskPremium | None = None
+    assessed_default_probability: AssessedProbability | None = None
+    risk_premium: RiskPremium = DEFAULT_RISK_PREMIUM
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
         given = [name for name in _SOURCES if getattr(self, name) is not None]
         if not given:
             raise InputError(
-                "Give exactly one of clean_price, hazard and cds_spread; or a hazard_curve or cds_curve.",
+                "Give exactly one of clean_price, hazard, cds_spread and assessed_default_probability; or a "
+                "hazard_curve or cds_curve.",
                 "clean_price",
             )
         if len(given) > 1:

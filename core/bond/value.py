@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+from core.assessment.term_structure import YEARS, default_curve
 from core.bond.case import Payment
 from core.bond.cash_flows import PAR
 from core.bond.price_case import QUOTED_SOURCES, ValueCase
@@ -13,7 +14,7 @@ from core.bond.schedule import Schedule
 from core.common.formatting import percent
 from core.curves.credit import CreditCurve
 from core.curves.discount import DiscountCurve
-from core.curves.quotes import DEFAULT_RISK_PREMIUM, Credit
+from core.curves.quotes import Credit
 from core.curves.sources import curve_of
 from core.curves.timing import payment_times
 
@@ -28,7 +29,14 @@ def _schedule(case: ValueCase) -> Schedule:
     return Schedule(payments, tuple(times), case.coupons_per_year, coupon * elapsed if elapsed > 1e-12 else 0.0)
 
 
+def assessed_curve(one_year_probability: float) -> CreditCurve:
+    """The real-world curve of an assessment or a rating."""
+    return CreditCurve.from_probabilities(YEARS[1:], default_curve(one_year_probability, YEARS[1:]), "real_world")
+
+
 def _credit(case: ValueCase, discount: DiscountCurve) -> CreditCurve:
+    if case.assessed_default_probability is not None:
+        return assessed_curve(case.assessed_default_probability)
     quotes = {name: getattr(case, name) for name in QUOTED_SOURCES}
     return curve_of(Credit.parse({"recovery": case.recovery, **quotes}), discount)
 
@@ -37,11 +45,10 @@ def value_bond(case: ValueCase | Mapping[str, Any]) -> ValueResult:
     """The price of a bond on a credit curve, or the spread and hazard that its price implies. Per 100 of face."""
     case = ValueCase.parse(case)
     schedule, discount = _schedule(case), DiscountCurve.of(case)
-    premium = DEFAULT_RISK_PREMIUM if case.risk_premium is None else case.risk_premium
     if case.clean_price is None:
-        result = value_on_curve(schedule, PAR, discount, _credit(case, discount), case.recovery, premium)
+        result = value_on_curve(schedule, PAR, discount, _credit(case, discount), case.recovery, case.risk_premium)
     else:
-        result = value_at_price(schedule, PAR, discount, case.clean_price, case.recovery, premium)
+        result = value_at_price(schedule, PAR, discount, case.clean_price, case.recovery, case.risk_premium)
     warnings = list(case.curve_warnings)
     if case.coupon_rate >= _DOUBTFUL_COUPON:
         warnings.append(

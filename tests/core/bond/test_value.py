@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from scipy import integrate, optimize, stats
 
 from core.api import InputError, to_json, value_bond
+from core.assessment.term_structure import default_curve
 from core.bond.pricing import value_at_price, value_on_curve
 from core.bond.schedule import TermSheet, schedule_of
 from core.bond.verdict import judge_price
@@ -78,6 +79,26 @@ def test_the_values_of_a_basis_point_equal_repricing():
     assert wider.z_spread == pytest.approx(result.z_spread + 1e-4, abs=1e-12)
 
 
+@pytest.mark.parametrize("probability", [0.0003, 0.02, 0.4])
+@pytest.mark.parametrize(("premium", "maturity"), [(0.15, 6.2), (0, 6.2), (0.4, 0.7), (0.15, 42.2)])
+def test_an_assessed_probability_against_the_formula_on_a_fine_grid(probability, premium, maturity):
+    given = {} if premium == 0.15 else {"risk_premium": premium}
+    result = value_bond({**BOND, "maturity": maturity, "assessed_default_probability": probability, **given})
+
+    def defaulted(t):
+        return stats.norm.cdf(stats.norm.ppf(default_curve(probability, t)) + premium * np.sqrt(t))
+
+    times, edges = np.arange(0.2, maturity + 0.1, 0.5), np.linspace(0, maturity, 20_001)
+    promised = (3.5 + 100 * (times > maturity - 0.1)) * humped_discount(times)
+    recovered = 35 * np.diff(defaulted(edges)) @ humped_discount((edges[1:] + edges[:-1]) / 2)
+    assert result.dirty_price == pytest.approx(promised @ (1 - defaulted(times)) + recovered, abs=2e-3)
+    assert result.risk_neutral_default_probability == pytest.approx(defaulted(maturity))
+    assert result.real_world_one_year_default_probability == pytest.approx(probability)
+    assert value_bond({**BOND, "maturity": maturity, "hazard": result.hazard}).dirty_price == pytest.approx(
+        result.dirty_price
+    )
+
+
 def test_a_cds_spread_is_about_the_hazard_times_the_loss():
     result = value_bond({**BOND, "curve": {"rate": 0}, "cds_spread": 0.013})
     assert result.hazard == pytest.approx(0.013 * 365 / 360 / 0.65)
@@ -120,6 +141,8 @@ def test_a_recovery_above_the_riskless_price_is_explained():
     [
         {"hazard": 100, "recovery": 0, "coupon_rate": 0, "maturity": 100},
         {"hazard": 0, "recovery": 1},
+        {"assessed_default_probability": 0},
+        {"assessed_default_probability": 0.999999, "risk_premium": 2},
         {"clean_price": 1e-9, "coupon_rate": 0, "maturity": 0.001},
         {"clean_price": 1e6, "maturity": 0.001},
         {"clean_price": 1e-9, "coupon_rate": 0, "coupons_per_year": 12, "maturity": 100},
