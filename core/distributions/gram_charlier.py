@@ -30,7 +30,7 @@ class HermiteSeries(Distribution):
     terms: tuple[float, ...] = (1.0,)
 
     def _standardise(self, x: ArrayLike) -> Array:
-        return np.clip((np.asarray(x, dtype=float) - self.centre) / self.scale, -1e60, 1e60)
+        return np.minimum(np.maximum((np.asarray(x, dtype=float) - self.centre) / self.scale, -1e60), 1e60)
 
     def log_density(self, x: ArrayLike) -> Array:
         z = self._standardise(x)

@@ -1,7 +1,7 @@
 """Tests of fit."""
 
 import math
-from itertools import pairwise
+from operator import mul, sub
 
 import numpy as np
 from scipy import special
@@ -34,11 +34,12 @@ def chi_square(ordered: Array, law: Distribution, fitted_parameters: int) -> Chi
     if freedom < 1:
         return None
     if size <= _EXACT_POINTS:
-        below = np.searchsorted(law.quick_cdf(ordered), np.arange(1, bins) / bins, side="right")
+        below = law.quick_cdf(ordered).searchsorted(np.arange(1, bins) / bins, side="right")
     else:
         below = np.searchsorted(ordered, bin_edges(law, bins), side="right")
-    observed = tuple(end - start for start, end in pairwise([0, *below.tolist(), size]))
-    statistic = sum((count - size / bins) ** 2 for count in observed) * bins / size
+    edges = below.tolist()
+    observed = tuple(map(sub, [*edges, size], [0, *edges]))
+    statistic = (bins * sum(map(mul, observed, observed)) - size * size) / size
     return ChiSquare(statistic, freedom, float(special.chdtrc(freedom, statistic)), observed)
 
 

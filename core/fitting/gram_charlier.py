@@ -58,7 +58,7 @@ def by_likelihood(ordered: Array, statistics: Statistics, periods_per_year: floa
         series = 1 + share * skewness / 6 * z * (square - 3) + excess / 24 * (square * (square - 6) + 3)
         return (np.log(np.maximum(series, 1e-300)) - square / 2 - log_sd) @ weights
 
-    start = _STARTS[np.argmax(log_likelihood(_STARTS))]
+    start = _STARTS[log_likelihood(_STARTS).argmax()]
     best, height = maximise(log_likelihood, start, _LOWER, _UPPER)
     normal = np.array([0.0, np.log(weights @ points**2 / weights.sum()) / 2, 0.0, 0.0])
     warnings = []

@@ -49,7 +49,7 @@ def _log_likelihoods(standard: Array) -> Array:
     cell = np.floor(np.arcsinh(standard / _UNIT) / _STEP).astype(int) + _HALF
     share = (standard - _NODES[cell]) / (_NODES[cell + 1] - _NODES[cell])
     counts = np.bincount(cell, 1 - share, len(_NODES)) + np.bincount(cell + 1, share, len(_NODES))
-    used = np.flatnonzero(counts)
+    (used,) = counts.nonzero()
     return counts[used] @ _log_densities()[used]
 
 

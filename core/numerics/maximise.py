@@ -51,7 +51,7 @@ def maximise(
             break
         centre = values[0]
         slope, curvature = to_slope @ (values - centre), to_curvature @ (values - centre)
-        free = np.flatnonzero(((point > lower) | (slope >= 0)) & ((point < upper) | (slope <= 0)))
+        (free,) = (((point > lower) | (slope >= 0)) & ((point < upper) | (slope <= 0))).nonzero()
         if not len(free):
             break
         bends, directions = np.linalg.eigh(curvature.take(free, 0).take(free, 1))
