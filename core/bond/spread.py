@@ -20,5 +20,7 @@ def constant_spread(times: Array, promised: Array, value: float) -> float | None
         return -total, np.exp(discounted - total) @ times[:, None]
 
     gap = float(np.logaddexp.reduce(logs))
+    if len(times) == 1:
+        return gap / float(times[0])
     ends = np.sort(gap / times[[0, -1]])
     return float(solve_increasing(miss, ends[:1], ends[:1] - 1e-9, ends[1:] + 1e-9)[0])

@@ -96,7 +96,7 @@ def _evaluate(basket: Basket, times: Array) -> Array:
 def _rough(basket: Basket, line: Timeline, rows: Array) -> Mask:
     """The panels that the polynomial through their nodes does not describe."""
     # Densities are only integrated, which gains several digits over interpolating them.
-    scaled = np.vstack([rows[:2], rows[2:] * line.stretch * _DENSITY_WEIGHT]).reshape(7, -1, line.order)
+    scaled = np.concatenate([rows[:2], rows[2:] * line.stretch * _DENSITY_WEIGHT]).reshape(7, -1, line.order)
     terms = scaled @ legendre_transform(line.order).T
     error = np.abs(terms[..., -2:]).max(axis=(0, 2))
     if basket.noises[NAMES].min() < 0.05:  # names that overtake each other make jumps, which can hide outside the nodes

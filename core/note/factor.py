@@ -35,7 +35,7 @@ class Barriers:
         for row, curve in enumerate(curves):
             if curve.knots:
                 hazards[row], totals[row] = curve.at(times)
-        scores = np.clip(-special.ndtri_exp(-totals), -12, 12)
+        scores = np.minimum(np.maximum(-special.ndtri_exp(-totals), -12), 12)
         return cls(scores, hazards * np.exp(scores * scores / 2 - totals))
 
     def given(self, basket: Basket, rows: slice, time: Indices, factor: Array) -> tuple[Array, Array]:
@@ -64,10 +64,10 @@ class Panels:
             yield open_panels[start : start + step]
 
 
-def _information(names: Array | int, k: int) -> Array:
+def _information(names: int, k: int) -> float:
     """About how much the count of defaults near k says on the factor, per unit of squared steepness."""
-    nearer = np.clip(np.minimum(k, names - k + 1), 1, None)
-    return np.minimum(0.64 * names + 0.5, nearer * (1.5 + 2 * np.log(np.maximum(names / nearer, 1))))
+    nearer = max(min(k, names - k + 1), 1)
+    return min(0.64 * names + 0.5, nearer * (1.5 + 2 * math.log(max(names / nearer, 1))))
 
 
 def plan(basket: Basket, barriers: Barriers, bumped: Barriers | None = None) -> Panels:
@@ -78,7 +78,7 @@ def plan(basket: Basket, barriers: Barriers, bumped: Barriers | None = None) -> 
     squares = steepness[:-1] ** 2
     total = float(squares.sum())
     typical = float(squares @ squares) / total if total else 0.0
-    information = min(typical * float(_information(names, k)), 0.64 * total + typical / 2)
+    information = min(typical * _information(names, k), 0.64 * total + typical / 2)
     step = _EVEN_STEP / math.sqrt(1 + max(information, squares.max()) + steepness[-1] ** 2)
     if _REACH / step <= _MOST_EVEN_NODES / 2 and names * k < 2000:
         return _even(times, step)
@@ -105,7 +105,7 @@ def plan(basket: Basket, barriers: Barriers, bumped: Barriers | None = None) -> 
 def _even(times: int, step: float) -> Panels:
     """One panel a time, by the trapezoid rule: on a smooth integrand it needs fewer nodes than Gauss's."""
     half = math.floor(_REACH / step)
-    factor = np.tile(step * np.arange(-half, half + 1), (times, 1))
+    factor = np.zeros((times, 1)) + step * np.arange(-half, half + 1)
     nowhere = np.zeros(times, dtype=bool)
     return Panels(
         np.arange(times), factor, np.exp(factor * factor / -2) * step / math.sqrt(2 * math.pi), nowhere, nowhere
