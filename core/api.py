@@ -7,6 +7,8 @@ remedy. Results are frozen; `to_json` turns one into plain data.
 from collections.abc import Mapping
 from typing import Any
 
+from core.assessment.table import assess_issuers
+from core.assessment.term_structure import default_curve
 from core.bond.case import BondCase, Payment
 from core.bond.price_case import ValueCase
 from core.bond.price_results import ValuedPayment, ValueResult
@@ -55,8 +57,10 @@ __all__ = [
     "YieldCurve",
     "__version__",
     "analyse_bond",
+    "assess_issuers",
     "assets_from_equity",
     "build_watchlist",
+    "default_curve",
     "discount_factors",
     "fit_returns",
     "price_note",

@@ -102,7 +102,7 @@ def _tables(watch: Watch, entries: list[dict[str, Any]]) -> list[Table | str]:
     return [block for block in blocks if len(block)]
 
 
-def assess(arguments: Namespace) -> tuple[dict[str, Any], Any]:
+def assessed(arguments: Namespace) -> tuple[dict[str, Any], Any]:
     gathered = _chosen(arguments)
     issuers = [_as_told(issuer, key, arguments) for key, issuer in enumerate(gathered.issuers)]
     refusals = [next(filter(None, map(refusal_of, issuer.files)), None) for issuer in issuers]
@@ -110,7 +110,10 @@ def assess(arguments: Namespace) -> tuple[dict[str, Any], Any]:
         raise next(filter(None, refusals))
     level = {"level_shift": arguments.level_shift, "sovereign_grade": arguments.sovereign_grade}
     shared = {"valuation_date": arguments.as_of, "lag_days": arguments.lag_days, "assessment": level}
-    workspace = Workspace.parse(shared).model_copy(update={"issuers": tuple(issuers)})
+    try:
+        workspace = Workspace.parse(shared).model_copy(update={"issuers": tuple(issuers)})
+    except InputError as error:
+        raise InputError(error.reason, {"valuation_date": "as_of"}.get(name := str(error.field[-1]), name)) from None
     watch = watch_over(issuers, workspace)
     doubts = [
         f"{gathered.issuers[one].name} and {gathered.issuers[other].name} may be one issuer. If so, add --join NAME."

@@ -149,3 +149,9 @@ def watchlist(arguments: Namespace) -> Output:
     return to_json(result), lambda: list(
         filter(None, [watch_tables.ranking_table(result), watch_tables.skipped_table(result.skipped)])
     )
+
+
+def assess(arguments: Namespace) -> Output:
+    from core.cli.assess import assessed  # it loads pandas, which the other commands do without
+
+    return assessed(arguments)

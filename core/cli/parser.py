@@ -4,12 +4,14 @@ import argparse
 from pathlib import Path
 from typing import NoReturn, get_args
 
+from core.assessment.scale import KINDS
 from core.common.errors import InputError
 from core.common.version import __version__
 from core.examples.catalogue import EXAMPLES
 from core.fitting.methods import METHOD_NAMES
 from core.history.treatment import LowerFrequency
 from core.importing.choices import SERIES_KINDS, DateOrder, Decimal, Orientation
+from core.importing.items import FLOW_BASES, ITEMS
 from core.report.views import VIEWS
 
 REPORT_SECTIONS = [view.key for view in VIEWS if view.in_report != "never"]
@@ -20,6 +22,15 @@ class _Parser(argparse.ArgumentParser):
         raise InputError(f"{message}. See '{self.prog} --help'.")
 
 
+def _doubt_options(group: "argparse._ArgumentGroup") -> None:
+    group.add_argument("--decimal", choices=get_args(Decimal), help="the decimal mark")
+    group.add_argument("--date-order", choices=get_args(DateOrder))
+    group.add_argument(
+        "--duplicates", choices=("first", "last"), help="which row counts when a date has different values"
+    )
+    group.add_argument("--encoding", help="such as utf-8 or cp1252")
+
+
 def _reading_options(command: argparse.ArgumentParser) -> None:
     command.add_argument("file", type=Path, help="CSV, TSV, TXT, XLSX, XLS, XLSB or ODS")
     command.add_argument("--sheet", help="the workbook's sheet")
@@ -27,18 +38,13 @@ def _reading_options(command: argparse.ArgumentParser) -> None:
     command.add_argument("--issuer", help="whose rows to read, in a table of several issuers")
     command.add_argument("--returns", action="store_true", help="the column holds log returns; dates are optional")
     rare = command.add_argument_group("to overrule a guess, or settle an ambiguity")
-    rare.add_argument("--decimal", choices=get_args(Decimal), help="the decimal mark")
-    rare.add_argument("--date-order", choices=get_args(DateOrder))
-    rare.add_argument(
-        "--duplicates", choices=("first", "last"), help="which row counts when a date has different values"
-    )
+    _doubt_options(rare)
     rare.add_argument("--series", dest="kind", choices=list(SERIES_KINDS), help="what the values are")
     rare.add_argument("--date-column", metavar="HEADER")
     rare.add_argument("--issuer-column", metavar="HEADER")
     rare.add_argument("--header-row", type=int, metavar="N", help="the last row above the data; 0 if there is none")
     rare.add_argument("--orientation", choices=get_args(Orientation), help="which way the dates run")
     rare.add_argument("--separator", metavar="CHARACTER", type=lambda text: {"tab": "\t", "\\t": "\t"}.get(text, text))
-    rare.add_argument("--encoding", help="such as utf-8 or cp1252")
     part = command.add_argument_group("to use part of the history")
     part.add_argument("--start", metavar="YYYY-MM-DD")
     part.add_argument("--end", metavar="YYYY-MM-DD")
@@ -46,6 +52,31 @@ def _reading_options(command: argparse.ArgumentParser) -> None:
     part.add_argument(
         "--exclude", action="append", default=[], metavar="YYYY-MM-DD", help="leave out the return to this date"
     )
+
+
+def _level_options(command: argparse.ArgumentParser) -> None:
+    command.add_argument("--kind", dest="issuer_kind", choices=list(KINDS), help="otherwise the files decide")
+    command.add_argument("--level-shift", type=float, default=0.0, metavar="S", help="added to every log-odds")
+
+
+def _assess_options(command: argparse.ArgumentParser) -> None:
+    command.add_argument(
+        "files", nargs="+", type=Path, metavar="FILE", help="statements and prices, or folders of them"
+    )
+    _level_options(command)
+    command.add_argument("--as-of", metavar="YYYY-MM-DD", help="otherwise the latest date in the files")
+    command.add_argument("--sheet", help="read only this sheet of a workbook")
+    command.add_argument("--issuer", help="assess only this issuer")
+    command.add_argument("--join", metavar="NAME", help="all the files are this one issuer's")
+    command.add_argument("--sovereign-grade", metavar="GRADE", help="a floor under every probability")
+    command.add_argument("--lag-days", type=int, default=45, metavar="N", help="until a statement counts as published")
+    rare = command.add_argument_group("to overrule a guess, or settle an ambiguity")
+    rare.add_argument("--shares", type=float, metavar="N", help="the share count, where no file has it")
+    rare.add_argument("--unit", type=float, metavar="U", help="what 1 stands for in the amounts, such as 1e6")
+    rare.add_argument("--flows", choices=list(FLOW_BASES), help="the time that sales and profits are for")
+    rare.add_argument("--holds", choices=list(ITEMS), metavar="ITEM", help="what an unnamed column is")
+    rare.add_argument("--column", help="which column, where several could be meant")
+    _doubt_options(rare)
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -86,6 +117,7 @@ def build_parser() -> argparse.ArgumentParser:
     command("watchlist", "rank issuers by the default probability that their share prices imply").add_argument(
         "case", type=Path, metavar="CASE.json"
     )
+    _assess_options(command("assess", "a default probability and grade for every issuer in the files"))
     report = command("report", "write a PDF or Excel report, with no display", json=False)
     subject = report.add_mutually_exclusive_group(required=True)
     subject.add_argument("workspace", nargs="?", type=Path, metavar="WORKSPACE")

@@ -185,10 +185,10 @@ def test_tables_sort_and_copy(user):
 
 def test_selected_issuers_are_plotted_and_sent_to_the_basket(user):
     user.example("watchlist").table("Watchlist").view.selectAll()
-    assert len(user.settle().pane.page.charts[0].plot.chart.traces) == 8
-    assert len(user.table("Watchlist").view.selected_keys()) == 7
+    assert len(user.settle().pane.page.charts[0].plot.chart.traces) == 9
+    assert len(user.table("Watchlist").view.selected_keys()) == 8
     user.click(user.tab.send).settle()
-    assert (user.workbench.topic, user.tab.basket.entries.rowCount(), len(user.figures)) == ("note", 7, 4)
+    assert (user.workbench.topic, user.tab.basket.entries.rowCount(), len(user.figures)) == ("note", 8, 4)
 
 
 def test_charts_read_out_and_follow_the_theme(user):
