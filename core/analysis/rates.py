@@ -1,0 +1,87 @@
+"""The risk-free curve that a currency, a bond or a note is valued on."""
+
+import datetime
+from dataclasses import dataclass
+
+import numpy as np
+
+from core.common.errors import InputError, MissingInput
+from core.common.formatting import percent
+from core.common.memo import memo
+from core.curves.case import YieldCurve
+from core.curves.discount import DiscountCurve
+from core.workspace.currencies import COLUMNS, CurrencyTerms, CurveRow, cell_problem
+from core.workspace.model import Issuer, Workspace
+
+_OLDEST_CURVE = 31  # days
+
+
+@dataclass(frozen=True)
+class Rates:
+    """`origin` completes "It is discounted at ..."."""
+
+    curve: YieldCurve
+    origin: str
+    warnings: tuple[str, ...] = ()
+
+    @classmethod
+    def flat(cls, rate: float) -> "Rates":
+        return cls(YieldCurve(rate=rate), f"a flat rate of {percent(rate)}")
+
+    @property
+    def discount(self) -> DiscountCurve:
+        return DiscountCurve.of(self.curve)
+
+    @property
+    def for_a_case(self) -> dict[str, object]:
+        flat = self.curve.rate is not None
+        return {"rate": self.curve.rate, "curve": None if flat else self.curve}
+
+    @property
+    def one_year(self) -> float:
+        return float(self.discount.zero_rates(np.ones(1))[0]) if self.curve.rate is None else self.curve.rate
+
+
+def _curve(terms: CurrencyTerms, rows: tuple[CurveRow, ...]) -> YieldCurve:
+    for position, row in enumerate(rows):
+        for column in COLUMNS:
+            if problem := cell_problem(row, column):
+                raise InputError(f"Yield curve, row {position + 1}: {problem}", "rows", position, column)
+    given = sorted((row.tenor, row.quote, at) for at, row in enumerate(rows) if row != CurveRow())
+    if not given:
+        raise MissingInput("The yield curve is empty. Type, paste or import it, or choose one flat rate.")
+    key = "yield" if terms.form == "par_yields" else "rate"
+    try:
+        return YieldCurve.parse({terms.form: [{"tenor": tenor, key: quote} for tenor, quote, _ in given]})
+    except InputError as error:
+        where = [given[step][2] for step in error.field if isinstance(step, int)]
+        reason = error.reason.partition(" Write it as a decimal")[0]
+        cell = (*where, "tenor" if error.field[-1:] == ("tenor",) else "quote") if where else ()
+        raise InputError(f"Yield curve: {reason}", "rows", *cell) from None
+
+
+@memo(8)
+def rates_on(terms: CurrencyTerms, day: datetime.date) -> Rates:
+    if terms.form == "flat":
+        return Rates.flat(terms.rate)
+    quoted, rows = terms.file.on(day) if terms.file else (day, terms.rows)
+    curve, what = _curve(terms, rows), f"{terms.currency} {terms.form.replace('_', ' ')}".strip()
+    old = f"The yield curve is of {quoted}, {(day - quoted).days:,} days before the valuation. Import a newer one."
+    origin = f"the {what} of {quoted}, from {terms.file.source.name}" if terms.file else f"the typed {what}"
+    return Rates(curve, origin, (*[old] * ((day - quoted).days > _OLDEST_CURVE), *curve.warnings))
+
+
+def issuer_rates(issuer: Issuer, workspace: Workspace) -> Rates:
+    return rates_on(workspace.terms_in(issuer.stated_currency), workspace.as_of)
+
+
+def bond_rates(issuer: Issuer, workspace: Workspace) -> Rates:
+    if issuer.bond.rate is not None:
+        return Rates.flat(issuer.bond.rate)
+    return rates_on(workspace.terms_in(issuer.stated_currency), issuer.bond.valuation_date or workspace.as_of)
+
+
+def note_rates(workspace: Workspace) -> Rates:
+    if workspace.note.rate is not None:
+        return Rates.flat(workspace.note.rate)
+    return rates_on(workspace.note_terms, workspace.note.valuation_date or workspace.as_of)
