@@ -3,17 +3,18 @@
 import datetime
 from dataclasses import dataclass, replace
 
-from core.analysis.evidence import require_evidence
+from core.analysis.evidence import readable_evidence, require_evidence
 from core.analysis.histories import data_inputs
 from core.analysis.kinds import kind_of, kind_warnings
 from core.analysis.listings import listing_of
+from core.analysis.rates import issuer_rates
 from core.assessment.evidence import Evidence
 from core.assessment.issuers import assess
 from core.assessment.results import Assessed
-from core.assessment.scale import RATES
+from core.assessment.scale import RATES, parse_rating
 from core.assessment.settings import Settings
 from core.bond.schedule import add_months
-from core.common.errors import MissingInput
+from core.common.errors import InputError, MissingInput
 from core.common.memo import memo
 from core.importing.items import MARKET
 from core.market.watchlist import SkippedIssuer
@@ -76,7 +77,11 @@ def _prepared(issuer: Issuer, lag_days: int, rate: float) -> Prepared:
 
 
 def prepared(issuer: Issuer, workspace: Workspace) -> Prepared:
-    return _prepared(data_inputs(issuer), workspace.lag_days, workspace.terms_in(issuer.stated_currency).rate)
+    try:
+        rate = issuer_rates(issuer, workspace).one_year
+    except InputError:  # only Merton's figures need it, and the bond says what is wrong
+        rate = workspace.terms_in(issuer.stated_currency).rate
+    return _prepared(data_inputs(issuer), workspace.lag_days, rate)
 
 
 @memo(16)
@@ -94,6 +99,14 @@ def standing_of(issuer: Issuer, workspace: Workspace) -> Standing:
 def a_year_before(issuer: Issuer, workspace: Workspace) -> Assessed | None:
     answer = _on(prepared(issuer, workspace).evidence, add_months(workspace.as_of, -12), settings_of(workspace))
     return answer if isinstance(answer, Assessed) else None
+
+
+def rating_of(issuer: Issuer) -> str | None:
+    """The grade of the typed rating, or of the one in its files."""
+    try:
+        return parse_rating(issuer.rating or readable_evidence(issuer).fact("rating") or "")
+    except InputError:
+        return None
 
 
 def warnings_on(issuer: Issuer, workspace: Workspace, standing: Standing) -> tuple[str, ...]:

@@ -4,19 +4,20 @@ import contextlib
 
 from core.analysis.bonds import BondSetup
 from core.analysis.histories import has_history, history_of
+from core.analysis.rates import issuer_rates
 from core.bond.results import BondResult
 from core.bond.valuation import SMALL_SHARE_OF_ASSETS
 from core.common.errors import InputError
 from core.common.formatting import money
 from core.market.listing import OLDEST_BALANCE_SHEET
-from core.workspace.model import Workspace
+from core.workspace.model import Issuer, Workspace
 
 _BANK_LEVERAGE = 0.75
 
 
-def _doubtful_inputs(workspace: Workspace, setup: BondSetup) -> list[str]:
+def _doubtful_inputs(issuer: Issuer, workspace: Workspace, setup: BondSetup) -> list[str]:
     """Inputs that are possible, but probably not meant."""
-    given, case, inherited, inputs = workspace.issuer.bond, setup.case, setup.inherited, setup.inputs
+    given, case, inherited, inputs = issuer.bond, setup.case, setup.inherited, setup.inputs
     warnings, last = [], case.payments[-1]
     unknown = given.liabilities is None and inherited.liabilities is None and inherited.assets
     if unknown and case.face >= SMALL_SHARE_OF_ASSETS * case.assets:  # of a smaller bond, the engine warns
@@ -43,10 +44,14 @@ def _doubtful_inputs(workspace: Workspace, setup: BondSetup) -> list[str]:
                 f"The assets are those of {inherited.date}, but the bond is valued on "
                 f"{inputs.valuation_date}. Type the assets of that day, or change the range in the Data tab."
             )
-    if given.assets is None and not inherited.book and case.rate != workspace.terms.rate:
+    if (
+        given.assets is None
+        and not inherited.book
+        and given.rate not in (None, rate := issuer_rates(issuer, workspace).one_year)
+    ):
         warnings.append(
-            f"The assets were implied at a rate of {workspace.terms.rate:.2%}, and the bond uses "
-            f"{case.rate:.2%}. Make them agree, unless the bond's longer term explains it."
+            f"The assets were implied at a rate of {rate:.2%}, and the bond uses "
+            f"{given.rate:.2%}. Make them agree, unless the bond's longer term explains it."
         )
     return warnings
 
@@ -69,8 +74,8 @@ def _default_rule(setup: BondSetup) -> list[str]:
     return []
 
 
-def _limits_of_the_data(workspace: Workspace, setup: BondSetup, result: BondResult) -> list[str]:
-    issuer, case, inherited, warnings = workspace.issuer, setup.case, setup.inherited, []
+def _limits_of_the_data(issuer: Issuer, setup: BondSetup, result: BondResult) -> list[str]:
+    case, inherited, warnings = setup.case, setup.inherited, []
     market = inherited.market_value if issuer.bond.assets is None else None
     if market and not 2 / 3 < result.equity / market < 3 / 2:
         warnings.append(
@@ -91,15 +96,16 @@ def _limits_of_the_data(workspace: Workspace, setup: BondSetup, result: BondResu
     return warnings
 
 
-def bond_warnings(workspace: Workspace, setup: BondSetup, result: BondResult) -> tuple[str, ...]:
+def bond_warnings(issuer: Issuer, workspace: Workspace, setup: BondSetup, result: BondResult) -> tuple[str, ...]:
     units: tuple[str, ...] = ()
     with contextlib.suppress(InputError):  # typed values need no history
-        units = history_of(workspace.issuer, workspace).unit_warnings if setup.inherited.assets else ()
+        units = history_of(issuer, workspace).unit_warnings if setup.inherited.assets else ()
     warnings = (
         *units,
-        *_doubtful_inputs(workspace, setup),
+        *_doubtful_inputs(issuer, workspace, setup),
+        *setup.rates.warnings,
         *_default_rule(setup),
-        *_limits_of_the_data(workspace, setup, result),
+        *_limits_of_the_data(issuer, setup, result),
         *result.warnings,
         *setup.choice.all_warnings,
     )

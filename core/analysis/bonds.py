@@ -3,21 +3,24 @@
 import datetime
 from dataclasses import dataclass, replace
 
+from core.analysis.bond_terms import dated, schedule_for
 from core.analysis.fits import ModelChoice, models_of, single_date
 from core.analysis.histories import fitted_of, has_history, history_of
-from core.bond.case import BondCase, Payment
+from core.analysis.rates import Rates, bond_rates
+from core.bond.case import BondCase
+from core.bond.default_cost import default_cost_for
 from core.bond.results import BondResult
-from core.bond.schedule import DAYS_PER_YEAR, Schedule, TermSheet, add_months, schedule_of
+from core.bond.schedule import Schedule
 from core.bond.valuation import analyse_bond
 from core.common.errors import InputError, MissingInput
 from core.common.formatting import money
 from core.common.memo import memo
-from core.common.typed_text import parse_date
 from core.distributions.horizon import real_world
 from core.distributions.models import Model, ModelKind, NormalModel, with_volatility_scaled
 from core.workspace.model import BondInputs, Issuer, Workspace
 
 result_of = memo(24)(analyse_bond)
+_usual_cost = memo(8)(default_cost_for)
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,7 @@ class BondSetup:
     schedule: Schedule
     inputs: BondInputs
     inherited: Inherited
+    rates: Rates
 
     def under(self, kind: ModelKind) -> BondCase:
         return self.case.model_copy(update={"model": self.choice.models[kind]})
@@ -65,60 +69,17 @@ def inherited_by(issuer: Issuer, workspace: Workspace) -> Inherited:
     return Inherited(latest.value, latest.liabilities, day, origin, not derived, currency, equity)
 
 
-def bond_rate(issuer: Issuer, workspace: Workspace) -> float:
-    return workspace.terms_in(issuer.stated_currency).rate if issuer.bond.rate is None else issuer.bond.rate
-
-
 def filled(issuer: Issuer, inherited: Inherited, workspace: Workspace) -> BondInputs:
-    """The bond's inputs with a value for every blank that can have one. A blank face value gets a placeholder."""
+    """The bond's inputs with a value for every blank but the default cost. A blank face value gets a placeholder."""
     inputs = issuer.bond
     assets = inputs.assets or inherited.assets
     liabilities = inherited.liabilities if inputs.liabilities is None else inputs.liabilities
     placeholder = liabilities / 20 if liabilities else assets and assets / 2
-    day = inputs.valuation_date or workspace.as_of
-    blanks = {
-        "assets": assets,
-        "rate": bond_rate(issuer, workspace),
-        "liabilities": liabilities or 0.0,
-        "face": inputs.face or (placeholder and float(f"{placeholder:.1g}")),
-        "valuation_date": day,
-        "issue_date": inputs.issue_date or day,
-        "maturity_date": inputs.maturity_date or (add_months(day, 60) if day.year < 9000 else day),
-    }
-    return inputs.model_copy(update=blanks)
-
-
-def _typed_payment(inputs: BondInputs, position: int) -> Payment:
-    row = inputs.payments[position]
-    time = row.time
-    if isinstance(time, str):
-        try:
-            time = (parse_date(time) - (inputs.valuation_date or datetime.date.min)).days / DAYS_PER_YEAR
-        except InputError:
-            raise InputError("Give years from the valuation date, or a date like 2030-06-30.", "time") from None
-    if time is None or time <= 0:
-        raise InputError("Give a time after the valuation date.", "time")
-    if not isinstance(row.coupon, float):
-        raise InputError("Give the coupon as an amount; 0 if there is none.", "coupon")
-    return Payment.parse({"time": time, "coupon": row.coupon})
-
-
-def schedule_for(inputs: BondInputs) -> Schedule:
-    """From inputs whose blanks are filled."""
-    if inputs.form != "typed":
-        schedule = schedule_of(
-            TermSheet.parse({name: getattr(inputs, name) for name in TermSheet.model_fields}), inputs.face or 0
-        )
-        return schedule if inputs.form == "term_sheet" else schedule.collapsed(1 if inputs.form == "one" else 2)
-    if not inputs.payments:
-        raise MissingInput("Type or paste the payments: a time or date and a coupon on each row.")
-    payments = []
-    for position in range(len(inputs.payments)):
-        try:
-            payments.append(_typed_payment(inputs, position))
-        except InputError as error:
-            raise InputError(f"Payment {position + 1}: {error.reason}", "payments", position, *error.field) from None
-    return Schedule.undated(tuple(payments))
+    face = inputs.face or (placeholder and float(f"{placeholder:.1g}"))
+    owes_more = (liabilities or 0) > (face or 0) * inputs.liabilities_include_bond
+    rule = inputs.default_rule or ("solvency" if owes_more else "shareholders")
+    blanks = {"assets": assets, "liabilities": liabilities or 0.0, "face": face, "default_rule": rule}
+    return dated(inputs, workspace).model_copy(update=blanks)
 
 
 def _at_volatility(model: Model, volatility: float) -> Model:
@@ -131,7 +92,7 @@ def _choice(issuer: Issuer, workspace: Workspace) -> ModelChoice:
         choice = models_of(issuer, workspace)
     except InputError as error:
         if volatility and issuer.fit.model in (None, "normal"):
-            drift = bond_rate(issuer, workspace) - volatility**2 / 2
+            drift = bond_rates(issuer, workspace).one_year - volatility**2 / 2
             model = NormalModel(periods_per_year=1, mean=drift, sigma=volatility)
             return ModelChoice({"normal": model}, "normal", "set by the typed volatility, growing at the rate", None)
         if error.field != ("model",) and issuer.fit.parameters != "typed":
@@ -167,13 +128,13 @@ def setup_of(issuer: Issuer, workspace: Workspace) -> BondSetup:
             )
         other -= inputs.face
     choice, schedule = _choice(issuer, workspace), schedule_for(inputs)
-    shared = {
-        name: getattr(inputs, name) for name in ("assets", "rate", "face", "rank", "default_rule", "default_cost")
-    }
-    case = BondCase.parse(
-        {**shared, "payments": schedule.payments, "model": choice.models[choice.kind], "other_liabilities": other}
-    )
-    return BondSetup(case, choice, schedule, inputs, inherited)
+    rates, model = bond_rates(issuer, workspace), choice.models[choice.kind]
+    shared = {name: getattr(inputs, name) for name in ("assets", "face", "rank", "default_rule")} | rates.for_a_case
+    case = BondCase.parse({**shared, "payments": schedule.payments, "model": model, "other_liabilities": other})
+    if (cost := inputs.default_cost) is None:
+        cost = round(_usual_cost(case), 3) if other else 0.0
+    inputs = inputs.model_copy(update={"default_cost": cost})
+    return BondSetup(case.but(default_cost=cost), choice, schedule, inputs, inherited, rates)
 
 
 def bond_of(issuer: Issuer, workspace: Workspace) -> tuple[BondSetup, BondResult]:

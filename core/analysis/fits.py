@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, replace
 
 from core.analysis.histories import has_history, history_of
+from core.analysis.rates import issuer_rates
 from core.common.errors import InputError, MissingInput
 from core.common.memo import memo
 from core.distributions.horizon import over_periods
@@ -16,6 +17,7 @@ from core.distributions.models import (
 )
 from core.fitting.bootstrap import BootstrapResult, bootstrap_fit
 from core.fitting.fit import doubts, fit_returns
+from core.fitting.methods import STABILISE_BELOW, Method
 from core.fitting.results import FitResult
 from core.history.history import History
 from core.market.merton import ImpliedAssets, assets_from_equity
@@ -39,21 +41,30 @@ class ModelChoice:
         return (*self.warnings, *self.remarks.get(self.kind, ()))
 
 
+def method_for(issuer: Issuer, observations: int) -> Method:
+    return issuer.fit.method or ("stabilised" if observations < STABILISE_BELOW else "likelihood")
+
+
 @memo(4)
-def fit_of(history: History) -> FitResult:
-    return fit_returns(*history.require_returns())
+def _fit(history: History, method: Method) -> FitResult:
+    return fit_returns(*history.require_returns(), method=method)
+
+
+def fit_of(issuer: Issuer, history: History) -> FitResult:
+    return _fit(history, method_for(issuer, len(history.returns)))
 
 
 @memo(6)
-def bootstrap_of(history: History, kind: ModelKind, replications: int, seed: int) -> BootstrapResult:
-    return bootstrap_fit(history.returns, fit_of(history).fits[kind].model, replications, seed)
+def bootstrap_of(history: History, kind: ModelKind, replications: int, seed: int, method: Method) -> BootstrapResult:
+    return bootstrap_fit(history.returns, _fit(history, method).fits[kind].model, replications, seed, method=method)
 
 
 def single_date(issuer: Issuer, workspace: Workspace) -> ImpliedAssets | None:
     """For an issuer without a file, the assets implied by its typed equity, equity volatility and debt."""
     given = {name: getattr(issuer.market, name) for name in ("equity", "equity_volatility", "debt")}
-    rate = workspace.terms_in(issuer.stated_currency).rate
-    return None if issuer.files or None in given.values() else assets_from_equity({**given, "rate": rate})
+    if issuer.files or None in given.values():
+        return None
+    return assets_from_equity({**given, "rate": issuer_rates(issuer, workspace).one_year})
 
 
 def _typed_models(typed: TypedParameters, periods: float) -> dict[ModelKind, Model]:
@@ -94,7 +105,7 @@ def _typed(issuer: Issuer, workspace: Workspace) -> ModelChoice:
 
 def _fitted(issuer: Issuer, workspace: Workspace) -> ModelChoice:
     history = history_of(issuer, workspace)
-    result = fit_of(history)
+    result = fit_of(issuer, history)
     models = {kind: fit.model for kind, fit in result.fits.items()}
     kind, how = result.recommendation.kind, "fitted"
     remarks = {kind: doubts(fit) for kind, fit in result.fits.items()}
@@ -109,7 +120,7 @@ def models_of(issuer: Issuer, workspace: Workspace) -> ModelChoice:
     if issuer.fit.parameters == "typed":
         choice = _typed(issuer, workspace)
     elif implied := single_date(issuer, workspace):
-        sigma, rate = implied.asset_volatility, workspace.terms_in(issuer.stated_currency).rate
+        sigma, rate = implied.asset_volatility, issuer_rates(issuer, workspace).one_year
         model = NormalModel(periods_per_year=1, mean=rate - sigma**2 / 2, sigma=sigma)
         choice = ModelChoice({"normal": model}, "normal", "implied by one date's equity, growing at the rate", None)
     elif not has_history(issuer):

@@ -3,17 +3,19 @@
 import contextlib
 from typing import Any
 
-from core.analysis.bonds import Inherited, filled, inherited_by, schedule_for
+from core.analysis.bond_terms import dated, schedule_for
+from core.analysis.bonds import Inherited, filled, inherited_by, setup_of
+from core.analysis.credit import credit_of
 from core.analysis.data_hints import Hints, data_hints, issuer_hints
-from core.analysis.fits import models_of
+from core.analysis.fits import method_for, models_of
 from core.analysis.histories import history_of
 from core.common.errors import InputError
-from core.workspace.model import TypedParameters, Workspace
+from core.workspace.model import BondInputs, TypedParameters, Workspace
 
 
 def _valuation(hints: Hints, workspace: Workspace) -> None:
     hints.automatic["valuation_date",] = workspace.as_of
-    hints.fill(("note",), currency=workspace.note_currency, rate=workspace.note_terms.rate)
+    hints.fill(("note",), currency=workspace.note_currency, valuation_date=workspace.as_of)
     for name, currency in (("terms", workspace.terms.currency), ("note_terms", workspace.note_terms.currency)):
         given = any(terms.currency in ("", currency) for terms in workspace.currencies)
         hints.origins[name, "rate"] = ", ".join(
@@ -27,7 +29,11 @@ def _fit(hints: Hints, workspace: Workspace) -> None:
         hints.automatic["issuer", "fit", "model"] = models_of(
             issuer.but(fit=issuer.fit.but(model=None)), workspace
         ).kind
-    hints.automatic["issuer", "fit", "typed", "periods_per_year"] = history_of(issuer, workspace).periods_per_year
+    history = history_of(issuer, workspace)
+    hints.automatic["issuer", "fit", "typed", "periods_per_year"] = history.periods_per_year
+    hints.automatic["issuer", "fit", "method"] = method_for(
+        issuer.but(fit=issuer.fit.but(method=None)), len(history.returns)
+    )
 
 
 def _bond(hints: Hints, workspace: Workspace) -> None:
@@ -41,17 +47,32 @@ def _bond(hints: Hints, workspace: Workspace) -> None:
     }
     hints.origins[*prefix, "face"] = "a placeholder" if complete.face else ""
     with contextlib.suppress(InputError):
+        hints.fill(prefix, default_cost=(setup := setup_of(issuer, workspace)).case.default_cost)
+        hints.origins[*prefix, "default_cost"] = "for a recovery of about 40%" * bool(setup.case.default_cost)
+    _payments(hints, complete)
+    _fit(hints, workspace)
+
+
+def _value(hints: Hints, workspace: Workspace) -> None:
+    issuer, complete = workspace.issuer, dated(workspace.issuer.bond, workspace)
+    hints.fill(("issuer", "bond"), **{name: value for name, value in complete if getattr(issuer.bond, name) is None})
+    issuer_hints(hints, workspace)
+    _payments(hints, complete)
+    hints.fill(("issuer",), credit_from=credit_of(issuer.but(credit_from=None), workspace).source)
+
+
+def _payments(hints: Hints, complete: BondInputs) -> None:
+    with contextlib.suppress(InputError):
         schedule = schedule_for(complete.but(form="term_sheet"))
-        hints.automatic[*prefix, "payments"] = [
+        hints.automatic["issuer", "bond", "payments"] = [
             (day.isoformat(), p.coupon) for day, p in zip(schedule.dates, schedule.payments, strict=True)
         ]
-    _fit(hints, workspace)
 
 
 def hints_for(topic: str, inputs: Workspace) -> Hints:
     hints = Hints(currency=inputs.issuer.stated_currency)
     _valuation(hints, inputs)
-    if fill := {"data": data_hints, "fit": _fit, "assessment": issuer_hints, "bond": _bond}.get(topic):
+    if fill := {"data": data_hints, "fit": _fit, "assessment": issuer_hints, "value": _value, "bond": _bond}.get(topic):
         with contextlib.suppress(InputError):
             fill(hints, inputs)
     return hints

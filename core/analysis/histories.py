@@ -7,6 +7,7 @@ import numpy as np
 
 from core.analysis.evidence import Evidence, evidence_of, require_evidence
 from core.analysis.listings import debt_form, debts_of, market_values, share_doubts, share_of
+from core.analysis.rates import issuer_rates
 from core.common.errors import InputError, MissingInput
 from core.common.memo import memo
 from core.history.frequency import frequency_of
@@ -43,7 +44,11 @@ class Valuation:
 
     @classmethod
     def of(cls, issuer: Issuer, workspace: Workspace) -> "Valuation":
-        return cls(workspace.as_of, workspace.terms_in(issuer.stated_currency).rate, workspace.lag_days)
+        return cls(
+            workspace.as_of,
+            issuer_rates(issuer, workspace).one_year if evidence_of(issuer).has(*MARKET) else 0.0,
+            workspace.lag_days,
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +65,14 @@ class Fitted:
 def data_inputs(issuer: Issuer) -> Issuer:
     """The issuer without what its history does not depend on."""
     return issuer.model_copy(
-        update={"fit": _NO_FIT, "opinion": _NO_OPINION, "rating": None, "bond": _NO_BOND, "comments": ""}
+        update={
+            "fit": _NO_FIT,
+            "opinion": _NO_OPINION,
+            "rating": None,
+            "credit_from": None,
+            "bond": _NO_BOND,
+            "comments": "",
+        }
     )
 
 

@@ -77,5 +77,5 @@ def kind_of(issuer: Issuer) -> Guess:
 def kind_warnings(issuer: Issuer) -> list[str]:
     guess = kind_of(issuer)
     noun = {"company": "a company", "bank": "a bank", "financial": "a financial firm"}[guess.kind]
-    text = f"{issuer.name} is taken for {noun}, only because {guess.reason}. Confirm its kind: each has its own model."
+    text = f"It is taken for {noun}, only because {guess.reason}. Confirm its kind: each has its own model."
     return [text] if guess.doubtful else []

@@ -1,104 +1,133 @@
 """The note's case, from the basket table."""
 
 import contextlib
+import datetime
 import math
 from typing import Any
 
 from core.analysis.bonds import bond_of
-from core.analysis.histories import unit_doubts
-from core.bond.results import BondResult
+from core.analysis.credit import credit_of
+from core.analysis.rates import note_rates
 from core.common.errors import InputError, MissingInput
 from core.common.formatting import listed
 from core.common.memo import memo
 from core.common.progress import checkpoint
-from core.curves.quotes import MAX_HAZARD
+from core.common.typed_text import parse_date
+from core.curves.quotes import HazardPoint
 from core.curves.sources import curve_of
 from core.note.case import Name, NoteCase
+from core.note.dates import DATE_KEYS
 from core.note.exact import price_note
 from core.workspace.basket_cells import check_row
-from core.workspace.model import BasketRow, NoteInputs, Workspace
+from core.workspace.model import BasketRow, Issuer, NoteInputs, Workspace
 
 price_of = memo(8)(price_note)
 
 
-def hazard_points(result: BondResult) -> list[dict[str, float]]:
-    """Hazards that reproduce the bond's risk-neutral cumulative probability on each date on which it can default."""
-    points, start, before = [], 0.0, 0.0
-    for payment in result.payments:
-        if payment.threshold > 0:
-            total = -math.log1p(-min(payment.cumulative_default_probability, 1 - 1e-15))
-            points.append(
-                {"time": payment.time, "hazard": min(max(total - before, 0) / (payment.time - start), MAX_HAZARD)}
-            )
-            start, before = payment.time, total
-    return points
+def _linked(row: BasketRow, workspace: Workspace) -> Issuer:
+    return next(issuer for issuer in workspace.issuers if issuer.key == row.quote)
 
 
-def _from_bond(row: BasketRow, workspace: Workspace) -> list[dict[str, float]]:
-    issuer = next(issuer for issuer in workspace.issuers if issuer.key == row.quote)
+def _issuers_curve(row: BasketRow, workspace: Workspace) -> tuple[HazardPoint, ...]:
+    issuer, inputs = _linked(row, workspace), workspace.note
+    years = (inputs.maturity_date - workspace.as_of).days / 365 + 1 if inputs.maturity_date else inputs.maturity
     try:
-        return hazard_points(bond_of(issuer, workspace)[1])
+        credit = credit_of(issuer, workspace)
     except InputError as error:
-        raise InputError(f"{issuer.name} has no result in the bond tab. {error.reason}", "quote") from None
+        raise InputError(f"It has no credit curve. {error.reason}", "quote") from None
+    whole = credit.source == "structural" or inputs.valuation_date or not 0 < years < 100
+    return credit.under("risk_neutral", workspace).points(100.0 if whole else years)
 
 
-def note_rate(workspace: Workspace) -> float:
-    return workspace.note_terms.rate if workspace.note.rate is None else workspace.note.rate
+def _past_defaults(workspace: Workspace) -> dict[str, datetime.date]:
+    inputs, found = workspace.note, {}
+    names = [row.name for row in inputs.rows]
+    for position, past in enumerate(inputs.defaults if inputs.maturity_date else ()):
+        if names.count(past.name) != 1 or past.name in found:
+            raise InputError(
+                f"Past default {position + 1}: choose a name that the basket has once.", "defaults", position, "name"
+            )
+        try:
+            found[past.name] = parse_date(past.date)
+        except InputError as error:
+            raise InputError(f"The default of {past.name}: {error.reason}", "defaults", position, "date") from None
+    return found
 
 
-def credit_of(row: BasketRow, workspace: Workspace) -> dict[str, Any]:
+def _party(row: BasketRow, workspace: Workspace, defaulted: datetime.date | None) -> dict[str, Any]:
     """One row as a case's name. Its errors are located by the table's columns."""
+    gone = defaulted is not None and defaulted <= (workspace.note.valuation_date or workspace.as_of)
     for column, reason in check_row(row, workspace).items():
-        raise InputError(reason, column)
-    credit: dict[str, Any] = {"name": row.name, "recovery": row.recovery}
+        if not (gone and column == "quote"):
+            raise InputError(reason, column)
+    credit: dict[str, Any] = {"name": row.name, "recovery": row.recovery, "default_date": defaulted}
+    if gone:
+        return credit
     if row.source == "bond":
-        credit["hazard_curve"] = _from_bond(row, workspace)
+        credit["hazard_curve"] = _issuers_curve(row, workspace)
     elif isinstance(row.quote, tuple):
         credit["cds_curve"] = [{"tenor": tenor, "spread": spread} for tenor, spread in row.quote]
     else:
         credit[row.source] = row.quote
     try:
-        curve_of(Name.parse(credit), note_rate(workspace))
+        curve_of(Name.parse(credit), note_rates(workspace).discount)
     except InputError as error:
         raise InputError(error.reason, "quote") from None
     return credit
+
+
+def _terms(workspace: Workspace) -> dict[str, Any]:
+    inputs = workspace.note
+    terms = {name: getattr(inputs, name) for name in NoteCase.model_fields.keys() & NoteInputs.model_fields}
+    terms |= note_rates(workspace).for_a_case
+    if inputs.maturity_date is None:
+        return terms | dict.fromkeys(DATE_KEYS)
+    if inputs.issue_date is None:
+        raise MissingInput("A held note needs its issue date as well as its maturity date. Type it.", "issue_date")
+    return terms | {"maturity": None, "valuation_date": inputs.valuation_date or workspace.as_of}
 
 
 def case_of(workspace: Workspace) -> NoteCase:
     inputs = workspace.note
     if not inputs.names:
         raise MissingInput("Add the reference names: type them, paste them from Excel, or import a file of CDS quotes.")
-    credits = []
+    terms, defaults, credits = _terms(workspace), _past_defaults(workspace), []
     for position, row in enumerate(inputs.rows):
         checkpoint()
         try:
-            credits.append(credit_of(row, workspace))
+            credits.append(_party(row, workspace, defaults.get(row.name)))
         except InputError as error:
             where: tuple[str | int, ...] = ("names", position) if position < len(inputs.names) else ("issuer", 0)
             raise InputError(f"{row.name or f'Name {position + 1}'}: {error.reason}", *where, *error.field) from None
-    terms = {name: getattr(inputs, name) for name in NoteCase.model_fields.keys() & NoteInputs.model_fields}
     names = [{**credit, "rho": row.rho} for credit, row in zip(credits, inputs.names, strict=False)]
-    return NoteCase.parse({**terms, "rate": note_rate(workspace), "names": names, "issuer": credits[-1]})
+    return NoteCase.parse({**terms, "names": names, "issuer": credits[-1]})
+
+
+def live_case_of(workspace: Workspace) -> NoteCase:
+    """For the pages that have nothing to say of a note that has ended."""
+    case = case_of(workspace)
+    if (ended := price_of(case).ended_on) is not None:
+        raise MissingInput(f"The note ended on {ended}, so it has no risk left.")
+    return case
 
 
 def input_warnings(workspace: Workspace) -> list[str]:
     """About inputs that the user may not have meant: placeholders, and curves that end early."""
     keys = workspace.note.linked_keys
-    warnings = []
+    warnings = list(note_rates(workspace).warnings)
     if meagre := [
         row.name for row in workspace.note.rows if isinstance(row.recovery, float) and 0 < row.recovery < 0.01
     ]:
         warnings.append(f"The recovery of {listed(meagre, 3)} is under 1%. The table is in percent: for 40%, type 40.")
     for issuer in (issuer for issuer in workspace.issuers if issuer.key in keys):
-        with contextlib.suppress(InputError):  # typed values need no file
-            warnings += unit_doubts(issuer)
-        if issuer.bond.face is None:
-            warnings.append(
-                f"{issuer.name}'s probabilities come from a placeholder bond. Enter its terms in the bond tab."
-            )
-        last = bond_of(issuer, workspace)[1].payments[-1].time
-        if last < workspace.note.maturity - 0.05:
-            warnings.append(f"{issuer.name}'s bond ends after {last:.3g} years; its last hazard is used from then on.")
+        with contextlib.suppress(InputError):  # one that has defaulted needs no curve
+            credit = credit_of(issuer, workspace)
+            warnings += [f"{issuer.name}: {warning}" for warning in credit.warnings[:1]]
+            last = bond_of(issuer, workspace)[1].payments[-1].time if credit.source == "structural" else math.inf
+            if last < case_of(workspace).maturity - 0.05:
+                warnings.append(
+                    f"{issuer.name}'s bond ends after {last:.3g} years; its last hazard is used from then on."
+                )
     if workspace.note.issuer == NoteInputs().issuer:
         warnings.append("The note's issuer is a placeholder, with a hazard of 1%. Enter its own name and credit.")
     return warnings

@@ -31,14 +31,14 @@ def _tour() -> dict[str, Any]:
         "frequency": 2,
         "issue_date": "2024-09-15",
         "maturity_date": "2030-09-15",
-        "default_cost": 0.3,
-        "default_rule": "solvency",
-        "market_yield": 0.065,
+        "clean_price": 104.25,
     }
     issuer = {
         "name": "Harbour Freight Lines (simulated)",
         "files": [{"source": _source("tour_simulated_total_assets.csv")}],
         "bond": bond,
+        "rating": "BB",
+        "sector": "Transport",
     }
     names = [
         {"name": issuer["name"], "source": "bond", "quote": 1.0},
@@ -53,7 +53,9 @@ def _tour() -> dict[str, Any]:
         "maturity": 4.0,
         "coupons_per_year": 4,
     }
-    return {"issuers": [{**issuer, "comments": _SIMULATED}], "note": note, "lag_days": 0}
+    yields = {0.25: 0.037, 1.0: 0.036, 2.0: 0.0365, 5.0: 0.039, 10.0: 0.043}
+    curve = {"currency": "USD", "form": "par_yields", "rows": [{"tenor": t, "quote": y} for t, y in yields.items()]}
+    return {"issuers": [{**issuer, "comments": _SIMULATED}], "note": note, "lag_days": 0, "currencies": [curve]}
 
 
 def _variance_gamma_paper() -> dict[str, Any]:
@@ -67,7 +69,8 @@ def _variance_gamma_paper() -> dict[str, Any]:
     }
     common = {
         "currency": "IDR",
-        "fit": {"parameters": "typed", "typed": typed},
+        "credit_from": "structural",
+        "fit": {"parameters": "typed", "method": "likelihood", "typed": typed},
         "comments": "The inputs of Hoyyi, Abdurakhman and Rosadi (2024), with their printed coupons. The paper's own "
         "probabilities are densities of the one-month law; the manual's validation page explains the difference.",
     }
@@ -109,7 +112,8 @@ def _gram_charlier_paper() -> dict[str, Any]:
     issuer = {
         "name": "Bank BTPN",
         "currency": "IDR",
-        "fit": {"parameters": "typed", "typed": typed, "moment_scaling": "none"},
+        "credit_from": "structural",
+        "fit": {"parameters": "typed", "method": "likelihood", "typed": typed, "moment_scaling": "none"},
         "bond": {
             **bond,
             "payments": [{"time": 3.0, "coupon": 202.5e9}],

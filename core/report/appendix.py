@@ -4,13 +4,14 @@ import contextlib
 from collections.abc import Callable, Iterable
 from typing import Any
 
+from core.analysis.bond_terms import terms_of
 from core.analysis.bonds import setup_of
+from core.analysis.credit import credit_of
 from core.analysis.evidence import evidence_of
-from core.analysis.fits import models_of
+from core.analysis.fits import method_for, models_of
 from core.analysis.histories import has_history
 from core.analysis.kinds import kind_of
 from core.analysis.listings import debt_form, shares_scale
-from core.analysis.notes import note_rate
 from core.assessment.models import shipped
 from core.assessment.scale import model_version
 from core.common.cases import Case, field_spec
@@ -22,20 +23,24 @@ from core.importing.items import ITEMS, MARKET
 from core.report.describe import Block, Section, Table
 from core.report.fit import parameter_table
 from core.report.views import TOPICS, Topic
-from core.workspace import basket_cells
-from core.workspace.model import Workspace
+from core.workspace import basket_cells, currencies
+from core.workspace.currencies import CurrencyTerms
+from core.workspace.model import CREDIT_FROM, Workspace
 from core.workspace.storage import sources_in
 
 _METHODS: dict[Topic, str] = {
     "data": "Log returns between successive observations. A return across a gap is left out. Assets implied "
     "by a market value treat equity as a one-year call on them, with their volatility found by iteration.",
     "fit": "Normal by sample mean and standard deviation; Gram-Charlier by maximum likelihood inside its valid region; "
-    "Variance Gamma by maximum likelihood, or interval likelihood where that is unbounded. The recommendation rests on "
-    "BIC. Chi-square bins have equal fitted probability. Other p-values and intervals come from a "
+    "Variance Gamma stabilised, or by maximum likelihood (interval likelihood where that is unbounded), as shown. "
+    "The recommendation rests on BIC or the marginal likelihood. "
+    " Chi-square bins have equal fitted probability. Other p-values and intervals come from a "
     "parametric bootstrap.",
     "assessment": "A logit with one monotone, piecewise-linear term for each input, fitted to the bankruptcies of US "
     "companies and the failures of US banks. Where an input is missing, a model fitted without it is used. The floor "
     "is 0.03%. The grade is the S&P notch with the nearest one-year default rate.",
+    "value": "Coupons and face are paid on survival, and the recovery at the moment of default. Real-world and "
+    "risk-neutral probabilities differ by the risk premium times the root of time, in probit space.",
     "bond": "A structural model: default on the first payment date on which the assets are below a threshold (Geske "
     "1977, or the solvency rule). Thresholds come from the risk-neutral law. One and two payments are accurate at any "
     "depth; more use a Fourier grid with a floor of one in ten billion. Time is ACT/365.",
@@ -77,8 +82,37 @@ def _inputs(title: str, lines: list[tuple[str, str]]) -> Table:
     )
 
 
+def _rates(terms: CurrencyTerms) -> list[tuple[str, str]]:
+    if terms.form == "flat":
+        return _lines(terms, ["form"])
+    typed = "; ".join(
+        " ".join(currencies.cell_text(row, column) for column in currencies.COLUMNS) for row in terms.rows
+    )
+    return [*_lines(terms, ["rate"]), ("Its quotes, %", terms.file.source.name if terms.file else typed)]
+
+
+def _value(workspace: Workspace) -> list[Block]:
+    inputs = terms_of(workspace.issuer, workspace).inputs
+    shown = {
+        *(() if inputs.form == "typed" else _TERM_SHEET),
+        "valuation_date",
+        "rate",
+        "rank",
+        "recovery",
+        "clean_price",
+        "market_yield",
+    }
+    lines = _lines(inputs, set(type(inputs).model_fields) - shown) + _rates(workspace.terms)
+    source = CREDIT_FROM[credit_of(workspace.issuer, workspace).source]
+    return [
+        _inputs(
+            "Bond value", [("Credit from", source), *lines, ("Risk premium", f"{workspace.assessment.risk_premium:g}")]
+        )
+    ]
+
+
 def _valuation(workspace: Workspace) -> list[tuple[str, str]]:
-    return _lines(workspace.model_copy(update={"valuation_date": workspace.as_of}), ["seed"]) + _lines(workspace.terms)
+    return _lines(workspace.model_copy(update={"valuation_date": workspace.as_of}), ["seed"]) + _rates(workspace.terms)
 
 
 def _data(workspace: Workspace) -> list[Block]:
@@ -105,13 +139,13 @@ def _data(workspace: Workspace) -> list[Block]:
 
 
 def _assessment(workspace: Workspace) -> list[tuple[str, str]]:
-    return [("Models' version", model_version()), *_lines(workspace.assessment)]
+    return [("Models' version", model_version()), *_lines(workspace.assessment, ["risk_premium"])]
 
 
 def _fit(workspace: Workspace) -> list[Block]:
     choice, inputs = models_of(workspace.issuer, workspace), workspace.issuer.fit
     periods = ("Periods per year", f"{choice.models[choice.kind].periods_per_year:g}")
-    lines = _lines(inputs.but(model=choice.kind)) + (
+    lines = _lines(inputs.but(model=choice.kind, method=method_for(workspace.issuer, choice.observations or 0))) + (
         _lines(inputs.typed) if inputs.parameters == "typed" else [periods]
     )
     return [_inputs("Distribution fit", lines)]
@@ -123,6 +157,7 @@ def _bond(workspace: Workspace) -> list[Block]:
     unused = (_TERM_SHEET if typed else set()) | (
         set() if setup.inputs.market_yield is not None else {"continuous_yield"}
     )
+    unused |= {"recovery"}
     unused |= set() if setup.inputs.liabilities else {"liabilities_include_bond"}
     blocks: list[Block] = [
         _inputs("Bond", _lines(setup.inputs, unused)),
@@ -145,7 +180,14 @@ def _note(workspace: Workspace) -> list[Block]:
         rows,
         note="The last row is the note's issuer.",
     )
-    return [_inputs("Note", _lines(workspace.note.but(rate=note_rate(workspace)))), table]
+    return [
+        _inputs(
+            "Note",
+            _lines(workspace.note, ["maturity" if workspace.note.maturity_date else "day_count"])
+            + _rates(workspace.note_terms),
+        ),
+        table,
+    ]
 
 
 def appendix(workspace: Workspace, topics: list[Topic]) -> Section:
@@ -154,12 +196,13 @@ def appendix(workspace: Workspace, topics: list[Topic]) -> Section:
         "data": _data,
         "fit": _fit,
         "assessment": lambda w: [_inputs("Assessment", _assessment(w) + _lines(w.issuer.opinion))],
+        "value": _value,
         "bond": _bond,
         "note": _note,
         "watchlist": lambda w: [_inputs("Watchlist", _valuation(w) + _lines(w.watch) + _assessment(w))],
     }
     needed = set(topics) | (
-        {"data", "fit"} if "bond" in topics else {"data"} if {"fit", "assessment"} & set(topics) else set()
+        {"data", "fit"} if "bond" in topics else {"data"} if {"fit", "assessment", "value"} & set(topics) else set()
     )
     for topic in (topic for topic in builders if topic in needed):
         with contextlib.suppress(InputError):  # an earlier tab may be empty, with its values typed in a later one

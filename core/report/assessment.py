@@ -7,15 +7,21 @@ from typing import Any
 
 import numpy as np
 
-from core.analysis.assessments import Standing, a_year_before, prepared, settings_of, standing_of, warnings_on
-from core.analysis.evidence import readable_evidence
+from core.analysis.assessments import (
+    Standing,
+    a_year_before,
+    prepared,
+    rating_of,
+    settings_of,
+    standing_of,
+    warnings_on,
+)
 from core.assessment.issuers import through_time
 from core.assessment.results import Assessed, Opinion
-from core.assessment.scale import GRADES, INVESTMENT_GRADE_ENDS, RATES, grade_of, notches_between, parse_rating
+from core.assessment.scale import GRADES, INVESTMENT_GRADE_ENDS, RATES, grade_of, notches_between
 from core.assessment.settings import Move
 from core.assessment.term_structure import default_curve
 from core.assessment.what_if import Sensitivity
-from core.common.errors import InputError
 from core.common.formatting import listed, money, percent, plural, probability, show
 from core.common.memo import memo
 from core.report.describe import ACCENT, ALERT, MUTED, Axis, Block, Cell, Chart, Figure, Section, Table, Trace
@@ -74,14 +80,6 @@ def headline(workspace: Workspace) -> Section:
     )
     summary = " ".join(filter(None, [override_sentence(standing), assessed.summary, _source(standing)]))
     return Section(TITLE, figures=figures, summary=summary, warnings=warnings_on(issuer, workspace, standing))
-
-
-def rating_of(issuer: Issuer) -> str | None:
-    """The grade of the typed rating, or of the one in its files."""
-    try:
-        return parse_rating(issuer.rating or readable_evidence(issuer).fact("rating") or "")
-    except InputError:
-        return None
 
 
 def _opinions(standing: Standing, issuer: Issuer) -> dict[str, float]:

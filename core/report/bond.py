@@ -73,7 +73,12 @@ def headline(workspace: Workspace) -> Section:
             f"risk-neutral; real-world {probability(chance(result, 'real_world_one_year_default_probability').plain)}",
         ),
         Figure("Bond value", result.bond_value, "amount", price, money(result.bond_value, currency)),
-        Figure("Credit spread", result.spread, "bp", f"over the rate of {percent(setup.inputs.rate)}"),
+        Figure(
+            "Credit spread",
+            result.spread,
+            "bp",
+            f"over the rate of {percent(case.rate)}" if case.rate is not None else "over the yield curve",
+        ),
     )
     summary = (
         f"Under {MODEL_NAMES[setup.choice.kind]}, the risk-neutral chance that {workspace.issuer.name} defaults within "
@@ -81,7 +86,7 @@ def headline(workspace: Workspace) -> Section:
         f"{money(case.face + case.other_liabilities, currency)}. Its equity is then worth "
         f"{money(result.equity, currency)}. {_terms(setup)}"
     )
-    warnings = bond_warnings(workspace, setup, result)
+    warnings = bond_warnings(workspace.issuer, workspace, setup, result)
     return Section("Structural models", figures=figures, summary=summary, warnings=warnings)
 
 

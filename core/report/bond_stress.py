@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from core.analysis.bonds import BondSetup, bond_of
+from core.analysis.fits import method_for
 from core.bond import what_if
 from core.bond.interval import ProbabilityInterval, probability_interval
 from core.bond.simulation import simulate_bond
@@ -139,11 +140,15 @@ def uncertainty(workspace: Workspace) -> Section:
             "behind them' with typed parameters."
         )
 
+    method = method_for(workspace.issuer, observations)
+
     def present(interval: ProbabilityInterval) -> Section:
         return _interval_section(interval, chance(result), observations, setup.choice.kind)
 
     with part(present=present):
-        return present(_interval(setup.case, observations, workspace.issuer.fit.replications, workspace.seed))
+        return present(
+            _interval(setup.case, observations, workspace.issuer.fit.replications, workspace.seed, method=method)
+        )
 
 
 def cross_check(workspace: Workspace) -> Section:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from core.analysis.fits import bootstrap_of, fit_of, models_of
+from core.analysis.fits import bootstrap_of, fit_of, method_for, models_of
 from core.analysis.histories import has_history, history_of
 from core.common.errors import InputError
 from core.common.formatting import Style, listed, show
@@ -45,7 +45,7 @@ def _shown_fits(workspace: Workspace) -> dict[ModelKind, ModelFit]:
         return {}
     history = history_of(issuer, workspace)
     if issuer.fit.parameters == "likelihood":
-        return fit_of(history).fits
+        return fit_of(issuer, history).fits
     return {kind: _checked(history, model) for kind, model in models_of(issuer, workspace).models.items()}
 
 
@@ -71,7 +71,7 @@ def headline(workspace: Workspace) -> Section:
     ]
     summary, warnings = f"The parameters are {choice.origin}.", list(choice.all_warnings)
     if fits:
-        result = fit_of(history_of(issuer, workspace))
+        result = fit_of(issuer, history_of(issuer, workspace))
         sample, test = result.statistics, result.jarque_bera
         figures += [
             Figure("Sample kurtosis", sample.kurtosis, "fixed", f"skewness {show(sample.skewness, 'fixed')}"),
@@ -135,7 +135,7 @@ def quantiles(workspace: Workspace) -> Section:
     models = models_of(workspace.issuer, workspace).models
     history = history_of(workspace.issuer, workspace)
     charts = [fit_charts.quantile_plot(model, history.returns) for model in models.values()]
-    region = fit_charts.valid_region(fit_of(history).statistics, models.get("gram_charlier"))
+    region = fit_charts.valid_region(fit_of(workspace.issuer, history).statistics, models.get("gram_charlier"))
     return Section(
         "Q-Q plots", (*charts, region), summary="Where a model fits, about 95% of the points lie inside its band."
     )
@@ -172,10 +172,10 @@ def _verdict(kind: ModelKind, boot: BootstrapResult) -> str:
 
 
 def tests(workspace: Workspace) -> Section:
-    """The bootstrap always refits by likelihood, whatever parameters are in use."""
+    """The bootstrap always refits by the fitting method, whatever parameters are in use."""
     issuer, boots = workspace.issuer, dict[ModelKind, BootstrapResult]()
     history = history_of(issuer, workspace)
-    result: FitResult = fit_of(history)
+    result: FitResult = fit_of(issuer, history)
     in_use = models_of(issuer, workspace).kind
     bins = _bin_table(_shown_fits(workspace)[in_use], result.observations)
     rows: list[tuple[str, Style, Callable[[BootstrapResult], Any]]] = [
@@ -184,9 +184,9 @@ def tests(workspace: Workspace) -> Section:
         ("Anderson-Darling", "number", lambda boot: boot.anderson_darling.statistic),
         ("Its p-value", "p_value", lambda boot: boot.anderson_darling.p_value),
     ]
-    count = issuer.fit.replications
+    count, method = issuer.fit.replications, method_for(issuer, result.observations)
     note = (
-        f"From {count:,} refits by likelihood to samples drawn from each fitted model (seed {workspace.seed}), so no "
+        f"From {count:,} refits to samples drawn from each fitted model (seed {workspace.seed}), so no "
         f"p-value is below {1 / (count + 1):.2g}. A p-value of 0.05 or less rejects the model."
     )
 
@@ -199,7 +199,7 @@ def tests(workspace: Workspace) -> Section:
     for kind, start, end in zip(MODEL_NAMES, (0, 0.05, 0.3), (0.05, 0.3, 1), strict=True):
         report(start, so_far)
         with part(start, end):
-            boots[kind] = bootstrap_of(history, kind, count, workspace.seed)
+            boots[kind] = bootstrap_of(history, kind, count, workspace.seed, method)
     return so_far()
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from core.analysis.fits import models_of
+from core.analysis.fits import method_for, models_of
 from core.analysis.histories import history_of
 from core.common.formatting import Style
 from core.distributions.models import MODEL_NAMES
@@ -27,7 +27,8 @@ def _breach_rows(position: int, expected: float) -> list[Row]:
 
 def holdout(workspace: Workspace) -> Section:
     history, chosen = history_of(workspace.issuer, workspace), models_of(workspace.issuer, workspace).kind
-    check = hold_out(*history.require_returns(), workspace.issuer.fit.holdout_share)
+    method = method_for(workspace.issuer, len(history.returns))
+    check = hold_out(*history.require_returns(), workspace.issuer.fit.holdout_share, method=method)
     later = len(check.path) - 1
     x, axis = history.dates[history.used][check.fitted - 1 :].astype(int), Axis("Date", "date")
     if not history.series.dated:

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from core.analysis.notes import case_of, input_warnings, price_of
+from core.analysis.notes import case_of, input_warnings, live_case_of, price_of
+from core.analysis.rates import note_rates
 from core.common.formatting import Style, basis_points, ordinal, percent, plural, probability
 from core.common.memo import memo
 from core.common.progress import part
@@ -13,6 +14,7 @@ from core.note.basket import Basket
 from core.note.case import NoteCase
 from core.note.results import NoteResult
 from core.note.simulation import Simulation, simulate
+from core.report.bond_value import curve_blocks
 from core.report.describe import ACCENT, INK, Axis, Cell, Chart, Figure, Section, Table, Trace
 from core.workspace.model import CREDIT_SOURCES, Workspace
 
@@ -40,30 +42,35 @@ _simulate = memo(2)(simulate)
 def headline(workspace: Workspace) -> Section:
     case = case_of(workspace)
     result = price_of(case)
-    ends_early = 1 - result.scenarios.no_default
-    last = Figure("Chance of a default event", ends_early, "probability", "risk-neutral, by maturity")
-    if result.note_value is not None:
-        last = Figure(
-            "Value of the held note",
-            result.note_value,
-            "percent",
-            f"at a coupon of {percent(case.contractual_coupon or 0)}",
-        )
+    warnings = tuple(dict.fromkeys([*result.warnings, *input_warnings(workspace)]))
+    if result.ended_on:
+        figures: tuple[Figure, ...] = (Figure("Value of the held note", result.note_value, "percent", "its recovery"),)
+        summary = f"The note ended on {result.ended_on}, with the default of {result.ended_by}."
+        return Section("Basket note", figures=figures, summary=summary, warnings=warnings)
+    ends_early, held = 1 - result.scenarios.no_default, ""
     figures = (
         Figure("Fair coupon", result.fair_coupon, "rate", "per year, with issuer risk"),
         Figure("Without issuer risk", result.fair_coupon_without_issuer, "rate", "per year"),
         Figure("Issuer's add-on", result.issuer_add_on, "bp", "the difference"),
-        last,
+        Figure("Chance of a default event", ends_early, "probability", "risk-neutral, by maturity"),
+    )
+    if result.note_value is not None:
+        coupon = percent(case.contractual_coupon or 0)
+        parts = f"clean {percent(result.clean_value or 0)}, accrued {percent(result.accrued or 0)}"
+        figures = (Figure("Value of the held note", result.note_value, "percent", parts), figures[0], *figures[2:])
+        held = f"At its coupon of {coupon}, the note is worth {percent(result.note_value)} of its notional. "
+    past = f", of which {result.defaults_so_far} defaulted," if result.defaults_so_far else ""
+    life = (
+        f"With {case.maturity:.3g} years left on {case.valuation_date}, a"
+        if case.valuation_date
+        else f"A {case.maturity:g}-year"
     )
     summary = (
-        f"A {case.maturity:g}-year note on the {ordinal(case.k)} default among "
-        f"{plural(len(case.names), 'name')} is worth "
+        f"{held}{life} note on the {ordinal(case.k)} default among {plural(len(case.names), 'name')}{past} is worth "
         f"par at a coupon of {percent(result.fair_coupon, 3)}, of which {basis_points(result.issuer_add_on)} "
         f"pays for the issuer's own risk. The risk-neutral chance that it ends early is {probability(ends_early)}."
     )
-    return Section(
-        "Basket note", figures=figures, summary=summary, warnings=(*result.warnings, *input_warnings(workspace))
-    )
+    return Section("Basket note", figures=figures, summary=summary, warnings=warnings)
 
 
 def results_table(results: dict[str, NoteResult]) -> Table:
@@ -89,8 +96,9 @@ def _bars(title: str, axis: Axis, values: dict[str, float]) -> Chart:
 
 def _basket_table(workspace: Workspace, case: NoteCase) -> Table:
     basket = Basket.of(case)
-    given = workspace.note.rows
-    labels = [*case.labels, f"{case.issuer.name or 'Issuer'} (the note's issuer)"]
+    gone = [party.default_date is not None and not party.source_count for party in (*case.names, case.issuer)]
+    given = [row for row, defaulted in zip(workspace.note.rows, gone, strict=True) if not defaulted]
+    labels = [*basket.case.labels, f"{case.issuer.name or 'Issuer'} (the note's issuer)"]
     rows = (
         (
             label,
@@ -120,12 +128,13 @@ def _basket_table(workspace: Workspace, case: NoteCase) -> Table:
 
 
 def price(workspace: Workspace) -> Section:
-    case = case_of(workspace)
-    result = price_of(case)
+    case = live_case_of(workspace)
+    result, schedule = price_of(case), case.schedule
+    annuity = result.annuity - (schedule.accrued_interest or 0 if schedule else 0)
     shares = {label: getattr(result.scenarios, key) for key, label in _SCENARIOS.items()}
     split = {
-        "Coupon cessation": -result.coupon_cessation_effect / result.annuity,
-        "Principal loss": -result.principal_loss_effect / result.annuity,
+        "Coupon cessation": -result.coupon_cessation_effect / annuity,
+        "Principal loss": -result.principal_loss_effect / annuity,
         "Whole add-on": result.issuer_add_on,
     }
     blocks = (
@@ -133,8 +142,14 @@ def price(workspace: Workspace) -> Section:
         _bars("What the issuer's add-on pays for", Axis("Coupon per year", "bp"), split),
         results_table({"Exact": result}),
         _basket_table(workspace, case),
+        f"It is discounted at {note_rates(workspace).origin}.",
     )
     return Section("Price", blocks)
+
+
+def yields(workspace: Workspace) -> Section:
+    rates = note_rates(workspace)
+    return Section("Yield curve", curve_blocks(rates), summary=f"The note is discounted at {rates.origin}.")
 
 
 def _simulation_section(run: Simulation, exact: NoteResult, workspace: Workspace) -> Section:
@@ -171,7 +186,7 @@ def _simulation_section(run: Simulation, exact: NoteResult, workspace: Workspace
 
 
 def simulation(workspace: Workspace) -> Section:
-    case, inputs = case_of(workspace), workspace.note
+    case, inputs = live_case_of(workspace), workspace.note
     exact = price_of(case)
     with part(present=lambda run: _simulation_section(run, exact, workspace)):
         return _simulation_section(

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from core.analysis.notes import case_of
+from core.analysis.notes import live_case_of
 from core.common.formatting import ordinal, percent
 from core.common.memo import memo
 from core.common.progress import part, report
@@ -49,7 +49,7 @@ def _heat(table: CouponTable) -> Chart:
 
 def correlation(workspace: Workspace) -> Section:
     """Every k of a small basket; the note's own and its neighbours in a large one."""
-    case = case_of(workspace)
+    case = live_case_of(workspace)
     size, tables = len(case.names), dict[int, CouponTable]()
     others = [k for k in range(1, size + 1) if k != case.k and (size <= _EVERY_K_UP_TO or abs(k - case.k) == 1)]
     neutral = case.but(k=1, rho=0.0, alpha=1.0)  # the tables do not depend on these, so they are kept while they change
@@ -99,7 +99,7 @@ def _loss_chart(risk: NoteRisk) -> Chart:
 
 
 def risk(workspace: Workspace) -> Section:
-    found = _risk(case_of(workspace))
+    found = _risk(live_case_of(workspace))
     moves = {
         "All names' spreads, +1 bp": found.all_spreads,
         "The issuer's spread, +1 bp": found.issuer.spread,

@@ -18,16 +18,17 @@ from core.workspace.model import (
 if TYPE_CHECKING:
     from core.report.describe import Section
 
-Topic = Literal["data", "fit", "assessment", "bond", "note", "watchlist"]
+Topic = Literal["data", "fit", "assessment", "value", "bond", "note", "watchlist"]
 TOPICS: dict[Topic, str] = {
     "data": "Data",
     "fit": "Distribution fit",
     "assessment": "Assessment",
+    "value": "Bond value",
     "bond": "Structural models",
     "note": "Basket note",
     "watchlist": "Watchlist",
 }
-ISSUER_TOPICS = ("data", "fit", "assessment", "bond")  # these show one issuer
+ISSUER_TOPICS = ("data", "fit", "assessment", "value", "bond")  # these show one issuer
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,10 @@ class View:
         return getattr(importlib.import_module(f"core.report.{module}"), function)(inputs)
 
 
-HEADLINES = {topic: View(topic, topic, title, f"{topic}.headline") for topic, title in TOPICS.items()}
+_MODULES = {"value": "bond_value"}
+HEADLINES = {
+    topic: View(topic, topic, title, f"{_MODULES.get(topic, topic)}.headline") for topic, title in TOPICS.items()
+}
 VIEWS = (
     View("history", "data", "History", "data.overview"),
     View("statements", "data", "Statements", "statements.statements"),
@@ -62,6 +66,10 @@ VIEWS = (
     View("drivers", "assessment", "Why", "assessment.drivers"),
     View("timeline", "assessment", "Through time", "assessment.timeline"),
     View("moves", "assessment", "What-if", "assessment.what_if"),
+    View("valuation", "value", "Valuation", "bond_value.valuation"),
+    View("views", "value", "All views", "bond_value.views"),
+    View("payments", "value", "Payments", "bond_value.payments", in_report="optional"),
+    View("yields", "value", "Yield curve", "bond_value.yields", in_report="optional"),
     View("models", "bond", "Models", "bond.models"),
     View("dates", "bond", "Payment dates", "bond.dates"),
     View("what_if", "bond", "What-if", "bond_stress.scenarios"),
@@ -71,6 +79,7 @@ VIEWS = (
     View("simulation", "note", "Simulation", "note.simulation", "Run simulation", "optional"),
     View("correlation", "note", "Correlation", "note_risk.correlation"),
     View("risk", "note", "Risk", "note_risk.risk"),
+    View("note_yields", "note", "Yield curve", "note.yields", in_report="optional"),
     View("ranking", "watchlist", "Ranking", "watchlist.ranking"),
 )
 USUAL_SECTIONS = tuple(view.key for view in VIEWS if view.in_report == "usual")
@@ -97,7 +106,7 @@ def inputs_of(topic: Topic, workspace: Workspace) -> Workspace:
         reset["fit"] = _FIT
     if topic in ("data", "fit", "bond"):
         reset["opinion"] = _OPINION
-    if topic not in ("bond", "note"):
+    if topic not in ("value", "bond", "note"):
         reset["bond"] = _BOND
     kept = tuple(issuer.model_copy(update=reset) for issuer in issuers)
     rest = {

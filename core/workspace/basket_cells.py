@@ -2,27 +2,16 @@
 
 import re
 
-from core.common.cases import FieldSpec, Unit, field_spec
+from core.common.cases import FieldSpec, field_spec
 from core.common.errors import InputError
-from core.common.typed_text import editable_curve, editable_number, parse_curve, parse_number
+from core.common.typed_text import editable_curve, parse_curve
 from core.note.case import Name
-from core.workspace.evidence import Entry
-from core.workspace.model import CREDIT_SOURCES, BasketRow, Workspace
+from core.workspace.entries import entry, entry_text
+from core.workspace.model import CREDIT_SOURCES, BasketRow, CreditSource, Workspace
 
 TITLES = {"name": "Name", "source": "Credit from", "quote": "Quote", "recovery": "Rec. %", "rho": "Rho"}
 COLUMNS = tuple(TITLES)
-
-
-def entry(text: str, unit: Unit, comma_locale: bool = False) -> Entry:
-    """A number; None for a blank; or the text itself, if it is no number."""
-    try:
-        return parse_number(text, unit, comma_locale) if text.strip() else None
-    except InputError:
-        return text.strip()
-
-
-def entry_text(value: Entry, unit: Unit, comma_locale: bool = False) -> str:
-    return editable_number(value, unit, 12, comma_locale) if isinstance(value, float) else value or ""
+_EARLIER_LABELS: dict[str, CreditSource] = {"bond tab": "bond"}  # saved baskets have them
 
 
 def _spec(row: BasketRow, column: str) -> FieldSpec:
@@ -48,7 +37,7 @@ def with_text(row: BasketRow, column: str, text: str, workspace: Workspace, comm
     if column == "source":
         source = next(
             (key for key, label in CREDIT_SOURCES.items() if text.strip().casefold() in (key, label.casefold())), None
-        )
+        ) or _EARLIER_LABELS.get(text.strip().casefold())
         if source is None:
             raise InputError(
                 f"'{text}' is not a source of credit. Choose one of: {', '.join(CREDIT_SOURCES.values())}."

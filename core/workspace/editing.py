@@ -45,7 +45,7 @@ def subject_at(workspace: Workspace, path: Path) -> object:
 def with_value(workspace: Workspace, path: Path, value: Any) -> Workspace:
     """Raises `InputError` if the value does not suit its field."""
     if path[0] in ("terms", "note_terms"):
-        terms = _replaced(getattr(workspace, path[0]), path[1:], value)
+        terms = _replaced(getattr(workspace, path[0]), path[1:], value) if path[1:] else value
         others = (each for each in workspace.currencies if each.currency != terms.currency)
         return workspace.model_copy(update={"currencies": (*others, terms)})
     if path[0] == "file":

@@ -19,12 +19,11 @@ from core.importing.choices import ImportChoices
 from core.importing.items import FLOW_BASES, ITEMS, FlowBasis, Item, Lines
 from core.importing.source import Source
 from core.market.case import Debt, Equity, EquityVolatility
+from core.workspace.entries import Entry
 
 if TYPE_CHECKING:
     from core.importing.reading import Reading
 
-# A table's cell keeps text that could not be read, so that nothing typed or pasted is lost.
-Entry = Number | str | None
 Basis = Literal["implied", "book", "market", "given"]
 BASES: dict[Basis, str] = {
     "implied": "Implied assets",
@@ -77,6 +76,9 @@ class StoredReading:
         return {group: self.header.get("latest", {}).get(group) or "" for group in ("market", "statements", "any")}
 
 
+KeptReading = Annotated[InstanceOf[StoredReading], PlainSerializer(lambda r: {"reading": r.checksum})]
+
+
 def _named_in_text(source: Source) -> Source:
     if not isinstance(source.name, str):
         raise InputError("Must be text.", "name")
@@ -115,7 +117,7 @@ class EvidenceFile(Case):
         Annotated[Number, described("Shares are in", "What 1 in the share count stands for.", choices=UNITS, gt=0)]
         | None
     ) = None
-    reading: Annotated[InstanceOf[StoredReading], PlainSerializer(lambda r: {"reading": r.checksum})] | None = None
+    reading: KeptReading | None = None
 
     def but(self, **changes: Any) -> Self:
         """A change to how the file is read drops the reading."""

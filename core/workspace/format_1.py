@@ -24,10 +24,9 @@ from core.importing.series import Series
 from core.importing.source import Source
 from core.importing.table import NotInTable
 from core.market.case import PublicationLag
-from core.workspace.editing import is_blank
 from core.workspace.evidence import EvidenceFile
 from core.workspace.format_1_lines import FORMS, OldIssuer, balance_line, debt_form
-from core.workspace.model import Issuer, Workspace, WorkspaceDate
+from core.workspace.model import BondInputs, FitInputs, Issuer, Workspace, WorkspaceDate
 from core.workspace.readings import reading_of, settled, with_reading
 
 _ITEMS: dict[SeriesKind, Item] = {
@@ -40,6 +39,7 @@ _ITEMS: dict[SeriesKind, Item] = {
 }
 _NO_MARKET = dict.fromkeys((*MARKET, "shares"), NO_COLUMN)
 _NO_LINES = {**_NO_MARKET, **dict.fromkeys(STATEMENTS, NO_COLUMN)}
+_UNTOUCHED = OldIssuer()
 _FIVE_YEARS = 1826  # days
 
 
@@ -181,15 +181,21 @@ def _evidence(old: OldIssuer) -> _Migration:
 
 
 def _issuer(step: _Migration, rate: float) -> dict[str, Any]:
-    old, bond = step.old, dict(step.old.bond or {})
+    old, bond = step.old, {"default_rule": "shareholders", "default_cost": 0.0, **(step.old.bond or {})}
     sampling = {name: getattr(old.treatment, name) for name in Sampling.model_fields}
     if step.listed and step.series and np.ptp(step.series.dates) > np.timedelta64(_FIVE_YEARS, "D"):
         sampling["start"] = old.treatment.start or step.series.dates[0].item()
     bond["rate"] = None if bond.get("rate", 0.04) == rate else bond.get("rate", 0.04)
-    kept = {"key": old.key, "name": old.name, "comments": old.comments, "fit": old.fit or {}}
+    kept = {
+        "key": old.key,
+        "name": old.name,
+        "comments": old.comments,
+        "fit": {**(old.fit or {}), "method": "likelihood"},
+    }
     files = [with_reading(file) for file in step.files]
     return {
         **kept,
+        "credit_from": "structural",
         "currency": old.treatment.currency,
         "files": files,
         "sampling": sampling,
@@ -198,10 +204,18 @@ def _issuer(step: _Migration, rate: float) -> dict[str, Any]:
     }
 
 
+def _is_as_new(issuer: Issuer) -> bool:
+    return issuer.fit.but(method=None) == FitInputs() and issuer.bond == BondInputs(
+        default_rule="shareholders", default_cost=0.0, rate=issuer.bond.rate and 0.04
+    )
+
+
 def _on_its_own_dates(issuer: Issuer, step: _Migration, workspace: Workspace, day: datetime.date) -> Issuer:
     """Format 1 valued each bond on its issuer's last date, whatever the watchlist's."""
+    if step.old == _UNTOUCHED.but(key=issuer.key, fit=step.old.fit, bond=step.old.bond) and _is_as_new(issuer):
+        return Issuer(key=issuer.key)
     own = step.day or workspace.created
-    if issuer.bond.valuation_date is None and own != day and not is_blank(issuer):
+    if issuer.bond.valuation_date is None and own != day:
         issuer = issuer.but(bond=issuer.bond.but(valuation_date=own))
     if step.series and step.series.dated and issuer.sampling.end is None:
         last, book = step.series.dates[-1].item(), "total_assets" in issuer.files[0].items

@@ -12,9 +12,11 @@ from pydantic import AfterValidator, Field
 from core.assessment.scale import GRADES, KINDS, Kind, parse_rating
 from core.assessment.settings import LevelShift, Move, SovereignGrade
 from core.bond.case import Assets, DefaultCost, DefaultRule, Face, Rank
+from core.bond.price_case import CleanPrice
 from core.bond.schedule import CouponDayCount, CouponRate, Frequency, IssueDate, MaturityDate, ValuationDate
 from core.common.cases import Case, Number, Rate, Seed, Whole, described
 from core.common.errors import InputError
+from core.curves.quotes import DEFAULT_RISK_PREMIUM, Recovery, RiskPremium
 from core.distributions.models import (
     MODEL_NAMES,
     Kurtosis,
@@ -29,6 +31,7 @@ from core.distributions.models import (
     Theta,
     VarianceGammaSigma,
 )
+from core.fitting.methods import FitMethod
 from core.history.treatment import Sampling
 from core.importing.items import MARKET, STATEMENTS
 from core.market.case import PublicationLag, Window
@@ -43,6 +46,7 @@ from core.note.case import (
     Maturity,
     Paths,
 )
+from core.workspace.currencies import CurrencyTerms
 from core.workspace.evidence import (
     NO_FILE,
     Entry,
@@ -90,7 +94,15 @@ CREDIT_SOURCES: dict[CreditSource, str] = {
     "cds_spread": "CDS bp",
     "cds_curve": "CDS curve",
     "one_year_default_probability": "1-year PD %",
-    "bond": "Bond tab",
+    "bond": "Issuer",
+}
+CreditFrom = Literal["assessment", "rating", "cds", "price", "structural"]
+CREDIT_FROM: dict[CreditFrom, str] = {
+    "assessment": "Assessment",
+    "rating": "Rating",
+    "cds": "CDS quotes",
+    "price": "Bond's price",
+    "structural": "Structural model",
 }
 _SCHEDULE_FORMS = {
     "term_sheet": "As the term sheet reads",
@@ -99,7 +111,7 @@ _SCHEDULE_FORMS = {
     "typed": "Typed or pasted",
 }
 _VARIABLES = {"leverage": "Leverage", "face": "Face value", "volatility": "Volatility", "maturity": "Maturity"}
-_PARAMETER_SOURCES = {"likelihood": "Maximum likelihood", "moments": "Sample moments", "typed": "Typed in"}
+_PARAMETER_SOURCES = {"likelihood": "Fitted", "moments": "Sample moments", "typed": "Typed in"}
 
 
 class TypedParameters(Case):
@@ -131,6 +143,7 @@ class FitInputs(Case):
         Literal["likelihood", "moments", "typed"],
         described("Parameters", "Fit them to the history, or type a published set.", choices=_PARAMETER_SOURCES),
     ] = "likelihood"
+    method: FitMethod | None = None
     typed: TypedParameters = TypedParameters.model_construct()
     moment_scaling: MomentScaling = "independent"
     holdout_share: Annotated[
@@ -179,8 +192,10 @@ class BondInputs(Case):
     day_count: CouponDayCount = "30/360"
     payments: tuple[PaymentRow, ...] = ()
     rank: Rank = "equal"
-    default_rule: DefaultRule = "shareholders"
-    default_cost: DefaultCost = 0.0
+    recovery: Recovery | None = None
+    default_rule: DefaultRule | None = None
+    default_cost: DefaultCost | None = None
+    clean_price: CleanPrice | None = None
     market_yield: (
         Annotated[Number, described("Market yield", "Prices the promised payments at this yield.", "%", ge=-0.2, le=10)]
         | None
@@ -223,6 +238,7 @@ class OpinionInputs(Case):
 class AssessmentInputs(Case):
     level_shift: LevelShift = 0.0
     sovereign_grade: SovereignGrade | None = None
+    risk_premium: RiskPremium = DEFAULT_RISK_PREMIUM
 
 
 class Issuer(Case):
@@ -240,6 +256,13 @@ class Issuer(Case):
     sector: Annotated[str, described("Sector", "In your own classification.", max_length=100)] | None = None
     currency: Currency | None = None
     rating: Rating | None = None
+    credit_from: (
+        Annotated[
+            CreditFrom,
+            described("Credit from", "Its one credit curve, for its bond, the basket and the book.", "", CREDIT_FROM),
+        ]
+        | None
+    ) = None
     files: Annotated[tuple[EvidenceFile, ...], Field(max_length=MAX_FILES)] = ()
     typed: tuple[TypedFigure, ...] = ()
     cds: TypedCurve | None = None
@@ -258,13 +281,6 @@ class Issuer(Case):
         return self.currency or next(filter(None, stated), "")
 
 
-class CurrencyTerms(Case):
-    """The terms with no currency hold for every currency that has none of its own."""
-
-    currency: str = ""
-    rate: Rate = 0.04
-
-
 class BasketRow(Case):
     """For the source "bond", `quote` is an issuer's key."""
 
@@ -275,7 +291,16 @@ class BasketRow(Case):
     rho: Entry = None
 
 
+class PastDefault(Case):
+    """A name of the basket, or the note's issuer. `date` is ISO text once it can be read."""
+
+    name: str = ""
+    date: str = ""
+
+
 class NoteInputs(Case):
+    """With a `maturity_date` it is a held note, and `maturity` does not count."""
+
     names: tuple[BasketRow, ...] = ()
     issuer: BasketRow = BasketRow.model_construct(name="Issuer", quote=0.01)
     k: K = 1
@@ -287,6 +312,11 @@ class NoteInputs(Case):
     coupons_per_year: CouponsPerYear = 1
     issuer_market_correlation: IssuerMarketCorrelation = 0.0
     contractual_coupon: ContractualCoupon | None = None
+    issue_date: IssueDate | None = None
+    maturity_date: MaturityDate | None = None
+    valuation_date: ValuationDate | None = None
+    day_count: CouponDayCount = "30/360"
+    defaults: tuple[PastDefault, ...] = ()
     paths: Paths = 1_000_000
     degrees_of_freedom: DegreesOfFreedom | None = None
 
@@ -297,7 +327,7 @@ class NoteInputs(Case):
 
     @property
     def linked_keys(self) -> set[object]:
-        """The issuers whose bond tab gives some row its credit."""
+        """The issuers whose credit curve some row takes."""
         return {row.quote for row in self.rows if row.source == "bond"}
 
 

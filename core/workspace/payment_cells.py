@@ -5,7 +5,7 @@ import re
 from core.common.cases import Unit
 from core.common.errors import InputError
 from core.common.typed_text import parse_date
-from core.workspace.basket_cells import entry, entry_text
+from core.workspace.entries import entry, entry_text
 from core.workspace.model import PaymentRow
 
 _UNITS: dict[str, Unit] = {"time": "years", "coupon": "amount"}

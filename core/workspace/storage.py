@@ -45,12 +45,14 @@ class Opened:
 
 def sources_in(workspace: Workspace) -> Iterator[Source]:
     yield from (file.source for issuer in workspace.issuers for file in issuer.files)
+    yield from (terms.file.source for terms in workspace.currencies if terms.file)
     if workspace.report.logo:
         yield workspace.report.logo
 
 
 def _readings_in(workspace: Workspace) -> list[StoredReading]:
-    return [file.reading for issuer in workspace.issuers for file in issuer.files if file.reading]
+    curves = [terms.file.reading for terms in workspace.currencies if terms.file]
+    return [*curves, *(file.reading for issuer in workspace.issuers for file in issuer.files if file.reading)]
 
 
 def _stamp(archive: zipfile.ZipFile) -> str:
@@ -157,7 +159,7 @@ def _load(archive: zipfile.ZipFile, name: str) -> Opened:
             "file has not been changed."
         ) from None
     for stored in _readings_in(workspace):
-        if "refusal" not in stored.header:
+        if "lines" in stored.header:
             _ = stored.reading
     return Opened(workspace, tuple(corrections), _stamp(archive))
 

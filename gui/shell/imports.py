@@ -201,6 +201,10 @@ class Imports(QObject):
     def _reload(self, paths: dict[Source, Path]) -> None:
         self._edit("reload", "with_sources_reloaded", paths, done="The file was read again, with the same choices.")
 
+    def choose_curve(self, terms: str) -> None:
+        for path in dialogs.files_to_open(self.window, "Import a yield curve", dialogs.TABLES):
+            self._edit("import of a curve", "with_curve_file", terms, path, of_shown=True)
+
     def choose_basket(self) -> None:
         for path in dialogs.files_to_open(self.window, "Import a basket", dialogs.TABLES):
             self.add_basket(path)

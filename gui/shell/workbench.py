@@ -27,11 +27,12 @@ from gui.tabs.data import DataTab
 from gui.tabs.fit import FitTab
 from gui.tabs.note import NoteTab
 from gui.tabs.requests import Requests
+from gui.tabs.value import ValueTab
 from gui.tabs.watchlist import WatchlistTab
 from gui.widgets import dialogs
 
 _TAB_TYPES: dict[str, type[Tab]] = {
-    tab.topic: tab for tab in (DataTab, FitTab, AssessmentTab, BondTab, NoteTab, WatchlistTab)
+    tab.topic: tab for tab in (DataTab, FitTab, AssessmentTab, ValueTab, BondTab, NoteTab, WatchlistTab)
 }
 
 
@@ -72,6 +73,7 @@ class Workbench(QObject):
             (requests.move_file, self.imports.move_file),
             (requests.answer, self.imports.answer),
             (requests.every_issuer, self.imports.take_all),
+            (requests.curve_file, self.imports.choose_curve),
             (requests.basket_file, self.imports.choose_basket),
             (requests.basket_text, self.imports.paste_basket),
             (self.imports.topic_wanted, self.show_topic),

@@ -109,20 +109,20 @@ class Tab(QWidget):
         self.tables.append(table)
         return table
 
-    def valuation_group(self, folded: bool = False, lag: bool = False) -> Group:
+    def valuation_group(self) -> None:
         """What holds for the whole workspace."""
-        group = self.form.group("Valuation, for all issuers", (), folded)
+        group = self.form.group("Valuation, for all issuers", ())
         group.add("valuation_date")
-        group.add("terms.rate")
-        if lag:
-            group.add("lag_days")
-        return group
+        group.add("terms.rate", when=lambda: self.document.workspace.terms.form == "flat")
+        group.add("lag_days")
 
     def level_group(self, folded: bool = False) -> None:
         group = self.form.group("Level, for all issuers", ("assessment",), folded)
         group.add("level_shift")
         group.add("sovereign_grade", blank="No floor")
-        group.unfold_when(lambda: any(dict(self.document.workspace.assessment).values()))
+        group.unfold_when(
+            lambda: any(self.document.get(("assessment", name)) for name in ("level_shift", "sovereign_grade"))
+        )
 
     def reveal(self, group: Group) -> None:
         """Bring a view's settings into sight with it."""

@@ -32,7 +32,7 @@ class DataTab(Tab):
         self.files = FileForm(self)
         self.typed = TypedFigures(self)
         self._market_group()
-        self.valuation_group(lag=True)
+        self.valuation_group()
         part = self.form.group("Range and frequency", ("issuer", "sampling"), folded=True, when=self._has_evidence)
         part.add("start")
         part.add("end")

@@ -18,6 +18,7 @@ class FitTab(Tab):
         model = self.form.group("Model", _FIT)
         model.add("parameters")
         model.add("model", blank="Recommended")
+        model.add("method", "Variance Gamma")
         typed = self.form.group("Typed parameters, per period", _TYPED, when=self._typing)
         typed.add("periods_per_year")
         typed.add("observations", "Sample length", "optional")

@@ -3,7 +3,7 @@
 TABS: dict[str, dict[str, str]] = {
     "Data": {"data": "Data"},
     "Distribution fit": {"fit": "Distribution fit"},
-    "Bond default": {"assessment": "Assessment", "bond": "Structural"},
+    "Bond default": {"assessment": "Assessment", "value": "Bond", "bond": "Structural"},
     "BCLN simulation": {"note": "BCLN simulation"},
     "Portfolio": {"watchlist": "Watchlist"},
 }

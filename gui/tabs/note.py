@@ -8,8 +8,9 @@ from PySide6.QtGui import QGuiApplication
 from core.note.case import MAX_NAMES
 from core.workspace import basket_cells
 from core.workspace.basket_cells import TITLES
-from core.workspace.model import CREDIT_SOURCES, BasketRow
+from core.workspace.model import CREDIT_SOURCES, BasketRow, PastDefault
 from gui.tabs.base import Tab
+from gui.tabs.rates_form import RatesForm
 from gui.widgets.basics import button, column, comma_locale, holding, row
 from gui.widgets.entry_table import EntryModel, EntryTable
 
@@ -21,7 +22,7 @@ class BasketEntries(EntryModel):
         (TITLES["name"], "The reference entity.", 0),
         (
             TITLES["source"],
-            "A flat hazard, a five-year CDS spread, a CDS curve, a one-year probability, or an issuer's bond tab.",
+            "A flat hazard, a five-year CDS spread, a CDS curve, a one-year probability, or an issuer's credit curve.",
             84,
         ),
         (
@@ -78,6 +79,32 @@ class IssuerEntry(BasketEntries):
         self.document.set(self.path, rows[0], label)
 
 
+class DefaultEntries(EntryModel):
+    path = ("note", "defaults")
+    names = ("name", "date")
+    headers = (
+        (
+            "Defaulted name",
+            "A name of the basket, or the note's issuer. Its row's recovery is the one that was fixed.",
+            0,
+        ),
+        ("On", "The day of the default, like 2024-03-31.", 110),
+    )
+    most_rows = MAX_NAMES
+
+    def text(self, row: Any, name: str) -> str:
+        return getattr(row, name)
+
+    def with_text(self, row: Any, name: str, text: str) -> Any:
+        return row.but(**{name: text.strip()})
+
+    def blank_row(self, position: int) -> Any:
+        return PastDefault()
+
+    def options(self, row: Any, name: str) -> Sequence[str]:
+        return [each.name for each in self.document.workspace.note.rows] if name == "name" else ()
+
+
 class _BasketTable(EntryTable):
     """Cells that begin with a header are a whole basket, and are read as a file would be."""
 
@@ -114,10 +141,14 @@ class NoteTab(Tab):
         self.note_issuer = self.add_table(EntryTable(IssuerEntry(self.document), "The note's issuer", 1))
         self.form.group("The note's issuer", ("note",)).add_wide(self.note_issuer)
         terms = self.form.group("Terms", ("note",))
-        for name in ("k", "maturity", "coupons_per_year", "currency", ".note_terms.rate"):
-            terms.add(name)
-        terms.add("rate", "Or its own rate")
-        terms.add("contractual_coupon", "Held note's coupon", "optional")
+        terms.add("k")
+        terms.add("maturity", when=lambda: not self._is_held())
+        terms.add("coupons_per_year")
+        self._held_group()
+        rates = self.form.group("Rates", ("note",))
+        rates.add("currency")
+        self.rates = RatesForm(self, rates, "note_terms")
+        rates.add("rate", "Or its own flat rate", "optional")
         dependence = self.form.group("Dependence", ("note",))
         dependence.add("rho")
         dependence.add("alpha")
@@ -128,6 +159,25 @@ class NoteTab(Tab):
         self.simulation.add(".seed")
         self.pane.offers.insertWidget(1, button("Import a basket…", self.requests.basket_file, "primary"))
         self.pane.tabs.currentChanged.connect(self._view_changed)
+
+    def _is_held(self) -> bool:
+        return self.document.workspace.note.maturity_date is not None
+
+    def _held_group(self) -> None:
+        held = self.form.group("A note that you hold", ("note",))
+        held.add("contractual_coupon", "Its coupon", "optional")
+        held.add("issue_date")
+        held.add("maturity_date")
+        held.add("valuation_date", when=self._is_held)
+        held.add("day_count", when=self._is_held)
+        self.defaults = self.add_table(EntryTable(DefaultEntries(self.document), "Past defaults", 4))
+        buttons = row(
+            button("Add a past default", self.defaults.add_row),
+            button("Remove", self.defaults.remove_rows),
+            None,
+            spacing=4,
+        )
+        held.add_wide(holding(column(self.defaults, buttons, spacing=4)), self._is_held)
 
     def _view_changed(self) -> None:
         if self.pane.view.key == "simulation":

@@ -17,5 +17,6 @@ class Requests(QObject):
     move_file = Signal(object)  # to the issuer with this key, or to a new one
     answer = Signal(str, str)  # an import choice, and its value
     every_issuer = Signal()
+    curve_file = Signal(str)  # for the terms of this name
     basket_file = Signal()
     basket_text = Signal(str)

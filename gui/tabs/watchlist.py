@@ -19,7 +19,7 @@ class WatchlistTab(Tab):
         self.offer_data_tab()
         group = self.form.group("Watchlist", ("watch",))
         group.add("limit")
-        self.valuation_group(lag=True)
+        self.valuation_group()
         method = self.form.group("Method", ("watch",))
         method.add("window", "Returns used")
         method.add_wide(

@@ -37,7 +37,7 @@ TEXTS = [
     "2024-12-31",
     "2031-02-28",
 ]
-TOPICS = ["data", "fit", "bond", "note", "watchlist"]
+TOPICS = ["data", "fit", "assessment", "value", "bond", "note", "watchlist"]
 
 
 class RandomUser:
@@ -69,7 +69,7 @@ class RandomUser:
                 cell = entries.index(
                     self.random.randrange(entries.rowCount()), self.random.randrange(entries.columnCount())
                 )
-                entries.setData(cell, self.random.choice([*TEXTS, "CDS bp", "Bond tab"]))
+                entries.setData(cell, self.random.choice([*TEXTS, "CDS bp", "Issuer"]))
             else:
                 self.random.choice([table.add_row, table.remove_rows])()
 

@@ -43,15 +43,15 @@ def test_every_view_fills_fits_and_is_named(user):
 
 def test_results_follow_typing_and_are_dimmed_meanwhile(user):
     before = user.example("tour").show("bond").figures
-    user.type("terms.rate", "6", finish=False)
-    wait_until(lambda: user.document.workspace.terms.rate == 0.06)
+    user.type("coupon_rate", "6", finish=False)
+    wait_until(lambda: user.document.workspace.issuer.bond.coupon_rate == 0.06)
     assert user.figures != before or not user.pane.headline_veil.isHidden()
     assert user.settle().figures != before
     assert (user.pane.headline_veil.isHidden(), user.window.isWindowModified()) == (True, True)
     user.document.undo()
-    assert (user.settle().figures, user.tab.form.field("terms", "rate").line.text(), user.document.modified) == (
+    assert (user.settle().figures, user.tab.form.field("coupon_rate").line.text(), user.document.modified) == (
         before,
-        "4",
+        "7.25",
         False,
     )
 
@@ -75,10 +75,10 @@ def test_a_wrong_value_is_marked_in_place_and_blocks_the_report(user):
 
 def test_undo_in_a_wrong_field_takes_back_only_its_text(user):
     user.example("tour").show("bond").type("coupon_rate", "7.5")
-    field = user.type("rate", "abc", finish=False)
+    field = user.type("limit", "abc", finish=False)
     for rate in (0.075, 0.0725):
         QTest.keyClick(field.line, Qt.Key.Key_Z, Qt.KeyboardModifier.ControlModifier)
-        assert (field.line.text(), field.problem, user.document.workspace.issuer.bond.coupon_rate) == ("4", "", rate)
+        assert (field.line.text(), field.problem, user.document.workspace.issuer.bond.coupon_rate) == ("50", "", rate)
 
 
 def test_tab_moves_along_a_basket_row_and_a_new_source_keeps_the_quote(user):

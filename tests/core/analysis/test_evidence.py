@@ -11,7 +11,7 @@ from core.analysis.bonds import setup_of
 from core.analysis.evidence import evidence_of
 from core.analysis.histories import fitted_of
 from core.analysis.kinds import kind_of
-from core.analysis.notes import note_rate
+from core.analysis.rates import note_rates
 from core.common.errors import InputError
 from core.importing.lines import item_labelled
 from core.report import statements
@@ -215,7 +215,11 @@ def test_each_currency_has_one_rate_which_a_bond_or_note_can_override():
     workspace = with_value(dropped(*files), ("terms", "rate"), 0.06)
     assert [setup_of(issuer, workspace).case.rate for issuer in workspace.issuers] == [0.06, 0.06, 0.04]
     own = with_value(with_value(workspace, ("issuer", "bond", "rate"), 0.07), ("note", "rate"), 0.01)
-    assert (note_rate(workspace), note_rate(own), setup_of(own.issuer, own).case.rate) == (0.06, 0.01, 0.07)
+    assert (note_rates(workspace).one_year, note_rates(own).one_year, setup_of(own.issuer, own).case.rate) == (
+        0.06,
+        0.01,
+        0.07,
+    )
     assert Workspace().terms.rate == 0.04
 
 

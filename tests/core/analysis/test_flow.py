@@ -35,7 +35,7 @@ def basket_in(file):
 
 def warnings_of(workspace, **bond):
     workspace = with_value(workspace, BOND, workspace.issuer.bond.but(**bond))
-    return bond_warnings(workspace, *bond_of(workspace.issuer, workspace))
+    return bond_warnings(workspace.issuer, workspace, *bond_of(workspace.issuer, workspace))
 
 
 def bank():
@@ -63,7 +63,7 @@ def test_assets_and_liabilities_flow_in_the_right_unit_without_counting_the_bond
         ({"face": 1e6, "valuation_date": "2030-01-01"}, "assets are those of 2022"),
         ({"face": 1e6, "form": "typed", "payments": [{"time": 1.0, "coupon": 1.05e6}]}, "principal"),
         ({"face": 1e6, "form": "typed", "payments": [{"time": 1.0, "coupon": 5e5}]}, "50% of the face"),
-        ({"face": 1e6, "liabilities": 2e9}, "already below the debts"),
+        ({"face": 1e6, "liabilities": 2e9, "default_rule": "shareholders"}, "already below the debts"),
     ],
 )
 def test_doubtful_bond_inputs_are_warned_of(bond, words):
@@ -102,7 +102,7 @@ def test_one_dates_equity_flows_to_the_bond():
 
 
 def test_a_basket_name_takes_the_bond_tabs_term_structure():
-    tour = example("tour")
+    tour = with_value(example("tour"), ("issuer", "credit_from"), "structural")
     curve = Basket.of(case_of(tour)).curves[0]
     for payment in bond_of(tour.issuer, tour)[1].payments:
         assert curve.default_probability(payment.time) == pytest.approx(payment.cumulative_default_probability)

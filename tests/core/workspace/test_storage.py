@@ -136,9 +136,9 @@ def rewritten(path, change):
         ),
         (
             lambda path: rewritten(
-                path, lambda name, content: content.replace(b'"default_cost": 0.3', b'"default_cost": 7')
+                path, lambda name, content: content.replace(b'"clean_price": 104.25', b'"clean_price": -1')
             ),
-            r"issuers\[0\].bond.default_cost: Must be",
+            r"issuers\[0\].bond.clean_price: Must be",
         ),
         (
             lambda path: rewritten(path, lambda name, content: content[:-8] if "readings" in name else content),

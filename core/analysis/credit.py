@@ -1,0 +1,130 @@
+"""An issuer's one credit curve, from the source chosen for it. The bond, the note and the portfolio all use it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from core.analysis.assessments import rating_of, standing_of, warnings_on
+from core.analysis.bond_terms import terms_of
+from core.analysis.bond_warnings import bond_warnings
+from core.analysis.bonds import bond_of
+from core.analysis.evidence import cds_quotes
+from core.analysis.histories import has_history
+from core.analysis.rates import issuer_rates
+from core.assessment.scale import RATES
+from core.bond.pricing import value_at_price
+from core.bond.results import BondResult
+from core.bond.value import assessed_curve
+from core.common.errors import InputError, MissingInput
+from core.common.formatting import percent, probability
+from core.common.typed_text import editable_curve
+from core.curves.credit import CreditCurve, Measure
+from core.curves.quotes import USUAL_RECOVERY, Credit
+from core.curves.sources import curve_of
+from core.distributions.models import MODEL_NAMES
+from core.workspace.model import CREDIT_FROM, CreditFrom, Issuer, Workspace
+
+
+@dataclass(frozen=True)
+class IssuerCredit:
+    """`curve` is under its source's own measure. `origin` completes "The credit comes from ...".
+
+    Only the structural model has a `real_world` curve of its own; the others are joined by the risk premium.
+    """
+
+    source: CreditFrom
+    curve: CreditCurve
+    origin: str
+    warnings: tuple[str, ...] = ()
+    real_world: CreditCurve | None = None
+
+    def under(self, measure: Measure, workspace: Workspace) -> CreditCurve:
+        own = self.real_world if measure == "real_world" else None
+        return own or self.curve.under(measure, workspace.assessment.risk_premium)
+
+
+def _assessment(issuer: Issuer, workspace: Workspace) -> IssuerCredit:
+    standing = standing_of(issuer, workspace)
+    whose = "the analyst's grade" if standing.override else "the assessment"
+    origin = f"{whose}, {standing.grade} ({probability(standing.probability)} in a year, real-world)"
+    return IssuerCredit(
+        "assessment", assessed_curve(standing.probability), origin, warnings_on(issuer, workspace, standing)
+    )
+
+
+def _rating(issuer: Issuer, workspace: Workspace) -> IssuerCredit:
+    if (grade := rating_of(issuer)) is None:
+        raise MissingInput("Type the issuer's agency rating, or take its credit from another source.", "rating")
+    origin = f"its rating of {issuer.rating or grade.upper()} ({probability(RATES[grade])} in a year, real-world)"
+    return IssuerCredit("rating", assessed_curve(RATES[grade]), origin)
+
+
+def _cds(issuer: Issuer, workspace: Workspace) -> IssuerCredit:
+    if not (quotes := cds_quotes(issuer, np.datetime64(workspace.as_of))):
+        raise MissingInput("It has no CDS quotes of the last month. Type them, or drop a file of them.", "cds")
+    recovery = USUAL_RECOVERY["equal"]
+    try:
+        credit = Credit.parse({"recovery": recovery, "cds_curve": [{"tenor": t, "spread": s} for t, s in quotes]})
+        curve = curve_of(credit, issuer_rates(issuer, workspace).discount)
+    except InputError as error:
+        raise (InputError(error.reason, "cds") if error.field[:1] == ("cds_curve",) else error) from None
+    return IssuerCredit(
+        "cds", curve, f"its CDS quotes ({editable_curve(quotes)} bp, at {percent(recovery, 0)} recovery)"
+    )
+
+
+def _price(issuer: Issuer, workspace: Workspace) -> IssuerCredit:
+    terms = terms_of(issuer, workspace)
+    if terms.market_price is None:
+        raise MissingInput(
+            "Type the bond's market price or yield, or take the credit from another source.", "clean_price"
+        )
+    implied = value_at_price(terms.schedule, terms.face, terms.rates.discount, terms.market_price, terms.recovery)
+    if implied.hazard is None:
+        raise InputError(" ".join(implied.warnings), "clean_price")
+    origin = f"the bond's clean price of {terms.market_price:,.2f}"
+    return IssuerCredit("price", CreditCurve.flat(implied.hazard), origin, implied.warnings)
+
+
+def structural_curve(result: BondResult, measure: Measure) -> CreditCurve:
+    """Through the cumulative probability on each date on which the issuer can default."""
+    dates = [payment for payment in result.payments if payment.threshold > 0]
+    name = "real_world_" * (measure == "real_world") + "cumulative_default_probability"
+    return CreditCurve.from_probabilities([p.time for p in dates], [getattr(p, name) for p in dates], measure)
+
+
+def _structural(issuer: Issuer, workspace: Workspace) -> IssuerCredit:
+    setup, result = bond_of(issuer, workspace)
+    curves, origin = (
+        [structural_curve(result, m) for m in ("risk_neutral", "real_world")],
+        MODEL_NAMES[setup.choice.kind],
+    )
+    warnings = bond_warnings(issuer, workspace, setup, result)
+    return IssuerCredit("structural", curves[0], f"the structural model, under {origin}", warnings, curves[1])
+
+
+SOURCES: dict[CreditFrom, Callable[[Issuer, Workspace], IssuerCredit]] = {
+    "assessment": _assessment,
+    "rating": _rating,
+    "cds": _cds,
+    "price": _price,
+    "structural": _structural,
+}
+
+
+def credit_of(issuer: Issuer, workspace: Workspace) -> IssuerCredit:
+    """Unless one is chosen: the assessment, or for an issuer that has none, the first other source that it has."""
+    if issuer.credit_from:
+        return SOURCES[issuer.credit_from](issuer, workspace)
+    lacks: list[MissingInput] = []
+    for source, build in SOURCES.items():
+        try:
+            credit = build(issuer, workspace)
+        except MissingInput as lack:
+            lacks.append(lack)
+            continue
+        instead = f"{lacks[0].reason} {CREDIT_FROM[source]} stands in for the assessment." if lacks else ""
+        noted = instead and has_history(issuer) and source == "structural"
+        return replace(credit, warnings=(instead, *credit.warnings)) if noted else credit
+    raise MissingInput(f"{lacks[0].reason} A rating, CDS quotes or the bond's price would also do.")
