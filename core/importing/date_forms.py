@@ -1,12 +1,12 @@
 """The ways in which one shape of cell could be a date."""
 
 import re
-import unicodedata
 from dataclasses import dataclass
 from functools import cache, lru_cache
 
 from core.common.formatting import MONTHS
 from core.importing.shapes import unwrapped
+from core.importing.vocabulary import folded
 
 LANGUAGES = ("en", "id", "de", "de_AT", "fr", "es", "pt", "it", "nl", "ms", "sv", "da", "pl", "tr", "ru")
 _ENGLISH = {spelling.lower(): n for n, name in enumerate(MONTHS, start=1) for spelling in (name, name[:3])}
@@ -41,12 +41,6 @@ class DateForm:
     period: int = 0
     order: str | None = None
     serial: bool = False
-
-
-def folded(text: str) -> str:
-    """Lower case, without accents."""
-    plain = "".join(c for c in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(c))
-    return unicodedata.normalize("NFC", plain)
 
 
 @cache

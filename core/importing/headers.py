@@ -4,9 +4,8 @@ import re
 from functools import lru_cache
 from typing import Literal
 
-from core.importing.date_forms import folded
 from core.importing.numbers import CURRENCY_CODES
-from core.importing.vocabulary import pattern_of
+from core.importing.vocabulary import pattern_of, words
 
 Role = Literal[
     "assets",
@@ -64,12 +63,6 @@ _UNITS = (
     ),
     (1e3, r"thousands?|(?<!\d )000s?|ribu(an)?|tsd|tausend|milliers|miles de|mil|milhares|[tk] ?(eur|usd)"),
 )
-
-
-@lru_cache(maxsize=65536)
-def words(header: str) -> str:
-    """Lower-case words without accents or punctuation: `TotalAssets` and `total_assets` are both `total assets`."""
-    return " ".join(re.findall(r"[^\W_]+|%", folded(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header[:300]))))
 
 
 @lru_cache(maxsize=65536)

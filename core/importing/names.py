@@ -5,8 +5,8 @@ from functools import lru_cache
 from pathlib import PurePath
 
 from core.importing import headers
-from core.importing.date_forms import folded
 from core.importing.numbers import CURRENCY_CODES
+from core.importing.vocabulary import folded
 
 # Words that say what a file holds, or where it came from, rather than whose it is.
 _DESCRIPTIVE = re.compile(
