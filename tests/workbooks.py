@@ -6,6 +6,7 @@ import struct
 import subprocess
 import zipfile
 from pathlib import Path
+from typing import NamedTuple
 from xml.sax.saxutils import escape
 
 import xlsxwriter
@@ -19,18 +20,30 @@ def _zipped(parts):
     return output.getvalue()
 
 
-def xlsx(sheets):
+class Shown(NamedTuple):
+    """A number with its format."""
+
+    value: float
+    code: str = "0.0%"
+
+
+def xlsx(sheets, hidden=(), **options):
     """`sheets` maps names to rows; a dict of rows places them at (row, column)."""
     output = io.BytesIO()
     with xlsxwriter.Workbook(
-        output, {"in_memory": True, "default_date_format": "yyyy-mm-dd", "strings_to_formulas": False}
+        output, {"in_memory": True, "default_date_format": "yyyy-mm-dd", "strings_to_formulas": False, **options}
     ) as book:
         for name, rows in sheets.items():
             sheet = book.add_worksheet(name)
             for (row, column), cells in (
                 rows.items() if isinstance(rows, dict) else (((i, 0), r) for i, r in enumerate(rows))
             ):
-                sheet.write_row(row, column, cells)
+                for place, cell in enumerate(cells, column):
+                    styled = (
+                        (cell.value, book.add_format({"num_format": cell.code})) if isinstance(cell, Shown) else [cell]
+                    )
+                    sheet.write(row, place, *styled)
+            sheet.hide() if name in hidden else sheet.activate()
     return output.getvalue()
 
 
@@ -38,6 +51,8 @@ def ods(rows, repeats=1):
     def cell(value):
         if isinstance(value, datetime.date):
             return f'<table:table-cell office:value-type="date" office:date-value="{value}"/>'
+        if isinstance(value, Shown):
+            return f'<table:table-cell office:value-type="percentage" office:value="{value.value}"/>'
         if isinstance(value, str):
             return f'<table:table-cell office:value-type="string"><text:p>{escape(value)}</text:p></table:table-cell>'
         return (
@@ -80,7 +95,8 @@ def xlsb(rows):
         sheet += record(0, struct.pack("<I", row) + bytes(13))
         for column, value in enumerate(cells, first):
             value = (value - datetime.date(1899, 12, 30)).days if isinstance(value, datetime.date) else value
-            place = struct.pack("<2I", column, 0)
+            place = struct.pack("<2I", column, isinstance(value, Shown))
+            value = value.value if isinstance(value, Shown) else value
             sheet += (
                 record(6, place + wide(value))
                 if isinstance(value, str)
@@ -103,10 +119,45 @@ def xlsb(rows):
         {
             "_rels/.rels": relation("officeDocument", "xl/workbook.bin"),
             "xl/workbook.bin": book,
+            "xl/styles.bin": record(617, struct.pack("<I", 2))
+            + b"".join(record(47, struct.pack("<2H", 0, number) + bytes(12)) for number in (0, 10))
+            + record(618),
             "xl/_rels/workbook.bin.rels": relation("worksheet", "worksheets/sheet1.bin"),
             "xl/worksheets/sheet1.bin": sheet + record(146) + record(130) + record(37, bytes(12)),
         }
     )
+
+
+def xls(rows):
+    """One sheet of texts and numbers, in a compound file of one stream."""
+
+    def record(kind, body=b""):
+        return struct.pack("<2H", kind, len(body)) + body
+
+    def start(part):
+        return record(0x0809, struct.pack("<2H", 0x0600, part) + bytes(12))
+
+    sheet = start(0x10)
+    for row, cells in enumerate(rows):
+        for column, value in enumerate(cells):
+            place = struct.pack("<3H", row, column, isinstance(value, Shown))
+            if isinstance(value, str):
+                sheet += record(0x0204, place + struct.pack("<HB", len(value), 1) + value.encode("utf-16-le"))
+            else:
+                sheet += record(0x0203, place + struct.pack("<d", value.value if isinstance(value, Shown) else value))
+    book = start(5) + b"".join(record(0x00E0, struct.pack("<2H", 0, number) + bytes(16)) for number in (0, 10))
+    book += record(0x0085, struct.pack("<IHBB", len(book) + 20, 0, 4, 0) + b"Data") + record(0x000A)
+    stream, end, free = (book + sheet + record(0x000A)).ljust(4096, b"\0"), 0xFFFFFFFE, 0xFFFFFFFF
+
+    def entry(name, kind, child, first, size):
+        links = struct.pack("<HBB3I", 2 * len(name) + 2, kind, 1, free, free, child)
+        return name.encode("utf-16-le").ljust(64, b"\0") + links + bytes(36) + struct.pack("<IQ", first, size)
+
+    head = bytes.fromhex("d0cf11e0a1b11ae1") + bytes(16) + struct.pack("<5H", 0x3E, 3, 0xFFFE, 9, 6) + bytes(6)
+    head += struct.pack("<10I", 0, 1, 1, 0, 4096, end, 0, end, 0, 0)
+    table = struct.pack("<10I", 0xFFFFFFFD, end, *range(3, 10), end)
+    entries = entry("Root Entry", 5, 1, end, 0) + entry("Workbook", 2, free, 2, 4096)
+    return head.ljust(512, b"\xff") + table.ljust(512, b"\xff") + entries.ljust(512, b"\0") + stream
 
 
 if __name__ == "__main__":

@@ -15,6 +15,7 @@ from core.numerics.arrays import Dates, Indices
 
 _NO_DATE = np.datetime64("NaT", "D")
 _SERIAL_ZERO = np.datetime64("1899-12-30")
+_SERIAL_ZERO_1904 = np.datetime64("1904-01-01")
 _SERIAL_RANGE = (10_000, 73_050)  # 1927 to 2099
 UNIX_TIMES = "The dates are Unix times, each read as its day in UTC. East of Greenwich that can be the day before."
 _TICKS_PER_DAY = {"9" * digits: 86_400 * (1000 if digits > 10 else 1) for digits in (9, 10, 12, 13)}
@@ -52,11 +53,12 @@ def _number(digits: Indices, span: Span) -> Indices:
     return digits[:, span[0] : span[1]] @ 10 ** np.arange(span[1] - span[0] - 1, -1, -1)
 
 
-def _apply(form: DateForm, digits: Indices, bare: bool) -> Dates:
+def _apply(form: DateForm, digits: Indices, bare: bool, from_1904: bool) -> Dates:
     """`bare` cells are plain numbers, which count as dates only in a believable range."""
     year = _number(digits, form.year)
     if form.serial:
-        return np.where((year >= _SERIAL_RANGE[0]) & (year <= _SERIAL_RANGE[1]), _SERIAL_ZERO + year, _NO_DATE)
+        zero = _SERIAL_ZERO_1904 if from_1904 else _SERIAL_ZERO
+        return np.where((year >= _SERIAL_RANGE[0]) & (year <= _SERIAL_RANGE[1]), zero + year, _NO_DATE)
     if form.year[1] - form.year[0] == 2:
         year = year + np.where(year < _CENTURY_PIVOT, 2000, 1900)
     month = (np.full(len(year), form.month) if isinstance(form.month, int) else _number(digits, form.month)) * max(
@@ -129,7 +131,9 @@ def _months_or_quarters(shapes: Shapes, dates: Dates, quarters: bool) -> DateCol
     return DateColumn(np.where(np.isnat(dates), _NO_DATE, ends.astype("datetime64[D]") - 1), remark=remark)
 
 
-def read_dates(shapes: Shapes, order: DateOrder | None = None, quarters: bool = False) -> DateColumn:
+def read_dates(
+    shapes: Shapes, order: DateOrder | None = None, quarters: bool = False, from_1904: bool = False
+) -> DateColumn:
     """NaT where a cell is no date. `quarters`: the header says that they are."""
     if whole_column := _fiscal_years(shapes) or _unix_times(shapes):
         return whole_column
@@ -139,7 +143,7 @@ def read_dates(shapes: Shapes, order: DateOrder | None = None, quarters: bool = 
         forms = date_forms(shape)
         digits = shapes.digits(positions) if forms else positions
         for form in forms:
-            dates = _apply(form, digits, bare=not shape.strip().strip("9.,"))
+            dates = _apply(form, digits, not shape.strip().strip("9.,"), from_1904)
             if form.order in _ORDERS:
                 key = _ORDERS[_ORDERS.index(form.order)]
                 readings.setdefault(key, np.full(len(fixed), _NO_DATE))[positions] = dates

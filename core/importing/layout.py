@@ -13,7 +13,8 @@ from core.importing.choices import ImportChoices
 from core.importing.date_forms import date_forms
 from core.importing.date_search import TOP_ROWS, DateSource, date_sources
 from core.importing.dates import read_dates
-from core.importing.grid import Grid, each_cell
+from core.importing.grid import each_cell
+from core.importing.region import Region
 from core.importing.shapes import Shapes, shape_of, trimmed
 
 
@@ -39,7 +40,7 @@ class Column:
 class Layout:
     """`grid` is turned so that dates run down. Only a column of returns may have no `dates`."""
 
-    grid: Grid
+    grid: Region
     first_row: int
     header_rows: tuple[int, ...]
     dates: DateSource | None
@@ -55,7 +56,7 @@ class Layout:
         return self.dates.parts if self.dates else ()
 
 
-def _first_data_row(grid: Grid, dates: DateSource | None) -> int:
+def _first_data_row(grid: Region, dates: DateSource | None) -> int:
     """The first row with a date (or a number) that is not just a title above the header."""
     top = grid.cells[: 5 * TOP_ROWS, :200]
     kinds = each_cell(cell_kind, top[:TOP_ROWS])
@@ -91,7 +92,7 @@ def _first_data_row(grid: Grid, dates: DateSource | None) -> int:
     return first
 
 
-def _header_rows(grid: Grid, first_row: int, numeric: list[int]) -> list[int]:
+def _header_rows(grid: Region, first_row: int, numeric: list[int]) -> list[int]:
     """Rows just above the data that label most of its numeric columns, nearest first. Titles label few."""
     rows: list[int] = []
     for row in range(first_row - 1, max(first_row - 15, -1), -1):
@@ -104,7 +105,7 @@ def _header_rows(grid: Grid, first_row: int, numeric: list[int]) -> list[int]:
     return rows
 
 
-def _labels(grid: Grid, rows: list[int], numeric: list[int], first_row: int) -> list[tuple[str, ...]]:
+def _labels(grid: Region, rows: list[int], numeric: list[int], first_row: int) -> list[tuple[str, ...]]:
     """Each column's header cells. The row that best tells the columns apart comes first."""
     table = {row: [" ".join(trimmed(cell).split()) for cell in grid.cells[row]] for row in rows}
 
@@ -123,7 +124,7 @@ def _labels(grid: Grid, rows: list[int], numeric: list[int], first_row: int) -> 
     return [tuple(dict.fromkeys(filter(None, (table[row][c] for row in ranked)))) for c in range(grid.cells.shape[1])]
 
 
-def _names(grid: Grid, labels: list[tuple[str, ...]]) -> list[str]:
+def _names(grid: Region, labels: list[tuple[str, ...]]) -> list[str]:
     names = [label[0] if label else grid.unnamed(index) for index, label in enumerate(labels)]
     counts = Counter(names)
     names = [" · ".join(label) if counts[name] > 1 else name for name, label in zip(names, labels, strict=True)]
@@ -131,7 +132,7 @@ def _names(grid: Grid, labels: list[tuple[str, ...]]) -> list[str]:
     return [f"{name} ({grid.unnamed(i).lower()})" if counts[name] > 1 else name for i, name in enumerate(names)]
 
 
-def _own_dates(grid: Grid, first_row: int, labels: list[tuple[str, ...]], numeric: set[int], dates: int) -> set[int]:
+def _own_dates(grid: Region, first_row: int, labels: list[tuple[str, ...]], numeric: set[int], dates: int) -> set[int]:
     """Date columns that start a block of their own, as terminals write one for each security."""
     starts: set[int] = set()
     line = grid.cells[first_row]
@@ -146,14 +147,14 @@ def _own_dates(grid: Grid, first_row: int, labels: list[tuple[str, ...]], numeri
     return starts | {dates}
 
 
-def _dated_grid(grid: Grid, choices: ImportChoices) -> tuple[Grid, list[DateSource]]:
+def _dated_grid(grid: Region, choices: ImportChoices) -> tuple[Region, list[DateSource]]:
     """The grid turned so that its likeliest dates run down, with its columns of dates."""
     turns = {"down": [grid], "across": [grid.transposed()], None: [grid, grid.transposed()]}[choices.orientation]
     found = [(turned, date_sources(turned, choices.date_column)) for turned in turns]
     return max(found, key=lambda pair: max(((*s.score[:2], s.score[3]) for s in pair[1]), default=(-1,)))
 
 
-def find_layout(grid: Grid, choices: ImportChoices, dates_optional: bool = False) -> Layout:
+def find_layout(grid: Region, choices: ImportChoices, dates_optional: bool = False) -> Layout:
     """Work out what the choices leave open."""
     if not grid.cells.size:
         raise NoHistory("The sheet is empty. Choose another sheet or file.")

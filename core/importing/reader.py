@@ -1,50 +1,18 @@
-"""From a file's bytes to its series. The kind of file is recognised by its content, never by its name."""
+"""From a file's sheets to the table that the choices mean, and its series."""
 
-from core.common.errors import Ambiguity, Answer, InputError
+from core.common.errors import Ambiguity, Answer
 from core.common.formatting import listed
 from core.common.memo import memo
-from core.importing import workbooks
 from core.importing.choices import ImportChoices
 from core.importing.extract import candidate_columns, extract
-from core.importing.grid import Grid
 from core.importing.layout import Column, NoHistory, find_layout
 from core.importing.series import Series
+from core.importing.sheets import grid_of, sheet_named, sheets_of
 from core.importing.source import Source
 from core.importing.table import NotInTable, Table
-from core.importing.text_files import read_text
 
 # The choices that pick a series from a table, as against those that shape the table.
 _PICKING = dict.fromkeys(("column", "issuer", "liabilities_column", "equity_column", "duplicates"))
-
-
-@memo(8)
-def sheets_of(source: Source) -> tuple[str, ...]:
-    """Empty for a text file."""
-    return workbooks.sheet_names(source.content) if workbooks.is_workbook(source.content) else ()
-
-
-@memo(4)
-def _grid(source: Source, sheet: str | None, encoding: str | None, separator: str | None) -> Grid:
-    return (
-        read_text(source.content, encoding, separator) if sheet is None else workbooks.read_sheet(source.content, sheet)
-    )
-
-
-def _sheet(source: Source, wanted: str | None) -> str | None:
-    sheets = sheets_of(source)
-    if not sheets or wanted is None or wanted in sheets:
-        return (wanted or sheets[0]) if sheets else None
-    for sheet in sheets:
-        if sheet.strip().casefold() == wanted.strip().casefold():
-            return sheet
-    raise InputError(
-        f"There is no sheet '{wanted}'. Choose among {listed([repr(name) for name in sheets], 25)}.", "sheet"
-    )
-
-
-def grid_of(source: Source, choices: ImportChoices) -> Grid:
-    """The raw cells of the chosen sheet, or of the first."""
-    return _grid(source, _sheet(source, choices.sheet), choices.encoding, choices.separator)
 
 
 @memo(4)
@@ -57,7 +25,7 @@ def table_of(source: Source, choices: ImportChoices, dates_optional: bool = Fals
     sheet = (
         choices.sheet if choices.sheet or len(sheets_of(source)) < 2 else _find_sheet(source, choices, dates_optional)
     )
-    return _table(source, choices.model_copy(update={**_PICKING, "sheet": _sheet(source, sheet)}), dates_optional)
+    return _table(source, choices.model_copy(update={**_PICKING, "sheet": sheet_named(source, sheet)}), dates_optional)
 
 
 @memo(8)

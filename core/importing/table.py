@@ -70,7 +70,9 @@ class Table:
     def date_column(self) -> DateColumn:
         if self.layout.dates is None:
             return DateColumn(np.arange(len(self.cells)).astype("datetime64[D]"))
-        return read_dates(self._date_shapes, self.choices.date_order, self.layout.dates.quarters)
+        return read_dates(
+            self._date_shapes, self.choices.date_order, self.layout.dates.quarters, self.layout.grid.from_1904
+        )
 
     def settled_dates(self) -> Dates:
         if self.layout.date_column is not None:

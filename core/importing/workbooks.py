@@ -3,6 +3,7 @@
 import datetime
 import io
 import re
+import struct
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -11,7 +12,9 @@ from contextlib import contextmanager
 import numpy as np
 
 from core.common.errors import InputError
-from core.importing.grid import Grid, batches, block_of, check_extent, each_cell, stacked
+from core.importing.cell_states import as_shown, states_of
+from core.importing.grid import batches, block_of, check_extent, each_cell, stacked
+from core.importing.region import Region
 from core.importing.workbook_extent import sheet_extent
 
 MAX_UNPACKED_BYTES = 1024**3
@@ -44,7 +47,9 @@ def _plain_errors() -> Iterator[None]:
         ValueError,
         RuntimeError,
         OverflowError,
-        IndexError,
+        LookupError,
+        SyntaxError,
+        struct.error,
     ):
         raise damaged from None
     except BaseException as error:
@@ -73,8 +78,8 @@ def _check_archive(content: bytes) -> None:
                     check_extent(rows, columns)
 
 
-def sheet_names(content: bytes) -> tuple[str, ...]:
-    """The worksheets, hidden ones last."""
+def sheet_names(content: bytes) -> dict[str, bool]:
+    """The worksheets, hidden ones last, each with whether it is hidden."""
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     with _plain_errors():
@@ -86,7 +91,8 @@ def sheet_names(content: bytes) -> tuple[str, ...]:
             sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
     if not sheets:
         raise InputError("The workbook has no worksheet. Choose another file.")
-    return tuple(sheet.name for sheet in sorted(sheets, key=lambda sheet: sheet.visible != SheetVisibleEnum.Visible))
+    hidden = {sheet.name: sheet.visible != SheetVisibleEnum.Visible for sheet in sheets}
+    return dict(sorted(hidden.items(), key=lambda pair: pair[1]))
 
 
 def _text(value: object) -> str:
@@ -97,7 +103,7 @@ def _text(value: object) -> str:
     return str(value)
 
 
-def read_sheet(content: bytes, name: str) -> Grid:
+def read_sheet(content: bytes, name: str) -> Region:
     """One sheet of a workbook that `sheet_names` has accepted."""
     from python_calamine import CalamineWorkbook
 
@@ -111,5 +117,7 @@ def read_sheet(content: bytes, name: str) -> Grid:
                 values = block_of([[""] * (sheet.end[1] + 1 - len(row)) + row for row in rows])
                 texts.append(each_cell(_text, values))
                 typed.append(each_cell(lambda value: not isinstance(value, str), values).astype(bool))
+        states = states_of(content, name)
     cells = stacked(texts)
-    return Grid(cells, np.concatenate(typed) if typed else np.zeros(cells.shape, dtype=bool), sheet=name)
+    shown = as_shown(cells, np.concatenate(typed) if typed else np.zeros(cells.shape, dtype=bool), states)
+    return Region(*shown, sheet=name, from_1904=states.from_1904)
