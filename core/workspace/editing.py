@@ -7,6 +7,7 @@ from typing import Any
 from core.common.cases import Case, FieldSpec, field_spec
 from core.common.errors import InputError
 from core.history.treatment import Exclusion
+from core.workspace.currencies import CurrencyTerms
 from core.workspace.evidence import EvidenceFile
 from core.workspace.model import MAX_ISSUERS, BasketRow, Issuer, Workspace
 
@@ -45,15 +46,18 @@ def subject_at(workspace: Workspace, path: Path) -> object:
 def with_value(workspace: Workspace, path: Path, value: Any) -> Workspace:
     """Raises `InputError` if the value does not suit its field."""
     if path[0] in ("terms", "note_terms"):
-        terms = _replaced(getattr(workspace, path[0]), path[1:], value) if path[1:] else value
-        others = (each for each in workspace.currencies if each.currency != terms.currency)
-        return workspace.model_copy(update={"currencies": (*others, terms)})
+        return with_terms(workspace, _replaced(getattr(workspace, path[0]), path[1:], value) if path[1:] else value)
     if path[0] == "file":
         old, new = workspace.file, _replaced(workspace.file, path[1:], value)
         return with_value(workspace, ("issuer", "files"), [new if f is old else f for f in workspace.issuer.files])
     if path[0] != "issuer":
         return _replaced(workspace, path, value)
     return with_issuers_changed(workspace, [_replaced(workspace.issuer, path[1:], value) if path[1:] else value])
+
+
+def with_terms(workspace: Workspace, terms: CurrencyTerms) -> Workspace:
+    others = (each for each in workspace.currencies if each.currency != terms.currency)
+    return workspace.model_copy(update={"currencies": (*others, terms)})
 
 
 def with_issuers_changed(workspace: Workspace, changed: Sequence[Issuer]) -> Workspace:

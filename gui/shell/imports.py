@@ -30,7 +30,8 @@ if TYPE_CHECKING:
 def _edited(function: str, arguments: tuple[Any, ...], done: str, workspace: Workspace) -> "Account":
     from core.report.intake import account
 
-    return account(getattr(import_module("core.intake.edits"), function)(workspace, *arguments), done)
+    module, _, name = function.rpartition(".")
+    return account(getattr(import_module(f"core.intake.{module or 'edits'}"), name)(workspace, *arguments), done)
 
 
 def _read_basket(given: Path | str, workspace: Workspace) -> tuple[tuple[BasketRow, ...], str]:
@@ -114,9 +115,10 @@ class Imports(QObject):
         self._run(_Request(job, partial(self._apply, label), self._shown() if of_shown else None))
 
     def _apply(self, label: str, account: "Account") -> None:
-        changed = account.workspace != self.document.workspace
+        before = self.document.workspace
+        changed = account.workspace != before
         self.document.apply(account.workspace, label)
-        if changed and label == "import":
+        if label == "import" and account.workspace.issuers != before.issuers:
             self.topic_wanted.emit("data")
         message = account.message if changed or label != "reload" else "The file has not changed."
         details = [("Details…", partial(self._show_details, account.details))] if account.details else []
@@ -167,7 +169,9 @@ class Imports(QObject):
         self.add_files(dialogs.files_to_open(self.window, "Add files to the issuer", dialogs.TABLES, True), issuer.key)
 
     def add_files(self, paths: list[Path], into: int | None = None) -> None:
-        if paths:
+        if paths and into is None:
+            self._edit("import", "curves.with_drop", paths)
+        elif paths:
             self._edit("import", "with_files", paths, into)
 
     def paste(self) -> None:
@@ -203,7 +207,7 @@ class Imports(QObject):
 
     def choose_curve(self, terms: str) -> None:
         for path in dialogs.files_to_open(self.window, "Import a yield curve", dialogs.TABLES):
-            self._edit("import of a curve", "with_curve_file", terms, path, of_shown=True)
+            self._edit("import of a curve", "curves.with_curve_file", terms, path, of_shown=True)
 
     def choose_basket(self) -> None:
         for path in dialogs.files_to_open(self.window, "Import a basket", dialogs.TABLES):

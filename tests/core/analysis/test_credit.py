@@ -16,11 +16,13 @@ from core.analysis.watching import watch_of
 from core.api import assess_issuers, price_note, value_bond
 from core.common.errors import InputError, MissingInput
 from core.examples.catalogue import example
+from core.intake.curves import with_drop
 from core.intake.edits import with_files
 from core.report import assessment, bond_value, note, watchlist
 from core.report.assemble import assemble
 from core.workspace.editing import with_value
 from core.workspace.model import Issuer, Workspace
+from core.workspace.storage import load_workspace, save_workspace
 from tests.support import dropped, month_ends, source, table_text, walk, weekdays
 
 FIGURES = {"total_assets": 1e9, "total_liabilities": 7.5e8, "net_income": -2e7}
@@ -193,3 +195,19 @@ def test_an_officer_could_sign_the_real_issuers(real_data, pattern, least, most,
     workspace = with_files(Workspace(created=datetime.date(2026, 1, 1)), list(real_data.glob(pattern))).workspace
     assert least < standing_of(workspace.issuer, workspace).probability < most
     assert valued(workspace.issuer, workspace).result.z_spread > least_spread
+
+
+def test_a_dropped_history_of_curves_gives_the_row_on_or_before_the_valuation_date(tmp_path):
+    path = tmp_path / "daily-treasury-rates.csv"
+    path.write_text("Date,6 Mo,1 Yr,5 Yr\n03/15/2024,5.1,5.0,4.0\n02/29/2024,,5.40,4.13\n02/28/2024,5.3,5.2,4.4")
+    workspace = with_drop(typed(credit_from="cds", cds="5Y 180").but(currencies=[]), [path]).workspace
+    save_workspace(workspace, tmp_path / "w.obligor")
+    workspace = load_workspace(tmp_path / "w.obligor")
+    expected = value_bond({**SAME_BOND, "cds_spread": 0.018}).clean_price
+    assert (len(workspace.issuers), valued(workspace.issuer, workspace).result.clean_price) == (
+        1,
+        pytest.approx(expected),
+    )
+    assert "Import a newer one" in bond_value.headline(workspace.but(valuation_date="2024-06-03")).warnings[0]
+    with pytest.raises(InputError, match="begins on 2024-02-28"):
+        bond_value.headline(workspace.but(valuation_date="2024-02-20"))
