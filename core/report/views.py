@@ -11,6 +11,7 @@ from core.workspace.model import (
     NoteInputs,
     OpinionInputs,
     ReportInputs,
+    ReportLength,
     WatchInputs,
     Workspace,
 )
@@ -33,14 +34,17 @@ ISSUER_TOPICS = ("data", "fit", "assessment", "value", "bond")  # these show one
 
 @dataclass(frozen=True)
 class View:
-    """`builder` names a function in `core.report`. An `on_request` view waits for its button, which has this text."""
+    """`builder` names a function in `core.report`. An `on_request` view waits for its button, which has this text.
+
+    A full report has the usual views too. Optional ones are in a report only when they are chosen.
+    """
 
     key: str
     topic: Topic
     title: str
     builder: str
     on_request: str = ""
-    in_report: Literal["usual", "optional", "never"] = "usual"
+    in_report: Literal["usual", "full", "optional", "never"] = "full"
 
     def build(self, inputs: Workspace) -> "Section":
         module, function = self.builder.split(".")
@@ -53,7 +57,7 @@ HEADLINES = {
 }
 VIEWS = (
     View("history", "data", "History", "data.overview"),
-    View("statements", "data", "Statements", "statements.statements"),
+    View("statements", "data", "Statements", "statements.statements", in_report="usual"),
     View("implied", "data", "Implied assets", "data.alignment"),
     View("observations", "data", "Observations", "data.observations", in_report="optional"),
     View("file", "data", "File", "preview.preview", in_report="never"),
@@ -62,12 +66,12 @@ VIEWS = (
     View("tests", "fit", "Tests", "fit.tests"),
     View("tails", "fit", "Tail risk", "fit.tail_risk"),
     View("holdout", "fit", "Hold-out", "holdout.holdout"),
-    View("curve", "assessment", "Curve", "assessment.curve"),
-    View("drivers", "assessment", "Why", "assessment.drivers"),
+    View("curve", "assessment", "Curve", "assessment.curve", in_report="usual"),
+    View("drivers", "assessment", "Why", "assessment.drivers", in_report="usual"),
     View("timeline", "assessment", "Through time", "assessment.timeline"),
-    View("moves", "assessment", "What-if", "assessment.what_if"),
-    View("valuation", "value", "Valuation", "bond_value.valuation"),
-    View("views", "value", "All views", "bond_value.views"),
+    View("moves", "assessment", "What-if", "assessment.what_if", in_report="usual"),
+    View("valuation", "value", "Valuation", "bond_value.valuation", in_report="usual"),
+    View("views", "value", "All views", "bond_value.views", in_report="usual"),
     View("payments", "value", "Payments", "bond_value.payments", in_report="optional"),
     View("yields", "value", "Yield curve", "bond_value.yields", in_report="optional"),
     View("models", "bond", "Models", "bond.models"),
@@ -75,21 +79,30 @@ VIEWS = (
     View("what_if", "bond", "What-if", "bond_stress.scenarios"),
     View("uncertainty", "bond", "Uncertainty", "bond_stress.uncertainty"),
     View("cross_check", "bond", "Cross-check", "bond_stress.cross_check", "Run cross-check", "optional"),
-    View("price", "note", "Price", "note.price"),
+    View("price", "note", "Price", "note.price", in_report="usual"),
     View("simulation", "note", "Simulation", "note.simulation", "Run simulation", "optional"),
     View("correlation", "note", "Correlation", "note_risk.correlation"),
     View("risk", "note", "Risk", "note_risk.risk"),
     View("note_yields", "note", "Yield curve", "note.yields", in_report="optional"),
-    View("ranking", "watchlist", "Ranking", "watchlist.ranking"),
+    View("ranking", "watchlist", "Ranking", "watchlist.ranking", in_report="usual"),
 )
-USUAL_SECTIONS = tuple(view.key for view in VIEWS if view.in_report == "usual")
+SECTIONS: dict[ReportLength, tuple[str, ...]] = {
+    "usual": tuple(view.key for view in VIEWS if view.in_report == "usual"),
+    "full": tuple(view.key for view in VIEWS if view.in_report in ("usual", "full")),
+}
 _FIT, _BOND, _NOTE = FitInputs.model_construct(), BondInputs.model_construct(), NoteInputs.model_construct()
 _NOBODY, _OPINION = Issuer.model_construct(key=0), OpinionInputs.model_construct()
 _WATCH, _REPORT = WatchInputs.model_construct(), ReportInputs.model_construct()
 
 
 def report_sections(options: ReportInputs) -> tuple[str, ...]:
-    return USUAL_SECTIONS if options.sections is None else options.sections
+    return SECTIONS[options.length] if options.sections is None else options.sections
+
+
+def _with(issuer: Issuer, values: dict[str, object]) -> Issuer:
+    """Most of a long list of issuers have them already, and copies are slow to make and to compare."""
+    same = all(getattr(issuer, name) == value for name, value in values.items())
+    return issuer if same else issuer.model_copy(update=values)
 
 
 def inputs_of(topic: Topic, workspace: Workspace) -> Workspace:
@@ -108,7 +121,7 @@ def inputs_of(topic: Topic, workspace: Workspace) -> Workspace:
         reset["opinion"] = _OPINION
     if topic not in ("value", "bond", "note"):
         reset["bond"] = _BOND
-    kept = tuple(issuer.model_copy(update=reset) for issuer in issuers)
+    kept = tuple(_with(issuer, reset) for issuer in issuers)
     rest = {
         "current": 0,
         "current_file": workspace.current_file if topic == "data" else 0,

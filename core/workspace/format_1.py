@@ -264,6 +264,7 @@ def migrated(document: dict[str, Any], corrections: list[str]) -> dict[str, Any]
         steps.append(_evidence(old))
     note["rate"] = None if note.get("rate", 0.04) == shared.rate else note.get("rate", 0.04)
     changed = {"issuers": [_issuer(step, shared.rate) for step in steps], "note": note, "watch": watch}
+    changed["report"] = {**document.get("report", {}), "length": "full"}
     workspace = settled(
         Workspace.parse({**document, **changed, "lag_days": shared.lag_days, "currencies": [{"rate": shared.rate}]})
     )

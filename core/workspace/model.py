@@ -341,9 +341,21 @@ class WatchInputs(Case):
     selected: tuple[Whole, ...] = ()
 
 
-class ReportInputs(Case):
-    """`sections` None means the usual ones."""
+ReportSubject = Literal["issuer", "portfolio", "pack"]
+ReportLength = Literal["usual", "full"]
+_SUBJECTS = {"issuer": "This issuer", "portfolio": "The portfolio", "pack": "Every issuer, as a pack"}
+_LENGTHS = {"usual": "Usual, for the committee", "full": "Full, for model validation"}
 
+
+class ReportInputs(Case):
+    """`sections` None means those of the `length`."""
+
+    subject: Annotated[
+        ReportSubject, described("Report on", "A pack has every issuer's first page.", choices=_SUBJECTS)
+    ] = "issuer"
+    length: Annotated[
+        ReportLength, described("Length", "The full one adds the fits, structural models and tests.", choices=_LENGTHS)
+    ] = "usual"
     author: Annotated[str, described("Author", "Named on the first page.", max_length=200)] = ""
     organisation: Annotated[str, described("Organisation", "Named at the top of every page.", max_length=200)] = ""
     logo: StoredSource | None = None

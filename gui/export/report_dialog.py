@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QDialog, QPlainTextEdit, QProgressBar, QTreeWidget
 
 from core.common.errors import InputError
 from core.importing.source import Source, read_source
-from core.report.views import TOPICS, USUAL_SECTIONS, VIEWS, report_sections
+from core.report.views import SECTIONS, TOPICS, VIEWS, report_sections
 from gui.document import Document
 from gui.export.blocks import BlockExporter
 from gui.tasks import Task, call
@@ -127,7 +127,11 @@ class ReportDialog(QDialog):
 
     def _sections_chosen(self) -> None:
         keys = tuple(key for key, item in self.items.items() if item.checkState(0) == Qt.CheckState.Checked)
-        self.document.set(("report", "sections"), None if keys == USUAL_SECTIONS else keys, "choice of sections")
+        self.document.set(
+            ("report", "sections"),
+            None if keys == SECTIONS[self.document.workspace.report.length] else keys,
+            "choice of sections",
+        )
 
     def _comments_typed(self) -> None:
         self.document.set(_COMMENTS, self.comments.toPlainText(), "change of the comments", typing=True)

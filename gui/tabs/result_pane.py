@@ -152,6 +152,8 @@ class ResultPane(QWidget):
 
     def refresh(self) -> None:
         """Hidden panes only drop their work; they catch up when shown."""
+        if not (self.isVisible() or self.headline_task.busy or self.view_task.busy):
+            return
         inputs = inputs_of(self.topic, self.document.workspace)
         if inputs == self._inputs:
             return
