@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Place:
-    """A topic of the window, with one of its fields (the end of its path) or one of its views, and perhaps an issuer."""
+    """A topic of the window, with a field (the end of its path) or a view, and perhaps an issuer's key."""
 
     topic: str
     field: tuple[str, ...] = ()

@@ -210,4 +210,4 @@ def test_a_dropped_history_of_curves_gives_the_row_on_or_before_the_valuation_da
     )
     assert "Import a newer one" in bond_value.headline(workspace.but(valuation_date="2024-06-03")).warnings[0]
     with pytest.raises(InputError, match="begins on 2024-02-28"):
-        bond_value.headline(workspace.but(valuation_date="2024-02-20"))
+        bond_value.headline(with_value(workspace.but(valuation_date="2024-02-20"), ("issuer", "bond"), {}))
