@@ -1,15 +1,14 @@
 """The commands that compute. Each returns its JSON object, and a function that makes its readable form."""
 
-import json
 from argparse import Namespace
 from collections.abc import Callable
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 from core.bond.case import BondCase
 from core.bond.valuation import analyse_bond
 from core.bond.value import value_bond
+from core.cli.case_files import read_case
 from core.common.errors import InputError
 from core.common.formatting import show
 from core.common.results import to_json
@@ -18,7 +17,7 @@ from core.history.history import History, build_history
 from core.history.treatment import Treatment
 from core.importing.choices import RETURNS, SERIES_KINDS, ImportChoices
 from core.importing.reader import read_series
-from core.importing.source import read_bytes, read_source
+from core.importing.source import read_source
 from core.market.files import build_watchlist
 from core.note.case import NoteCase
 from core.note.exact import price_note
@@ -31,33 +30,6 @@ from core.report import value as value_tables
 from core.report.describe import Table
 
 Output = tuple[dict[str, Any], Callable[[], list[Table | str]]]
-
-
-def _no_repeated_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    entries: dict[str, Any] = {}
-    for key, value in pairs:
-        if key in entries:
-            raise InputError("This key is given twice. Remove one.", key)
-        entries[key] = value
-    return entries
-
-
-def _case(path: Path) -> dict[str, Any]:
-    content = read_bytes(path)
-    try:
-        try:
-            return json.loads(content, object_pairs_hook=_no_repeated_keys)
-        except UnicodeDecodeError:
-            return json.loads(content.decode("cp1252", "replace"), object_pairs_hook=_no_repeated_keys)
-    except json.JSONDecodeError as error:
-        raise InputError(
-            f"{path.name} is not valid JSON: {error.msg} at line {error.lineno}, column {error.colno}. "
-            "Correct it there."
-        ) from None
-    except InputError:
-        raise
-    except (RecursionError, ValueError):
-        raise InputError(f"{path.name} is not a case file. Give one JSON object with the case's keys.") from None
 
 
 def _history(arguments: Namespace) -> History:
@@ -108,7 +80,7 @@ def fit(arguments: Namespace) -> Output:
 
 
 def bond(arguments: Namespace) -> Output:
-    case = BondCase.parse(_case(arguments.case))
+    case = BondCase.parse(read_case(arguments.case))
     result = analyse_bond(case)
 
     def tables() -> list[Table | str]:
@@ -121,7 +93,7 @@ def bond(arguments: Namespace) -> Output:
 
 
 def note(arguments: Namespace) -> Output:
-    case = NoteCase.parse(_case(arguments.case))
+    case = NoteCase.parse(read_case(arguments.case))
     if arguments.simulate is None:
         if arguments.degrees_of_freedom is not None:
             raise InputError("The Student-t copula has no exact price. Add --simulate PATHS.", "degrees_of_freedom")
@@ -140,12 +112,12 @@ def note(arguments: Namespace) -> Output:
 
 
 def value(arguments: Namespace) -> Output:
-    result = value_bond(_case(arguments.case))
+    result = value_bond(read_case(arguments.case))
     return to_json(result), lambda: [value_tables.value_table(result), value_tables.payments_table(result)]
 
 
 def watchlist(arguments: Namespace) -> Output:
-    result = build_watchlist(_case(arguments.case), arguments.case.parent)
+    result = build_watchlist(read_case(arguments.case), arguments.case.parent)
     return to_json(result), lambda: list(
         filter(None, [watch_tables.ranking_table(result), watch_tables.skipped_table(result.skipped)])
     )
