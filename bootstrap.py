@@ -1,4 +1,4 @@
-"""Sets up .venv with pinned dependencies, then runs Obligor. It needs only Python 3.11 or newer.
+"""Sets up .venv with pinned dependencies, then runs Obligor. It needs only Python 3.11 to 3.15.
 
 python bootstrap.py [ARGUMENTS]     the window, or a command such as `fit FILE`
 python bootstrap.py test [PYTEST ARGUMENTS]
@@ -22,6 +22,8 @@ ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 SCRIPTS = VENV / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = str(SCRIPTS / "python")
+PINS = (ROOT / "resources" / "requirements.txt", ROOT / "resources" / "requirements-dev.txt")
+PYTHONS = range(11, 16)  # the releases of Python 3 for which every pin has a wheel
 QT_LIBRARIES = {
     "libEGL.so.1": "libegl1",
     "libGL.so.1": "libgl1",
@@ -85,18 +87,22 @@ def prepare_venv(developing: bool) -> None:
             install_system_packages([f"python3.{sys.version_info.minor}-venv"])
         say("creating .venv")
         set_up(sys.executable, "-m", "venv", "--clear", str(VENV))
-    for name in ("requirements.txt", "requirements-dev.txt")[: 1 + developing]:
-        pins, stamp = ROOT / "resources" / name, VENV / f"{name}.installed"
+    for pins in PINS[: 1 + developing]:
+        stamp = VENV / f"{pins.name}.installed"
         digest = hashlib.sha256(pins.read_bytes()).hexdigest()
         if not stamp.exists() or stamp.read_text() != digest:
-            say(f"installing {name}")
-            set_up(PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "-r", str(pins))
+            say(f"installing {pins.name}")
+            options = ("--quiet", "--disable-pip-version-check", "--only-binary=:all:")
+            set_up(PYTHON, "-m", "pip", "install", *options, "-r", str(pins))
             stamp.write_text(digest)
 
 
 def main(arguments: list[str]) -> int:
-    if sys.version_info < (3, 11):  # noqa: UP036
-        sys.exit("bootstrap: Obligor needs Python 3.11 or newer.")
+    if sys.version_info[1] not in PYTHONS:
+        sys.exit(
+            f"bootstrap: Obligor needs Python 3.{PYTHONS[0]} to 3.{PYTHONS[-1]}, and this is 3.{sys.version_info[1]}. "
+            "Install one of those, and run this with it."
+        )
     first, rest = "".join(arguments[:1]), arguments[1:]
     tasks = {
         "test": [[PYTHON, "-m", "pytest", "-n", "2", *rest]],
