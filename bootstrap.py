@@ -75,10 +75,7 @@ def loads(library: str) -> bool:
 
 def missing_for_qt(window: bool) -> list[str]:
     wanted = {**QT_LIBRARIES, **(X_LIBRARIES if window else {})}
-    missing = [package for library, package in wanted.items() if not loads(library)]
-    folders = ("/usr/share/fonts", "/usr/local/share/fonts", "~/.local/share/fonts", "~/.fonts")
-    has_font = any(next(Path(folder).expanduser().rglob("*.[ot]t[fc]"), None) for folder in folders)
-    return missing + ([] if has_font else ["fonts-liberation"])
+    return [package for library, package in wanted.items() if not loads(library)]
 
 
 def prepare_venv(developing: bool) -> None:

@@ -24,7 +24,7 @@ jobs:
       - if: runner.os == 'Linux'
         run: >
           sudo apt-get update && sudo apt-get install -y libegl1 libgl1 libxkbcommon-x11-0 libdbus-1-3
-          libxcb-cursor0 libxcb-icccm4 libxcb-keysyms1 libxcb-shape0 fonts-liberation
+          libxcb-cursor0 libxcb-icccm4 libxcb-keysyms1 libxcb-shape0
       - if: runner.os == 'Windows'
         run: choco install nsis --no-progress
 

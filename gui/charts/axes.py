@@ -7,24 +7,16 @@ from typing import Any
 
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPen
+from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPen
 
 from core.common.formatting import Chance, number, probability, scientific, show
 from core.report.describe import Axis
+from gui.fonts import chart_font
 from gui.theme import Theme
 
 OVERHANG = 22  # pixels right of the plot, for the last label
 _EPOCH = datetime.date(1970, 1, 1)
 _DAY_RANGE = ((datetime.date.min - _EPOCH).days, (datetime.date.max - _EPOCH).days)
-
-
-def chart_font(pixels: int, bold: bool = False) -> QFont:
-    """Sized in pixels and unhinted, so that it lays out alike on screen, in images and in PDF."""
-    font = QFont()
-    font.setPixelSize(pixels)
-    font.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
-    font.setWeight(QFont.Weight.DemiBold if bold else QFont.Weight.Normal)
-    return font
 
 
 def _day(value: float) -> datetime.date:

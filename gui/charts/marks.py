@@ -12,7 +12,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
 from core.report.describe import Heat, Trace
-from gui.charts.axes import chart_font
+from gui.fonts import chart_font
 from gui.theme import Theme
 
 Mapping = Callable[[np.ndarray], np.ndarray]

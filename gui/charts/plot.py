@@ -10,8 +10,9 @@ from PySide6.QtGui import QColor, QFontMetricsF, QMouseEvent, QPainter, QPen, QR
 from PySide6.QtWidgets import QFrame, QGraphicsItem
 
 from core.report.describe import ALERT, Axis, Chart, Trace
-from gui.charts.axes import OVERHANG, ChartAxis, chart_font, read_out
+from gui.charts.axes import OVERHANG, ChartAxis, read_out
 from gui.charts.marks import draw_heat, draw_trace, fill, line_pen
+from gui.fonts import chart_font
 from gui.theme import LIGHT, Theme
 
 _TITLE_HEIGHT, _LEGEND_LINE, _SWATCH = 24, 17, 22

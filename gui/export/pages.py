@@ -7,8 +7,8 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPaintDevice, QPainter, QPen, QTextLayout, QTextOption
 
 from core.report.describe import ALERT, Chart, Figure, Table
-from gui.charts.axes import chart_font
 from gui.charts.render import paint_chart
+from gui.fonts import chart_font
 from gui.theme import LIGHT
 
 Drawing = Callable[[QPainter], None]

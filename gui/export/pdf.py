@@ -9,9 +9,9 @@ from PySide6.QtGui import QImage, QPageSize, QPainter
 from core.common.version import __version__
 from core.report.assemble import SUPPORTING, Chapter, Report
 from core.report.describe import Chart, Table, in_rows
-from gui.charts.axes import chart_font
 from gui.charts.render import opened_buffer, pdf_writer
 from gui.export.pages import BODY, MARGIN, SMALL, Pages
+from gui.fonts import chart_font
 from gui.theme import LIGHT
 
 _STEP_SECONDS = 0.015

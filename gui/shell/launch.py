@@ -21,9 +21,7 @@ _NO_DISPLAY = (
     "obligor: There is no display, so the window cannot open. The commands work without one: inspect, fit, bond, "
     "note, watchlist, report and self-test. See 'obligor --help'."
 )
-_LIBRARIES = (
-    "sudo apt-get install libegl1 libgl1 libglib2.0-0 libxkbcommon0 libfontconfig1 libdbus-1-3 fonts-liberation"
-)
+_LIBRARIES = "sudo apt-get install libegl1 libgl1 libglib2.0-0 libxkbcommon0 libfontconfig1 libdbus-1-3"
 # Set by the benchmark and by packaging: say when the window is painted and when it works, then close.
 _EXIT_WHEN_READY = "OBLIGOR_EXIT_WHEN_READY"
 
@@ -53,6 +51,7 @@ def application() -> "QApplication":
         from PySide6.QtWidgets import QApplication
     except ImportError as error:
         raise InputError(f"Qt could not be loaded ({error}). On Debian or Ubuntu, run: {_LIBRARIES}") from None
+    from gui.fonts import interface_font
     from gui.places import RESOURCES
 
     share_one_heap()
@@ -64,25 +63,17 @@ def application() -> "QApplication":
         made.setApplicationVersion(__version__)
         made.setDesktopFileName("obligor")
         made.setStyle("Fusion")
-        font = made.font()
-        if sys.platform == "linux":  # its usual default, DejaVu Sans, is a fifth wider than other systems' fonts
-            font.setFamilies(["Noto Sans", "Liberation Sans", font.family()])
-        font.setPixelSize(13)
-        made.setFont(font)
+        made.setFont(interface_font(13))
         made.setWindowIcon(QIcon(str(RESOURCES / "icons" / "obligor.svg")))
     return made
 
 
 def render_pdf_headless(report: "Report") -> bytes:
-    if sys.platform == "linux":  # elsewhere there is always a desktop, and only it has the fonts
+    if sys.platform == "linux":  # elsewhere there is always a desktop, and only it has the fonts of other scripts
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
     application()
-    from PySide6.QtGui import QFontDatabase
-
     from gui.export.pdf import render_pdf
 
-    if not QFontDatabase.families():
-        raise InputError(f"This computer has no fonts to write a PDF with. On Debian or Ubuntu, run: {_LIBRARIES}")
     return render_pdf(report)
 
 

@@ -42,7 +42,7 @@ def dependencies(folder: Path) -> list[str]:
     if unknown := [library for library, owner in owners.items() if owner is None]:
         raise SystemExit(f"package: no installed package provides {', '.join(unknown)}. Install them first.")
     packages = sorted(filter(None, set(owners.values())))
-    return [*(_ALTERNATIVES.get(name, name) for name in packages), "xkb-data", "fonts-liberation | fonts-dejavu-core"]
+    return [*(_ALTERNATIVES.get(name, name) for name in packages), "xkb-data"]
 
 
 def build_deb(folder: Path, work: Path) -> Path:

@@ -9,11 +9,13 @@ sys.path.insert(0, str(ROOT))
 
 from core.importing.date_forms import LANGUAGES
 from core.common.version import __version__
+from gui import fonts
 
 # Tabs, views and jobs are imported by name, which PyInstaller cannot follow.
 modules = [".".join(path.relative_to(ROOT).with_suffix("").parts) for package in ("core", "gui") for path in (ROOT / package).rglob("[!_]*.py")]
 data = [(ROOT / "resources" / name, f"resources/{name}") for name in ("icons", "samples")] + [(BUILD / "licences", "resources/licences")]
 data += [(ROOT / "resources" / name, "resources") for name in ("style.qss", "NOTICES.txt")] + [(ROOT / "docs", "resources/docs")]
+data += [(path, "fontpkg_lato/files") for path in fonts.FILES]
 unused = "readline tkinter _tkinter curses _curses sqlite3 ssl _ssl matplotlib pytest hypothesis mypy setuptools rich pygments"
 unused += " pydantic.mypy pydantic.v1 scipy.stats pyqtgraph.examples pyqtgraph.opengl PySide6.QtNetwork PySide6.QtQml PySide6.QtQuick PySide6.QtDBus"
 found = Analysis([str(ROOT / "main.py")], pathex=[str(ROOT)], datas=[(str(a), b) for a, b in data], hiddenimports=modules, excludes=unused.split())
