@@ -1,7 +1,6 @@
 """Axes that label their ticks in the product's own number formats."""
 
 import datetime
-import html
 import math
 from typing import Any
 
@@ -11,12 +10,19 @@ from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPen
 
 from core.common.formatting import Chance, number, probability, scientific, show
 from core.report.describe import Axis
+from gui.charts.text import draw_centred, draw_text, elided, wrap
 from gui.fonts import chart_font
 from gui.theme import Theme
 
 OVERHANG = 22  # pixels right of the plot, for the last label
+_SLACK = 20  # pixels by which a long title may pass each end of its axis
 _EPOCH = datetime.date(1970, 1, 1)
 _DAY_RANGE = ((datetime.date.min - _EPOCH).days, (datetime.date.max - _EPOCH).days)
+
+
+def clip_to(painter: QPainter, area: QRectF) -> None:
+    """Every item must do this first: Qt's SVG writer leaves one that does not under the clip of the item before."""
+    painter.setClipRect(area, Qt.ClipOperation.IntersectClip)
 
 
 def _day(value: float) -> datetime.date:
@@ -95,8 +101,6 @@ class ChartAxis(pg.AxisItem):
         self.axis = axis
         self.setPen(QPen(QColor(theme.field_line), 1))
         self.setTextPen(QPen(QColor(theme.quiet)))
-        self.label.setFont(chart_font(11))
-        self.setLabel(html.escape(axis.label), color=theme.quiet)
         title = 20 if axis.label else 2
         if self.orientation == "left":
             metrics = QFontMetricsF(chart_font(11))
@@ -116,6 +120,7 @@ class ChartAxis(pg.AxisItem):
 
     def paint(self, painter: QPainter, *_: Any) -> None:
         # pyqtgraph's own painting is several times as slow, and its cached picture scales with the resolution.
+        clip_to(painter, self.boundingRect())
         painter.setFont(chart_font(11))
         bottom = self.orientation == "bottom"
         if bottom:
@@ -126,6 +131,16 @@ class ChartAxis(pg.AxisItem):
             self._draw_categories(painter)
         else:
             self._draw_ticks(painter, bottom)
+        self._draw_title(painter, bottom)
+
+    def _draw_title(self, painter: QPainter, bottom: bool) -> None:
+        title = elided(self.axis.label, painter.font(), (self.width() if bottom else self.height()) + 2 * _SLACK)
+        if bottom:
+            draw_centred(painter, QPointF(self.width() / 2, self.height() - 4), title)
+        else:
+            painter.rotate(-90)
+            draw_centred(painter, QPointF(-self.height() / 2, 11), title)
+            painter.rotate(90)
 
     def _draw_ticks(self, painter: QPainter, bottom: bool) -> None:
         (low, high), metrics = self.range, QFontMetricsF(painter.font(), painter.device())
@@ -133,20 +148,22 @@ class ChartAxis(pg.AxisItem):
         for value, text in self.positions(low, high, length):
             along, width = (value - low) / (high - low) * length, metrics.horizontalAdvance(text)
             if not bottom:
-                painter.drawText(QPointF(self.width() - 6 - width, length - along + 4), text)
+                draw_text(painter, QPointF(self.width() - 6 - width, length - along + 4), text)
             elif (start := min(along - width / 2, length + OVERHANG - width)) >= free_from:
-                painter.drawText(QPointF(start, 14), text)
+                draw_text(painter, QPointF(start, 14), text)
                 free_from = start + width + 4
 
     def boundingRect(self) -> QRectF:
-        return self.rect().adjusted(-3 * OVERHANG, -8, OVERHANG, 8)
+        return self.rect().adjusted(-3 * OVERHANG, -_SLACK, OVERHANG, _SLACK)
 
     def _draw_categories(self, painter: QPainter) -> None:
         low, high = self.range
         width = self.width() / (high - low)
-        flags = Qt.AlignmentFlag.AlignHCenter | Qt.TextFlag.TextWordWrap
+        font, most = painter.font(), 1 if self.axis.label else 3
         for position, name in enumerate(self.axis.categories):
-            words = (
-                painter.fontMetrics().elidedText(word, Qt.TextElideMode.ElideRight, int(width)) for word in name.split()
-            )
-            painter.drawText(QRectF((position - 0.5 - low) * width, 4, width, 42), flags, " ".join(words))
+            words = " ".join(elided(word, font, width) for word in name.split())
+            lines = wrap(words, font, painter.device(), width)
+            if len(lines) > most:
+                lines[most - 1 :] = [elided(" ".join(lines[most - 1 :]), font, width)]
+            for row, line in enumerate(lines):
+                draw_centred(painter, QPointF((position - low) * width, 14 + 13 * row), line)

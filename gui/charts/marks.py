@@ -12,6 +12,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
 from core.report.describe import Heat, Trace
+from gui.charts.text import draw_centred
 from gui.fonts import chart_font
 from gui.theme import Theme
 
@@ -84,4 +85,4 @@ def draw_heat(painter: QPainter, heat: Heat, area: QRectF, theme: Theme) -> None
             colour.setAlphaF(0.06 + 0.94 * shade)
             painter.fillRect(box, colour)
             painter.setPen(QColor(theme.on_accent if shade > 0.62 else theme.text))
-            painter.drawText(box, Qt.AlignmentFlag.AlignCenter, cell.text)
+            draw_centred(painter, box.center() + QPointF(0, 4), cell.text)

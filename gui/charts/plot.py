@@ -10,8 +10,9 @@ from PySide6.QtGui import QColor, QFontMetricsF, QMouseEvent, QPainter, QPen, QR
 from PySide6.QtWidgets import QFrame, QGraphicsItem
 
 from core.report.describe import ALERT, Axis, Chart, Trace
-from gui.charts.axes import OVERHANG, ChartAxis, read_out
+from gui.charts.axes import OVERHANG, ChartAxis, clip_to, read_out
 from gui.charts.marks import draw_heat, draw_trace, fill, line_pen
+from gui.charts.text import draw_text, elided
 from gui.fonts import chart_font
 from gui.theme import LIGHT, Theme
 
@@ -51,6 +52,7 @@ class _Drawing(QGraphicsItem):
 
     def paint(self, painter: QPainter, *_: Any) -> None:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        clip_to(painter, self.area)
         self._paint(painter, self.area)
 
 
@@ -109,7 +111,7 @@ class Plot(pg.GraphicsView):
         metrics, x, y = QFontMetricsF(chart_font(11)), 4.0, float(_TITLE_HEIGHT)
         placed: list[tuple[Trace, str, QPointF]] = []
         for trace in (trace for trace in self.chart.traces if trace.name):
-            name = metrics.elidedText(trace.name, Qt.TextElideMode.ElideRight, 220)
+            name = elided(trace.name, chart_font(11), 220)
             width = _SWATCH + 16 + metrics.horizontalAdvance(name)
             if x + width > self.grid.width() + 10 and placed:
                 x, y = 4.0, y + _LEGEND_LINE
@@ -132,10 +134,7 @@ class Plot(pg.GraphicsView):
     def _paint_header(self, painter: QPainter, area: QRectF) -> None:
         painter.setFont(chart_font(13, bold=True))
         painter.setPen(QColor(self.theme.text))
-        title = QFontMetricsF(painter.font()).elidedText(
-            self.chart.title, Qt.TextElideMode.ElideRight, area.width() - self.reserve - 4
-        )
-        painter.drawText(QPointF(4, 15), title)
+        draw_text(painter, QPointF(4, 15), elided(self.chart.title, painter.font(), area.width() - self.reserve - 4))
         painter.setFont(chart_font(11))
         for trace, name, corner in self._legend():
             left, middle = corner.x(), corner.y() + 8
@@ -150,7 +149,7 @@ class Plot(pg.GraphicsView):
             else:
                 painter.drawLine(QPointF(left, middle), QPointF(left + _SWATCH - 2, middle))
             painter.setPen(QColor(self.theme.quiet))
-            painter.drawText(QPointF(left + _SWATCH + 3, middle + 4), name)
+            draw_text(painter, QPointF(left + _SWATCH + 3, middle + 4), name)
 
     def _to_x(self, values: np.ndarray) -> np.ndarray:
         low, high = self.box.viewRange()[0]

@@ -3,11 +3,12 @@
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
-from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPaintDevice, QPainter, QPen, QTextLayout, QTextOption
+from PySide6.QtCore import QPointF, QRectF
+from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPaintDevice, QPainter, QPen
 
 from core.report.describe import ALERT, Chart, Figure, Table
 from gui.charts.render import paint_chart
+from gui.charts.text import draw_text, elided, wrap
 from gui.fonts import chart_font
 from gui.theme import LIGHT
 
@@ -22,7 +23,7 @@ _KEEP_WHOLE = 24  # a table of at most so many rows is not split
 def _text(painter: QPainter, at: QPointF, text: str, font: QFont, colour: str) -> None:
     painter.setFont(font)
     painter.setPen(QColor(colour))
-    painter.drawText(at, text)
+    draw_text(painter, at, text)
 
 
 def _rule(painter: QPainter, left: float, right: float, y: float, colour: str) -> None:
@@ -63,37 +64,14 @@ class Pages:
         return QFontMetricsF(font, self.device).horizontalAdvance(text)
 
     def wrap(self, text: str, font: QFont, width: float) -> list[str]:
-        if "\n" not in text and self.measure(text, font) <= width:
-            return [text]
-        lines = []
-        for part in text.split("\n"):
-            layout, option = QTextLayout(part.replace(" × ", "\u00a0×\u00a0"), font, self.device), QTextOption()
-            option.setWrapMode(QTextOption.WrapMode.WrapAtWordBoundaryOrAnywhere)
-            layout.setTextOption(option)
-            units = part.encode("utf-16-le", "replace")  # Qt counts in UTF-16
-            layout.beginLayout()
-            while (line := layout.createLine()).isValid():
-                line.setLineWidth(width)
-                lines.append(
-                    units[2 * line.textStart() : 2 * (line.textStart() + line.textLength())]
-                    .decode("utf-16-le")
-                    .rstrip()
-                )
-            layout.endLayout()
-        return lines
+        return wrap(text, font, self.device, width)
 
     def put(self, text: str, x: float, baseline: float, font: QFont, colour: str, right: bool = False) -> None:
         at = QPointF(x - (self.measure(text, font) if right else 0), baseline)
         self.draw(partial(_text, at=at, text=text, font=font, colour=colour))
 
     def put_fitted(self, text: str, x: float, baseline: float, font: QFont, colour: str, width: float) -> None:
-        self.put(
-            QFontMetricsF(font, self.device).elidedText(text, Qt.TextElideMode.ElideRight, width),
-            x,
-            baseline,
-            font,
-            colour,
-        )
+        self.put(elided(text, font, width, self.device), x, baseline, font, colour)
 
     def rule(self, colour: str = LIGHT.line) -> None:
         self.draw(partial(_rule, left=MARGIN, right=MARGIN + self.width, y=self.y, colour=colour))
