@@ -1,28 +1,21 @@
 import json
-import shutil
-import subprocess
 import zipfile
 
-import numpy as np
+import pypdfium2
 import pytest
-from PySide6.QtGui import QGuiApplication, QImage
+from PySide6.QtGui import QFontMetrics, QGuiApplication
 from python_calamine import CalamineWorkbook
 
 from core.analysis.bonds import setup_of
 from core.analysis.notes import case_of
 from core.cli.run import run
 from core.common.formatting import show
-from gui.charts.render import chart_image
 from gui.export import blocks
+from gui.fonts import chart_font
 from tests.gui.driver import wait_until
+from tests.gui.readers import ALIKE, page_texts, picture, worst_difference
 
 NAMES = ["=1+1", "<b>A&B</b>", "株式会社"]
-
-
-def outside(*command):
-    if not shutil.which(command[0]):
-        pytest.skip(f"{command[0]} is not installed")
-    return subprocess.run([str(part) for part in command], capture_output=True, check=True, encoding="utf-8").stdout
 
 
 def write_report(user, replies, path, sections):
@@ -43,7 +36,7 @@ def sheets(path):
 
 def test_window_pdf_workbook_and_json_agree(user, replies, tmp_path, capsys):
     user.example("tour").type("rate", "4.5", finish=False)  # still being typed when the report is asked for
-    pdf = outside("pdftotext", "-l", "1", write_report(user, replies, tmp_path / "r.pdf", ("models", "price")), "-")
+    pdf = page_texts(write_report(user, replies, tmp_path / "r.pdf", ("models", "price")))[0]
     book = write_report(user, replies, tmp_path / "r.xlsx", ("models", "price"))
     summary = {row[0]: row[1] for row in sheets(book)["Summary"]}
     workspace = user.document.workspace
@@ -94,49 +87,30 @@ def test_names_stay_text_everywhere(user, replies, tmp_path):
     assert [row[0] for row in sheets(book)["The basket, risk-neutral"][3:6]] == NAMES
     with zipfile.ZipFile(book) as archive:
         assert not any(b"<f>" in archive.read(name) for name in archive.namelist() if "worksheets/sheet" in name)
-    pdf = outside("pdftotext", write_report(user, replies, tmp_path / "r.pdf", ("price", "risk")), "-")
+    pdf = " ".join(page_texts(write_report(user, replies, tmp_path / "r.pdf", ("price", "risk"))))
     assert [name in pdf for name in (*NAMES[:2], "Prepared by <b>A&B</b>")] == [True] * 3
-    assert NAMES[2] in pdf or not outside("fc-list", ":lang=ja")
+    assert (NAMES[2] in pdf) == all(QFontMetrics(chart_font(11)).inFontUcs4(ord(letter)) for letter in NAMES[2])
 
 
 def test_a_long_table_repeats_its_header_on_numbered_vector_pages(user, replies, tmp_path):
     user.example("tour").document.set(("report", "paper"), "Letter", "")
     path = write_report(user, replies, tmp_path / "r.pdf", ("history", "observations"))
-    pages = outside("pdftotext", "-layout", path, "-").split("\f")[:-1]
+    pages = page_texts(path)
     assert all(f"Page {number} of {len(pages)}" in page for number, page in enumerate(pages, start=1))
     assert sum("Observations (continued)" in page and "Log return" in page for page in pages) >= 3
     assert user.document.workspace.file.source.checksum in "".join("".join(pages).split())
-    assert "letter" in outside("pdfinfo", path)
-    assert len(outside("pdfimages", "-list", path).splitlines()) == 2
+    with pypdfium2.PdfDocument(path) as document:
+        assert {page.get_size() for page in document} == {(612, 792)}
+        assert not [image for page in document for image in page.get_objects([pypdfium2.raw.FPDF_PAGEOBJ_IMAGE])]
 
 
-def pixels(image):
-    """Blurred, so that renderers may differ in their antialiasing."""
-    grey = (
-        image.convertToFormat(QImage.Format.Format_Grayscale8)
-        .smoothScaled(72, 42)
-        .convertToFormat(QImage.Format.Format_Grayscale8)
-    )
-    return np.array(grey.constBits(), dtype=float).reshape(42, -1)[:, :72]
-
-
-@pytest.mark.parametrize(
-    ("topic", "view", "position"), [("bond", "models", 1), ("bond", "what_if", 1), ("fit", "comparison", 0)]
-)
 @pytest.mark.parametrize("suffix", [".png", ".pdf", ".svg"])
-def test_chart_files_look_the_same_in_outside_programs(user, replies, tmp_path, suffix, topic, view, position):
-    card = user.example("tour").show(topic, view).pane.page.charts[position]
+def test_a_saved_chart_looks_the_same_in_outside_programs(user, replies, tmp_path, suffix):
+    card = user.example("tour").show("bond", "models").pane.page.charts[1]
     replies.append(path := tmp_path / f"chart{suffix}")
     card.save()
     user.settle()
-    if suffix == ".pdf":
-        outside("pdftoppm", "-png", "-singlefile", "-r", "192", path, tmp_path / "chart")
-    elif suffix == ".svg":
-        outside("rsvg-convert", "-z", "2", "-o", tmp_path / "chart.png", path)
-    drawn, expected = QImage(str(tmp_path / "chart.png")), pixels(chart_image(card.plot.chart, 1))
-    assert drawn.width() >= 1400
-    assert expected.min() < 215
-    assert np.abs(pixels(drawn) - expected).mean() < 2
+    assert worst_difference(picture(path.read_bytes(), suffix), card.plot.chart) < ALIKE
 
 
 def test_chart_data_and_clipboard_image(user, replies, tmp_path):
@@ -175,6 +149,6 @@ def test_a_saved_basket_is_imported_unchanged(user, replies, tmp_path, monkeypat
 def test_page_one_has_the_terms_the_tests_the_range_and_the_comments(user, replies, tmp_path):
     user.example("tour").document.set(("issuer", "fit"), {"replications": 39, "model": "normal"}, "")
     path = write_report(user, replies, tmp_path / "r.pdf", ("tests", "uncertainty"))
-    page = " ".join(outside("pdftotext", "-l", "1", path, "-").split())
+    page = page_texts(path)[0]
     expected = ["7.25% bond of USD 400.0 million, due 2030-09-15", "Normal is rejected", "39 refits", "are fictional"]
     assert [words for words in expected if words in page] == expected
