@@ -81,12 +81,31 @@ class Schedule:
         return Schedule(payments, yield_years, self.frequency, self.accrued_interest, dates)
 
 
+def _is_month_end(day: datetime.date) -> bool:
+    return day.day == calendar.monthrange(day.year, day.month)[1]
+
+
+def _on_day(day: datetime.date, months: int, number: int) -> datetime.date:
+    """Day `number` of another month, or its last if it is shorter."""
+    year, month = divmod(12 * day.year + day.month - 1 + months, 12)
+    return datetime.date(year, month + 1, min(number, calendar.monthrange(year, month + 1)[1]))
+
+
 def add_months(day: datetime.date, months: int) -> datetime.date:
     """The same day of another month; the last day of a month stays the last."""
-    year, month = divmod(12 * day.year + day.month - 1 + months, 12)
-    last = calendar.monthrange(year, month + 1)[1]
-    at_month_end = day.day == calendar.monthrange(day.year, day.month)[1]
-    return datetime.date(year, month + 1, last if at_month_end else min(day.day, last))
+    return _on_day(day, months, 31 if _is_month_end(day) else day.day)
+
+
+def _coupon_day(sheet: TermSheet) -> int:
+    """The day of the month on which coupons fall; 31 stands for the last.
+
+    A maturity at a month's end puts them all at month ends, unless the issue date shows that it is there by chance.
+    """
+    issue, maturity = sheet.issue_date, sheet.maturity_date
+    if not _is_month_end(maturity):
+        return maturity.day
+    in_coupon_month = (maturity.month - issue.month) % (12 // sheet.frequency) == 0
+    return issue.day if in_coupon_month and issue.day >= maturity.day and not _is_month_end(issue) else 31
 
 
 def _year_fraction(sheet: TermSheet, start: datetime.date, end: datetime.date, period_days: int) -> float:
@@ -108,9 +127,9 @@ def schedule_of(sheet: TermSheet, face: float) -> Schedule:
         raise InputError("The issue date must not be after the valuation date.", "issue_date")
     if (sheet.maturity_date - today).days > MAX_YEARS * DAYS_PER_YEAR:
         raise InputError(f"The maturity must be within {MAX_YEARS} years of the valuation date.", "maturity_date")
-    dates = [sheet.maturity_date]
+    dates, coupon_day = [sheet.maturity_date], _coupon_day(sheet)
     while dates[0] > today:
-        dates.insert(0, add_months(sheet.maturity_date, -len(dates) * 12 // sheet.frequency))
+        dates.insert(0, _on_day(sheet.maturity_date, -len(dates) * 12 // sheet.frequency, coupon_day))
     if len(dates) - 1 > MAX_PAYMENTS:
         raise InputError(
             f"That makes {len(dates) - 1} payments, and at most {MAX_PAYMENTS} are allowed. Lower the frequency.",

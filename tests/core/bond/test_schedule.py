@@ -53,6 +53,28 @@ def test_short_first_period_and_month_ends():
     assert schedule.accrued_interest == pytest.approx(0.25)
 
 
+@pytest.mark.parametrize(
+    ("issue", "maturity", "first_two", "first_coupon"),
+    [
+        ("2025-10-30", "2031-04-30", ["2026-04-30", "2026-10-30"], 3),
+        ("2025-08-28", "2031-02-28", ["2026-02-28", "2026-08-28"], 3),
+        ("2025-08-30", "2031-02-28", ["2026-02-28", "2026-08-30"], 3),
+        ("2025-10-31", "2031-04-30", ["2026-04-30", "2026-10-31"], 3),
+        ("2025-04-30", "2031-04-30", ["2025-10-31", "2026-04-30"], 3),
+        ("2025-07-30", "2031-04-30", ["2025-10-31", "2026-04-30"], 1.5),
+    ],
+)
+def test_the_month_end_rule_gives_way_to_an_issue_date_that_fits_without_it(issue, maturity, first_two, first_coupon):
+    schedule = schedule_of(SHEET.but(issue_date=issue, valuation_date=issue, maturity_date=maturity), 100)
+    assert [str(day) for day in schedule.dates[:2]] == first_two
+    assert (schedule.payments[0].coupon, str(schedule.dates[-1])) == (pytest.approx(first_coupon), maturity)
+
+
+def test_a_yield_discounts_by_whole_periods_whatever_their_days():
+    schedule = schedule_of(SHEET.but(day_count="ACT/360"), 100)
+    assert schedule.yield_years == pytest.approx([(92 / 181 + periods) / 2 for periods in range(4)])
+
+
 def test_a_coupon_on_the_valuation_date_is_paid():
     schedule = schedule_of(SHEET.but(valuation_date=date(2024, 8, 15)), 100)
     assert (len(schedule.payments), schedule.accrued_interest) == (1, 0)
