@@ -10,7 +10,7 @@ from pathlib import Path
 from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
 
 from core.common.errors import InputError
-from core.common.files import write_bytes
+from core.common.files import remove_drafts, write_bytes
 from core.common.progress import checkpoint
 from core.workspace.model import Workspace
 from core.workspace.storage import SUFFIX, save_workspace
@@ -28,7 +28,8 @@ def _locked(path: Path) -> QLockFile | None:
 
 
 def _remove(path: Path) -> None:
-    for each in (path, path.with_suffix(".origin"), *path.parent.glob(f".{path.stem}*.tmp")):
+    for each in (path, path.with_suffix(".origin")):
+        remove_drafts(each)
         with contextlib.suppress(OSError):
             each.unlink()
 
