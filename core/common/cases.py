@@ -4,17 +4,28 @@ import difflib
 import typing
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
+from itertools import islice
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, Strict, ValidationError
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    GetCoreSchemaHandler,
+    Strict,
+    ValidationError,
+    model_validator,
+)
 from pydantic.fields import FieldInfo
-from pydantic_core import ErrorDetails
+from pydantic_core import CoreSchema, ErrorDetails, PydanticKnownError, core_schema
 
 from core.common.errors import InputError
 
 Unit = Literal["", "%", "bp", "amount", "years", "days"]
 SHOWN_SCALE: dict[str, float] = {"%": 100.0, "bp": 10_000.0}
+_MOST_KEYS = 1000
 _BOUNDS = {"gt": "above", "ge": "at least", "lt": "below", "le": "at most"}
 
 
@@ -71,10 +82,49 @@ class FieldSpec:
         return None
 
 
+def _check_length(most: int, value: object) -> object:
+    if isinstance(value, list | tuple) and len(value) > most:
+        raise PydanticKnownError("too_long", {"field_type": "List", "max_length": most, "actual_length": len(value)})
+    return value
+
+
+def _refuse_early(schema: Any) -> None:
+    """Make each list of a case check its length first, and stop at its first wrong entry.
+
+    Left alone, pydantic keeps an error for every wrong entry, and counts only the right ones.
+    """
+    if not isinstance(schema, dict) or "fail_fast" in schema:
+        return
+    fields = schema.get("fields")
+    for inner in (schema.get("schema"), *(fields.values() if isinstance(fields, dict) else ())):
+        _refuse_early(inner)
+    if schema.get("type") in ("tuple", "list"):
+        schema["fail_fast"] = True
+        if "max_length" in schema and "ref" not in schema:
+            checked = core_schema.no_info_before_validator_function(
+                partial(_check_length, schema["max_length"]), schema.copy()
+            )
+            schema.clear()
+            schema.update(checked)
+
+
 class Case(BaseModel):
     """A frozen, validated input. Unknown keys, NaN and infinity are errors."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+    @classmethod
+    def __get_pydantic_core_schema__(cls, source: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
+        schema = handler(source)
+        _refuse_early(handler.resolve_ref_schema(schema))
+        return schema
+
+    @model_validator(mode="before")
+    @classmethod
+    def _without_a_flood_of_keys(cls, value: Any) -> Any:
+        """Those that are kept still hold an unknown one, and each would cost an error."""
+        flooded = isinstance(value, dict) and len(value) > _MOST_KEYS
+        return dict(islice(value.items(), _MOST_KEYS)) if flooded else value
 
     @classmethod
     def parse(cls, value: "Self | Mapping[str, Any]") -> Self:
