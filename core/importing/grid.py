@@ -49,8 +49,12 @@ class Grid:
         return f"{column_letters(column)}{row + 1}"
 
 
+def too_large(rows: int, columns: int) -> bool:
+    return rows * columns > MAX_CELLS or columns > MAX_COLUMNS
+
+
 def check_extent(rows: int, columns: int) -> None:
-    if rows * columns > MAX_CELLS or columns > MAX_COLUMNS:
+    if too_large(rows, columns):
         raise InputError(
             f"The table spans at least {rows:,} rows and {columns:,} columns, and the limit is {MAX_CELLS:,} cells in "
             f"{MAX_COLUMNS:,} columns. Delete what you do not need, including stray cells far from the data."

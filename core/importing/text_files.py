@@ -1,6 +1,7 @@
 """Delimited text, and the HTML and XML tables that sites save with an .xls name."""
 
 import codecs
+import contextlib
 import csv
 import io
 import re
@@ -13,9 +14,10 @@ import numpy as np
 
 from core.common.errors import InputError
 from core.common.progress import checkpoint
-from core.importing.grid import Grid, batches, block_of, check_extent, stacked
+from core.importing.grid import Grid, batches, block_of, check_extent, stacked, too_large
 from core.importing.numbers import number_form
 from core.importing.shapes import shape_of
+from core.importing.text_extent import text_extent
 from core.numerics.arrays import Cells
 
 _MARKS = (
@@ -29,6 +31,7 @@ _OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gb1
 _SEPARATORS = ("\t", ";", "|", ",", " ")
 _SAMPLE_CHARACTERS = 60_000
 _CELLS_PER_BATCH = 20_000
+_MEASURED_FROM_BYTES = 8_000_000  # a smaller file fits in memory, however it is cut up
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
 
 
@@ -96,6 +99,21 @@ def _split_at_gaps(lines: Iterable[str]) -> Iterator[list[str]]:
     return (re.split(r"\s{2,}", line.strip()) for line in lines)
 
 
+def _check_size(stream: io.TextIOWrapper, separator: str, at_gaps: bool) -> None:
+    """Before any cell is kept: a table at the limit takes gigabytes."""
+    for rows, columns, certain in text_extent(stream, separator):
+        if too_large(rows, columns):
+            if certain:
+                check_extent(rows, columns)
+            stream.seek(0)
+            rows = columns = 0
+            with contextlib.suppress(csv.Error):  # reading it will say where
+                for batch in batches(map(len, _split_at_gaps(stream) if at_gaps else _split(stream, separator)), 500):
+                    rows, columns = rows + len(batch), max(columns, *batch)
+                    check_extent(rows, columns)
+            return
+
+
 def _score(rows: list[list[str]]) -> float:
     """Lines that agree on a width above one, counted more where their cells are whole numbers and dates."""
     widths = Counter(len(row) for row in rows if len(row) > 1)
@@ -136,6 +154,7 @@ class _Tables(HTMLParser):
         super().__init__()
         self.rows: list[list[str]] = []
         self._cell: int | None = None
+        self._widest = 0
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
         numbers = {name: min(int(value), 1000) for name, value in attrs if value and value.isdecimal()}
@@ -147,6 +166,8 @@ class _Tables(HTMLParser):
             row += [""] * (numbers.get("ss:index", 0) - 1 - len(row))
             self._cell = len(row)
             row += [""] * max(numbers.get("colspan", 1) + numbers.get("ss:mergeacross", 0), 1)
+            self._widest = max(self._widest, len(row))
+            check_extent(len(self.rows), self._widest)  # a few bytes can span a thousand cells
 
     def handle_endtag(self, tag: str) -> None:
         if tag in ("td", "th", "cell"):
@@ -167,10 +188,14 @@ def _markup_rows(stream: io.TextIOWrapper) -> list[list[str]]:
     return parser.rows
 
 
+def _opened(content: bytes, encoding: str) -> io.TextIOWrapper:
+    return io.TextIOWrapper(io.BytesIO(content), "utf-8-sig" if encoding == "utf-8" else encoding, "replace")
+
+
 def read_text(content: bytes, encoding: str | None = None, separator: str | None = None) -> Grid:
     encoding = encoding or detect_encoding(content)
     try:
-        stream = io.TextIOWrapper(io.BytesIO(content), "utf-8-sig" if encoding == "utf-8" else encoding, "replace")
+        stream = _opened(content, encoding)
         sample = stream.readlines(_SAMPLE_CHARACTERS)
     except (LookupError, UnicodeError):
         raise InputError(
@@ -193,7 +218,10 @@ def read_text(content: bytes, encoding: str | None = None, separator: str | None
         separator = separator or _detect_separator([line[:_SAMPLE_CHARACTERS] for line in sample[:400]])
         width = max(line.count(separator) for line in sample) + 1
         check_extent(1, 1 if separator == " " else width // 8)  # before a line of millions of cells is split
-        if separator == " " and all(re.search(r"\S\s{2,}\S", line) for line in sample[-5:] if line.strip()):
+        at_gaps = separator == " " and all(re.search(r"\S\s{2,}\S", line) for line in sample[-5:] if line.strip())
+        if len(content) >= _MEASURED_FROM_BYTES:
+            _check_size(_opened(content, encoding), separator, at_gaps)
+        if at_gaps:
             blocks = _in_blocks(_split_at_gaps(chain(sample, stream)), width)
         else:
             blocks = _delimited(sample, stream, separator, width)
