@@ -5,7 +5,10 @@ from pathlib import Path
 from typing import Any
 
 from core.common.errors import InputError
-from core.importing.source import read_bytes
+from core.importing.source import BACKSLASH_HINT, reading
+
+MAX_CASE_BYTES = 20 * 1024**2
+_MOST_BRACKETS = 1_000_000  # each list or object takes up to a hundred bytes, however short it is written
 
 
 def _no_repeated_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -18,16 +21,26 @@ def _no_repeated_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def read_case(path: Path) -> dict[str, Any]:
-    content = read_bytes(path)
+    with reading(path) as file:
+        content = file.read(MAX_CASE_BYTES + 1)
+    if len(content) > MAX_CASE_BYTES:
+        raise InputError(
+            f"{path.name} is over {MAX_CASE_BYTES // 1024**2} MB, the limit for a case file. Check that it is the "
+            "case and not its data, or remove entries."
+        )
+    if content.count(b"[") + content.count(b"{") > _MOST_BRACKETS:
+        raise InputError(
+            f"{path.name} holds over {_MOST_BRACKETS:,} lists and objects, the limit for a case file. Remove entries."
+        )
     try:
         try:
             return json.loads(content, object_pairs_hook=_no_repeated_keys)
         except UnicodeDecodeError:
             return json.loads(content.decode("cp1252", "replace"), object_pairs_hook=_no_repeated_keys)
     except json.JSONDecodeError as error:
+        remedy = BACKSLASH_HINT if "escape" in error.msg else "Correct it there."
         raise InputError(
-            f"{path.name} is not valid JSON: {error.msg} at line {error.lineno}, column {error.colno}. "
-            "Correct it there."
+            f"{path.name} is not valid JSON: {error.msg} at line {error.lineno}, column {error.colno}. {remedy}"
         ) from None
     except InputError:
         raise

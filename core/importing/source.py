@@ -1,6 +1,7 @@
 """A file's bytes, with its name and checksum."""
 
 import hashlib
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -8,8 +9,10 @@ from pathlib import Path
 from typing import BinaryIO
 
 from core.common.errors import InputError
+from core.common.files import check_name
 
 MAX_FILE_BYTES = 200 * 1024**2
+BACKSLASH_HINT = "In a case file, write a path with forward slashes, as in data/prices.csv."
 
 
 @dataclass(frozen=True)
@@ -35,21 +38,29 @@ def _check_size(name: str, size: int) -> None:
         )
 
 
+def _has_lost_backslash(path: Path) -> bool:
+    """JSON reads the start of a name such as "new" after a backslash as a control character."""
+    return any(character in "\b\f\n\r\t" or character == "\\" != os.sep for character in str(path))
+
+
 @contextmanager
 def reading(path: Path) -> Iterator[BinaryIO]:
     """An open file, or a plain reason why not."""
+    check_name(path)
     try:
         if path.is_dir():
             raise InputError(f"{path} is a folder. Choose a file in it.")
         with path.open("rb") as file:
             yield file
-    except FileNotFoundError:
-        raise InputError(f"There is no file {path}. Check its name and folder.") from None
     except PermissionError:
         raise InputError(
             f"{path.name} is locked by another program, or you may not read it. Close it there, or use a copy."
         ) from None
     except OSError as error:
+        if _has_lost_backslash(path):
+            raise InputError(f"There is no file {str(path)!r}. {BACKSLASH_HINT}") from None
+        if isinstance(error, FileNotFoundError):
+            raise InputError(f"There is no file {path}. Check its name and folder.") from None
         raise InputError(f"{path.name} could not be read: {error.strerror}. Check the drive, or use a copy.") from None
 
 
