@@ -1,6 +1,5 @@
 """Starts the window or a command."""
 
-import contextlib
 import io
 import os
 import sys
@@ -34,10 +33,6 @@ def main() -> int:
         return run(arguments, _render_pdf)
     except KeyboardInterrupt:
         return 130
-    except BrokenPipeError:  # the reader, such as `head`, has had enough
-        with contextlib.suppress(OSError):
-            sys.stdout.close()
-        return 0
 
 
 if __name__ == "__main__":

@@ -1,14 +1,18 @@
 """Runs a command: exit 0 with its output, or 2 with one message."""
 
+import contextlib
+import io
 import json
+import os
 import sys
 from argparse import Namespace
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
+from core.cli.output import ReaderLeft, complain, is_terminal, say, write_output
 from core.cli.parser import REPORT_SECTIONS, build_parser
 from core.common.errors import Ambiguity, InputError
-from core.common.files import write_bytes
+from core.common.files import check_name, write_bytes
 from core.common.formatting import listed
 
 if TYPE_CHECKING:
@@ -50,7 +54,8 @@ def _report(arguments: Namespace, render_pdf: PdfRenderer) -> int:
     render = {".pdf": render_pdf, ".xlsx": report_workbook}.get(arguments.output.suffix.lower())
     if render is None:
         raise InputError("The name must end in .pdf or .xlsx.", "output")
-    if not arguments.output.absolute().parent.is_dir():
+    check_name(arguments.output)
+    if not os.path.isdir(arguments.output.absolute().parent):  # noqa: PTH112 (Path raises for too long a name)
         raise InputError(f"The folder {arguments.output.parent} does not exist. Make it, or choose another.", "output")
     workspace = example(arguments.example) if arguments.example else load_workspace(arguments.workspace)
     options = {
@@ -70,9 +75,9 @@ def _report(arguments: Namespace, render_pdf: PdfRenderer) -> int:
     current = names.index(arguments.issuer) if arguments.issuer else workspace.current
     report = assemble(workspace.but(current=current, report=workspace.report.but(**options)))
     write_bytes(arguments.output, render(report))
-    print(f"Wrote {arguments.output}")
+    write_output(f"Wrote {arguments.output}\n")
     for warning in report.warnings:
-        print(f"Warning: {warning}")
+        say(f"Warning: {warning}")
     return 0
 
 
@@ -81,7 +86,7 @@ def _self_test(arguments: Namespace, render_pdf: PdfRenderer) -> int:
 
     outcomes = run_checks(render_pdf)
     failed = sum(not outcome.passed for outcome in outcomes)
-    print(
+    say(
         json.dumps({"failed": failed, "checks": [vars(o) for o in outcomes], "warnings": []})
         if arguments.json
         else summary(outcomes)
@@ -93,18 +98,35 @@ def _compute(arguments: Namespace) -> int:
     from core.cli import commands, text
 
     result, tables = getattr(commands, arguments.command)(arguments)
-    print(
-        json.dumps(result, indent=2, allow_nan=False) if arguments.json else text.render(tables(), result["warnings"])
-    )
+    if arguments.json:
+        say(json.dumps(result, indent=2, allow_nan=False))
+    else:
+        say(text.render(tables(), result["warnings"], plain=not is_terminal(sys.stdout)))
     return 0
+
+
+def _parse(argv: list[str]) -> Namespace:
+    """argparse prints the help and the version itself, and would hide a failure to."""
+    printed = io.StringIO()
+    try:
+        with contextlib.redirect_stdout(printed):
+            return build_parser().parse_args(argv)
+    except SystemExit:
+        write_output(printed.getvalue())
+        raise
 
 
 def run(argv: list[str], render_pdf: PdfRenderer) -> int:
     arguments = None
     try:
-        arguments = build_parser().parse_args(argv)
+        arguments = _parse(argv)
         action = {"report": _report, "self-test": _self_test}.get(arguments.command)
         return action(arguments, render_pdf) if action else _compute(arguments)
+    except ReaderLeft:
+        return 0
     except InputError as error:
-        print(f"obligor: {_message(error, arguments)}", file=sys.stderr)
-        return 2
+        message = _message(error, arguments)
+    except MemoryError:
+        message = "The computer ran out of memory. Close other programs, or use less data."
+    complain(message)
+    return 2

@@ -2,6 +2,7 @@
 
 import datetime
 import math
+import re
 from dataclasses import dataclass
 from typing import Literal
 
@@ -28,6 +29,10 @@ MONTHS = (
 )  # fmt: skip
 _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _LEAST_PERCENT = 0.995e-5
+_LONGEST = 1e15  # a larger rate is not written out in full
+_PLAIN = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
+_POWER = re.compile(r"(?:([\d.]+) × |(?<![\d.]))10([⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+)")
+_SIGNS = str.maketrans({"−": "-", MISSING: "-", "∞": "inf", "×": "x", "≤": "<=", "≥": ">=", "±": "+/-", "…": "..."})
 _MAGNITUDES = ((1e15, "quadrillion"), (1e12, "trillion"), (1e9, "billion"), (1e6, "million"))
 
 
@@ -69,8 +74,15 @@ def scientific(log10: float, digits: int = 2, bare: bool = True) -> str:
     return power if bare and mantissa == 1 else f"{mantissa:.{digits - 1}f} × {power}"
 
 
+def plain_text(text: str) -> str:
+    """With numbers as other programs read them: 2.5e-8 and -3, not 2.5 × 10⁻⁸ and −3."""
+    return _POWER.sub(lambda power: f"{power[1] or 1}e{power[2].translate(_PLAIN)}", text).translate(_SIGNS)
+
+
 def number(value: float, digits: int = 4) -> str:
     """At least `digits` significant digits, with thousands separators."""
+    if math.isnan(value):
+        return MISSING
     if math.isinf(value):
         return "∞" if value > 0 else "−∞"
     if value == 0:
@@ -83,9 +95,9 @@ def number(value: float, digits: int = 4) -> str:
 
 def amount(value: float) -> str:
     """In full, with cents only where they matter."""
-    if abs(value) >= 1e5 or value == 0:
+    if 1e5 <= abs(value) < math.inf or value == 0:
         return _signed(f"{value:,.0f}")
-    return _signed(f"{value:,.2f}") if abs(value) >= 10 else number(value)
+    return _signed(f"{value:,.2f}") if 10 <= abs(value) < math.inf else number(value)
 
 
 def money(value: float, currency: str = "") -> str:
@@ -105,12 +117,20 @@ def in_brackets(unit: str) -> str:
     return f" ({unit})" if unit else ""
 
 
+def _extreme(value: float, unit: str) -> str:
+    return MISSING if math.isnan(value) else number(value, 3) + unit
+
+
 def percent(value: float, decimals: int = 2) -> str:
+    if not abs(value) < _LONGEST:
+        return _extreme(100 * float(value), "%")
     return _signed(f"{value:,.{decimals}%}")
 
 
 def basis_points(value: float) -> str:
-    points = value * 10_000
+    points = float(value) * 10_000
+    if not abs(value) < _LONGEST:
+        return _extreme(points, " bp")
     return _signed(f"{points:,.{0 if abs(points) >= 1000 else 1 if abs(points) >= 10 else 2}f} bp")
 
 
