@@ -11,6 +11,7 @@ import numpy as np
 
 from core.bond.case import BondCase
 from core.common.errors import InputError
+from core.common.formatting import percent
 from core.curves.discount import DiscountCurve
 from core.distributions.base import Distribution
 from core.distributions.horizon import real_world, risk_neutral
@@ -40,13 +41,15 @@ class Terms:
             raise InputError("The debt is out of all proportion to the assets. Give both in the same unit.", "assets")
         model = self.case.model
         try:
-            year = real_world(model, 1.0).moments()
+            with np.errstate(all="ignore"):
+                year = real_world(model, 1.0).moments()
             volatility, drift = year.sd, year.mean
         except (OverflowError, ZeroDivisionError):
             volatility = drift = math.nan
         if not (_VOLATILITY_RANGE[0] <= volatility <= _VOLATILITY_RANGE[1] and abs(drift) < 100):
+            implied = f"a volatility of {percent(volatility, 4)} and a mean log return of {percent(drift, 0)} a year"
             raise InputError(
-                f"The model implies a volatility of {volatility:.4%} and a mean log return of {drift:.0%} a year, "
+                f"The model implies {implied if math.isfinite(volatility + drift) else 'figures too large to state'}, "
                 "which is outside what can be analysed (volatility 0.0001% to 1,000%). Parameters are decimals per "
                 "period: check them and the periods per year.",
                 "model",
