@@ -20,8 +20,8 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
-SCRIPTS = VENV / ("Scripts" if os.name == "nt" else "bin")
-PYTHON = str(SCRIPTS / "python")
+SCRIPTS, EXE = (VENV / "Scripts", ".exe") if sys.platform == "win32" else (VENV / "bin", "")
+PYTHON = str(SCRIPTS / f"python{EXE}")
 PINS = (ROOT / "resources" / "requirements.txt", ROOT / "resources" / "requirements-dev.txt")
 PYTHONS = range(11, 16)  # the releases of Python 3 for which every pin has a wheel
 QT_LIBRARIES = {
@@ -39,7 +39,7 @@ X_LIBRARIES = {
     "libxcb-shape.so.0": "libxcb-shape0",
     "libxkbcommon-x11.so.0": "libxkbcommon-x11-0",
 }
-WITHOUT_QT = ("inspect", "fit", "bond", "note", "watchlist", "lint", "-h", "--help", "--version")
+WITH_QT = ("report", "self-test", "test", "bench", "package")  # and the window
 
 
 def say(text: str) -> None:
@@ -79,7 +79,7 @@ def missing_for_qt(window: bool) -> list[str]:
 
 
 def prepare_venv(developing: bool) -> None:
-    if not shutil.which(PYTHON) or not shutil.which(str(SCRIPTS / "pip")):
+    if not Path(PYTHON).exists() or not (SCRIPTS / f"pip{EXE}").exists():
         if sys.platform == "linux" and not importlib.util.find_spec("ensurepip"):
             install_system_packages([f"python3.{sys.version_info.minor}-venv"])
         say("creating .venv")
@@ -107,13 +107,14 @@ def main(arguments: list[str]) -> int:
             [PYTHON, "-m", "ruff", "check"],
             [PYTHON, "-m", "ruff", "format", "--check"],
             [PYTHON, "-m", "mypy"],
-            [str(SCRIPTS / "lint-imports")],
+            [str(SCRIPTS / f"lint-imports{EXE}")],
         ],
         "bench": [[PYTHON, "-m", "tests.benchmarks", *rest]],
         "package": [[PYTHON, "-m", "resources.installer.package"]],
     }
-    if sys.platform == "linux" and first not in WITHOUT_QT:
-        window = first == "package" or (first not in ("test", "report", "self-test") and "DISPLAY" in os.environ)
+    opens = not first or (bool(Path(first).suffix) and not first.startswith("-"))  # no command has a suffix
+    if sys.platform == "linux" and (opens or first in WITH_QT):
+        window = first == "package" or ((opens or first == "bench") and "DISPLAY" in os.environ)
         tools = ["binutils"] if first == "package" and not shutil.which("objdump") else []
         install_system_packages(missing_for_qt(window) + tools)
     prepare_venv(developing=first in tasks)

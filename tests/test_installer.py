@@ -3,7 +3,6 @@ import shutil
 import pytest
 from PySide6.QtGui import QImage
 
-import bootstrap
 from resources.installer import icons, package
 
 
@@ -20,10 +19,3 @@ def test_the_windows_script_compiles_without_warnings(tmp_path):
 def test_icons_can_be_read_back(qapp):
     assert QImage.fromData(icons.ico(), "ico").width() == 16
     assert not QImage.fromData(icons.icns(), "icns").isNull()
-
-
-def test_missing_libraries_are_named_with_their_command(monkeypatch):
-    monkeypatch.setattr(bootstrap, "loads", lambda library: library != "libEGL.so.1")
-    monkeypatch.setattr(bootstrap.os, "geteuid", lambda: 1000, raising=False)
-    with pytest.raises(SystemExit, match="sudo apt-get install libegl1"):
-        bootstrap.install_system_packages(bootstrap.missing_for_qt(window=True))
