@@ -17,10 +17,6 @@ if TYPE_CHECKING:
     from core.report.assemble import Report
     from gui.shell.starting import Starting
 
-_NO_DISPLAY = (
-    "obligor: There is no display, so the window cannot open. The commands work without one: inspect, fit, bond, "
-    "note, watchlist, report and self-test. See 'obligor --help'."
-)
 _LIBRARIES = "sudo apt-get install libegl1 libgl1 libglib2.0-0 libxkbcommon0 libfontconfig1 libdbus-1-3"
 # Set by the benchmark and by packaging: say when the window is painted and when it works, then close.
 _EXIT_WHEN_READY = "OBLIGOR_EXIT_WHEN_READY"
@@ -45,6 +41,11 @@ def _has_display() -> bool:
     return False
 
 
+def _qt_arguments() -> list[str]:
+    """macOS sends each argument again as a file to open, the script's too. Qt drops those that it was given."""
+    return ["obligor", *sys.argv] if sys.platform == "darwin" else ["obligor"]
+
+
 def application() -> "QApplication":
     try:
         from PySide6.QtGui import QIcon
@@ -56,7 +57,7 @@ def application() -> "QApplication":
 
     share_one_heap()
     running = QApplication.instance()
-    made = running if isinstance(running, QApplication) else QApplication(["obligor"])
+    made = running if isinstance(running, QApplication) else QApplication(_qt_arguments())
     if not made.property("prepared"):
         made.setProperty("prepared", True)
         made.setApplicationName("Obligor")
@@ -91,7 +92,10 @@ def open_window(paths: list[Path]) -> "Starting":
 
 def launch(paths: list[Path]) -> int:
     if not _has_display():
-        print(_NO_DISPLAY, file=sys.stderr)
+        from core.cli.parser import build_parser
+
+        print("obligor: There is no display, so the window cannot open. The commands need none.", file=sys.stderr)
+        build_parser().print_usage(sys.stderr)
         return 2
     try:
         starting = open_window(paths)

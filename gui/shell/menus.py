@@ -1,5 +1,6 @@
 """The menu bar and its shortcuts."""
 
+import sys
 from collections.abc import Callable
 from functools import partial
 from typing import Any, Protocol
@@ -124,7 +125,9 @@ class Menus(QObject):
         }
         for number, (topic, title) in enumerate(titles.items(), start=1):
             _add(menu, title, partial(self.workbench.show_topic, topic), f"Ctrl+{number}")
-        _add(menu, "Ne&xt page of this tab", self.workbench.next_view, "Ctrl+Tab")
+        # On macOS Qt's Ctrl is Command, and Command+Tab is the system's; its Meta is the Control key.
+        next_page = "Meta+Tab" if sys.platform == "darwin" else "Ctrl+Tab"
+        _add(menu, "Ne&xt page of this tab", self.workbench.next_view, next_page)
         menu.addSeparator()
         themes, group = menu.addMenu("&Theme"), QActionGroup(self)
         for name, title in _THEMES.items():

@@ -52,7 +52,8 @@ class Starting(QObject):
         from gui.tasks import Collector, Task
 
         # A busy worker must hand the interpreter back often: painting one chart takes it hundreds of times.
-        sys.setswitchinterval(0.0003)
+        # Windows waits in whole milliseconds, so there less than one would be none, and the threads would spin.
+        sys.setswitchinterval(0.001 if sys.platform == "win32" else 0.0003)
         Collector(self.window)
         CrashHandler(self.window.bar).install()
         task = Task(self)
