@@ -13,12 +13,13 @@ from gui import fonts
 
 # Tabs, views and jobs are imported by name, which PyInstaller cannot follow.
 modules = [".".join(path.relative_to(ROOT).with_suffix("").parts) for package in ("core", "gui") for path in (ROOT / package).rglob("[!_]*.py")]
-data = [(ROOT / "resources" / name, f"resources/{name}") for name in ("icons", "samples")] + [(BUILD / "licences", "resources/licences")]
+folders = [ROOT / "resources" / name for name in ("icons", "samples", "assessment", "vocabulary")]
+data = [(folder, f"resources/{folder.name}") for folder in folders if folder.is_dir()] + [(BUILD / "licences", "resources/licences")]
 data += [(ROOT / "resources" / name, "resources") for name in ("style.qss", "NOTICES.txt")] + [(ROOT / "docs", "resources/docs")]
 data += [(path, "fontpkg_lato/files") for path in fonts.FILES]
 unused = "readline tkinter _tkinter curses _curses sqlite3 ssl _ssl matplotlib pytest hypothesis mypy setuptools rich pygments"
 unused += " pydantic.mypy pydantic.v1 scipy.stats pyqtgraph.examples pyqtgraph.opengl PySide6.QtNetwork PySide6.QtQml PySide6.QtQuick PySide6.QtDBus"
-found = Analysis([str(ROOT / "main.py")], pathex=[str(ROOT)], datas=[(str(a), b) for a, b in data], hiddenimports=modules, excludes=unused.split())
+found = Analysis([str(ROOT / "main.py")], pathex=[str(ROOT)], datas=[(str(a), b) for a, b in data], hiddenimports=[*modules, "pandas"], excludes=unused.split())
 
 LOCALES = {"root", *LANGUAGES, *(language.split("_")[0] for language in LANGUAGES)}
 UNUSED_QT = r"translations/|libqgtk|egldevice|eglfs|EglF[Ss]|linuxfb|vnc|vkkhr|minimalegl|/generic/|/tls/|networkinformation|Qt6(Network|Qml|Quick|Pdf)|opengl32sw"
