@@ -8,7 +8,7 @@ from core.common.errors import InputError
 from core.importing.source import BACKSLASH_HINT, reading
 
 MAX_CASE_BYTES = 20 * 1024**2
-_MOST_BRACKETS = 1_000_000  # each list or object takes up to a hundred bytes, however short it is written
+_MOST_PARTS = 1_000_000  # each list, object or key takes a hundred bytes or more, however short it is written
 
 
 def _no_repeated_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -28,9 +28,9 @@ def read_case(path: Path) -> dict[str, Any]:
             f"{path.name} is over {MAX_CASE_BYTES // 1024**2} MB, the limit for a case file. Check that it is the "
             "case and not its data, or remove entries."
         )
-    if content.count(b"[") + content.count(b"{") > _MOST_BRACKETS:
+    if sum(map(content.count, (b"[", b"{", b":"))) > _MOST_PARTS:
         raise InputError(
-            f"{path.name} holds over {_MOST_BRACKETS:,} lists and objects, the limit for a case file. Remove entries."
+            f"{path.name} holds over {_MOST_PARTS:,} lists, objects and keys, the limit for a case file. Remove some."
         )
     try:
         try:
