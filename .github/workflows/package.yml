@@ -1,4 +1,4 @@
-# Builds each platform's installer, installs it, and runs the installed program's self-test.
+# Builds each platform's installer, installs it, runs its self-test and opens its window.
 name: Package
 
 on:
@@ -10,12 +10,23 @@ permissions:
   contents: read
 
 jobs:
+  pins:
+    runs-on: ubuntu-24.04
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.11"
+      - run: python -m pip install --upgrade pip packaging && python .ci/check_pins.py
+
   package:
     strategy:
       fail-fast: false
       matrix:
         os: [ubuntu-24.04, windows-latest, macos-latest]
     runs-on: ${{ matrix.os }}
+    env:
+      OBLIGOR_EXIT_WHEN_READY: "1"
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5
@@ -31,13 +42,22 @@ jobs:
       - run: python bootstrap.py package
 
       - if: runner.os == 'Linux'
-        run: sudo apt-get install -y ./dist/*.deb && obligor self-test
+        timeout-minutes: 10
+        run: sudo apt-get install -y ./dist/*.deb && obligor self-test && QT_QPA_PLATFORM=offscreen obligor
       - if: runner.os == 'Windows'
+        timeout-minutes: 10
         run: |
-          Start-Process (Get-Item dist/*-setup.exe).FullName -ArgumentList /S -Wait
-          & "$env:LOCALAPPDATA\Programs\Obligor\obligor.exe" self-test
+          Start-Process (Get-Item dist/*-setup.exe).FullName -ArgumentList /S, /PATH -Wait
+          $env:Path += ";" + [Environment]::GetEnvironmentVariable("Path", "User")
+          obligor self-test
+          if ($LASTEXITCODE) { exit $LASTEXITCODE }
+          exit (Start-Process "$env:LOCALAPPDATA\Programs\Obligor\obligor-window.exe" -Wait -PassThru).ExitCode
       - if: runner.os == 'macOS'
-        run: hdiutil attach dist/*.dmg && /Volumes/Obligor/Obligor.app/Contents/MacOS/obligor self-test
+        timeout-minutes: 10
+        run: |
+          hdiutil attach dist/*.dmg
+          /Volumes/Obligor/Obligor.app/Contents/MacOS/obligor self-test
+          /Volumes/Obligor/Obligor.app/Contents/MacOS/obligor
 
       - uses: actions/upload-artifact@v4
         with:

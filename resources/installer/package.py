@@ -22,7 +22,7 @@ def gather_licences() -> None:
     folder = shutil.copytree(HERE.parent / "licences", BUILD / "licences")
     for name in (
         "pyinstaller",
-        *re.findall(r"^([\w-]+)==", (HERE.parent / "requirements.txt").read_text(), re.MULTILINE),
+        *dict.fromkeys(re.findall(r"^([\w-]+)==", (HERE.parent / "requirements.txt").read_text(), re.MULTILINE)),
     ):
         for file in importlib.metadata.files(name) or ():
             if re.match("LICEN[CS]E|COPYING|NOTICE", file.name, re.IGNORECASE):
@@ -33,8 +33,8 @@ def gather_licences() -> None:
             shutil.copyfile(notice, folder / "python.txt")
 
 
-def check_frozen(program: Path) -> None:
-    """It must pass the self-test with the source's own numbers, and open its window."""
+def check_frozen(program: Path, *others: Path) -> None:
+    """It must pass the self-test with the source's own numbers. It and the `others` must open the window."""
     environment = {**os.environ, "OBLIGOR_HOME": str(BUILD / "home")}
 
     def self_test(*command: str | Path) -> list[dict[str, object]]:
@@ -51,7 +51,8 @@ def check_frozen(program: Path) -> None:
             f"package: the frozen program's numbers differ: {[check for check in frozen if check not in source]}"
         )
     platform = {"QT_QPA_PLATFORM": "offscreen"} if sys.platform == "linux" else {}
-    subprocess.run([program], env={**environment, **platform, "OBLIGOR_EXIT_WHEN_READY": "1"}, check=True, timeout=120)
+    for each in (program, *others):
+        subprocess.run([each], env={**environment, **platform, "OBLIGOR_EXIT_WHEN_READY": "1"}, check=True, timeout=120)
 
 
 def windows_installer(folder: Path, icon: Path) -> Path:
@@ -91,7 +92,7 @@ def main() -> None:
     )
     folder = DIST / "obligor"
     if sys.platform == "win32":
-        check_frozen(folder / "obligor.exe")
+        check_frozen(folder / "obligor.exe", folder / "obligor-window.exe")
         built = [windows_installer(folder, BUILD / "obligor.ico")]
     elif sys.platform == "darwin":
         check_frozen(DIST / "Obligor.app" / "Contents" / "MacOS" / "obligor")
