@@ -36,7 +36,7 @@ def add_system_licences(folder: Path, carried: list[str]) -> None:
 def dependencies(folder: Path) -> list[str]:
     """The packages of every library that the program needs and does not carry."""
     binaries = [path for path in folder.rglob("*") if ".so" in path.name]
-    linked = [path for path in binaries if "wayland" not in str(path).lower()]
+    linked = [path for path in binaries if not re.search("wayland|wlshell", str(path.relative_to(folder)).lower())]
     needed = set(re.findall(r"NEEDED\s+(\S+)", _output("objdump", "-p", folder / "obligor", *linked)))
     owners = {library: _owner(library) for library in needed - {path.name for path in binaries}}
     if unknown := [library for library, owner in owners.items() if owner is None]:
