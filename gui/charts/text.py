@@ -3,16 +3,8 @@
 import re
 
 from PySide6.QtCore import QPointF, Qt
-from PySide6.QtGui import (
-    QFont,
-    QFontMetricsF,
-    QPaintDevice,
-    QPaintEngine,
-    QPainter,
-    QPainterPath,
-    QTextLayout,
-    QTextOption,
-)
+from PySide6.QtGui import QFont, QFontMetricsF, QPaintDevice, QPainter, QPainterPath, QTextLayout, QTextOption
+from PySide6.QtSvg import QSvgGenerator
 
 _LEFT_TO_RIGHT, _RIGHT_TO_LEFT = "\u200e", "\u200f"  # marks, which are not drawn
 _BACKWARDS = "\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc"  # Hebrew, Arabic and their neighbours
@@ -63,7 +55,7 @@ def draw_text(painter: QPainter, at: QPointF, text: str) -> None:
     """One line, from the left end of its baseline."""
     if not text.startswith((_LEFT_TO_RIGHT, _RIGHT_TO_LEFT)):
         text = directed(text, is_right_to_left(text))
-    if painter.paintEngine().type() == QPaintEngine.Type.SVG:  # an SVG only names a font, which its reader may lack
+    if isinstance(painter.device(), QSvgGenerator):  # an SVG only names a font, which its reader may lack
         outline = QPainterPath()
         outline.setFillRule(Qt.FillRule.WindingFill)
         outline.addText(at, painter.font(), text)
