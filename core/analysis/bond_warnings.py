@@ -9,6 +9,7 @@ from core.bond.results import BondResult
 from core.bond.valuation import SMALL_SHARE_OF_ASSETS
 from core.common.errors import InputError
 from core.common.formatting import money
+from core.common.places import Note, all_at, at
 from core.market.listing import OLDEST_BALANCE_SHEET
 from core.workspace.model import Issuer, Workspace
 
@@ -22,13 +23,19 @@ def _doubtful_inputs(issuer: Issuer, workspace: Workspace, setup: BondSetup) -> 
     unknown = given.liabilities is None and inherited.liabilities is None and inherited.assets
     if unknown and case.face >= SMALL_SHARE_OF_ASSETS * case.assets:  # of a smaller bond, the engine warns
         warnings.append(
-            "The history has no liabilities, so this bond counts as the issuer's only debt. Enter them: the default "
-            "probability is far too low without them."
+            at(
+                "The history has no liabilities, so this bond counts as the issuer's only debt. Enter them: the "
+                "default probability is far too low without them.",
+                "bond",
+                "liabilities",
+            )
         )
     if given.face is None:
         warnings.append(
-            f"The face value of {money(case.face, inherited.currency)} is a placeholder. Enter the bond's own terms "
-            "before you quote these figures."
+            Note(
+                f"The face value of {money(case.face, inherited.currency)} is a placeholder. Enter the bond's own "
+                "terms before you quote these figures."
+            )
         )
     yearly = sum(payment.coupon for payment in case.payments) / case.face / max(last.time, 1)
     if inputs.form == "typed" and last.coupon >= case.face:
@@ -41,8 +48,12 @@ def _doubtful_inputs(issuer: Issuer, workspace: Workspace, setup: BondSetup) -> 
         age = (inputs.valuation_date - inherited.date).days
         if not -31 <= age <= OLDEST_BALANCE_SHEET:
             warnings.append(
-                f"The assets are those of {inherited.date}, but the bond is valued on "
-                f"{inputs.valuation_date}. Type the assets of that day, or change the range in the Data tab."
+                at(
+                    f"The assets are those of {inherited.date}, but the bond is valued on "
+                    f"{inputs.valuation_date}. Type the assets of that day, or change the range in the Data tab.",
+                    "bond",
+                    "assets",
+                )
             )
     if (
         given.assets is None
@@ -50,8 +61,12 @@ def _doubtful_inputs(issuer: Issuer, workspace: Workspace, setup: BondSetup) -> 
         and given.rate not in (None, rate := issuer_rates(issuer, workspace).one_year)
     ):
         warnings.append(
-            f"The assets were implied at a rate of {rate:.2%}, and the bond uses "
-            f"{given.rate:.2%}. Make them agree, unless the bond's longer term explains it."
+            at(
+                f"The assets were implied at a rate of {rate:.2%}, and the bond uses "
+                f"{given.rate:.2%}. Make them agree, unless the bond's longer term explains it.",
+                "bond",
+                "rate",
+            )
         )
     return warnings
 
@@ -63,35 +78,46 @@ def _default_rule(setup: BondSetup) -> list[str]:
         return []
     if case.assets < case.face + case.other_liabilities:
         return [
-            "The assets are already below the debts. Under this default rule the shareholders go on paying coupons in "
-            f"the hope of a recovery, so the one-year probability can be far too low. {remedy}"
+            at(
+                "The assets are already below the debts. Under this default rule the shareholders go on paying coupons "
+                f"in the hope of a recovery, so the one-year probability can be far too low. {remedy}",
+                "bond",
+                "default_rule",
+            )
         ]
     if case.other_liabilities > 3 * case.face and len(case.payments) > 2:
-        return [
-            "Under this default rule the other liabilities fall due only with the bond, so early default is rare. "
-            + remedy
-        ]
+        rare = "Under this default rule the other liabilities fall due only with the bond, so early default is rare."
+        return [Note(f"{rare} {remedy}")]
     return []
 
 
 def _limits_of_the_data(issuer: Issuer, setup: BondSetup, result: BondResult) -> list[str]:
-    case, inherited, warnings = setup.case, setup.inherited, []
+    case, inherited = setup.case, setup.inherited
+    warnings: list[str] = []
     market = inherited.market_value if issuer.bond.assets is None else None
     if market and not 2 / 3 < result.equity / market < 3 / 2:
         warnings.append(
-            f"The model's equity is far from the market value of {money(market, inherited.currency)}. The assets were "
-            "implied with all debts due in a year, as in the watchlist; here the bond's terms and default rule apply."
+            Note(
+                f"The model's equity is far from the market value of {money(market, inherited.currency)}. The assets "
+                "were implied with all debts due in a year, as in the watchlist; here the bond's terms and default "
+                "rule apply."
+            )
         )
     own_model = issuer.fit.parameters == "typed" or issuer.bond.volatility
     if inherited.book and not own_model and (case.face + case.other_liabilities) > _BANK_LEVERAGE * case.assets:
         warnings.append(
-            "A bank's total assets move mostly because deposits come and go, so their volatility overstates that of "
-            "their value. For a listed issuer, add its share prices in the Data tab."
+            Note(
+                "A bank's total assets move mostly because deposits come and go, so their volatility overstates that "
+                "of their value. For a listed issuer, add its share prices in the Data tab."
+            )
         )
     if has_history(issuer) and not own_model and not inherited.assets:
         warnings.append(
-            "The model was fitted to a series that is not total assets. A share is far more volatile than the assets "
-            "behind it: add its balance sheets in the Data tab, or type their volatility."
+            at(
+                "The model was fitted to a series that is not total assets. A share is far more volatile than the "
+                "assets behind it: add its balance sheets in the Data tab, or type their volatility.",
+                "data",
+            )
         )
     return warnings
 
@@ -101,12 +127,12 @@ def bond_warnings(issuer: Issuer, workspace: Workspace, setup: BondSetup, result
     with contextlib.suppress(InputError):  # typed values need no history
         units = history_of(issuer, workspace).unit_warnings if setup.inherited.assets else ()
     warnings = (
-        *units,
+        *all_at(units, "data", "unit"),
         *_doubtful_inputs(issuer, workspace, setup),
         *setup.rates.warnings,
         *_default_rule(setup),
         *_limits_of_the_data(issuer, setup, result),
-        *result.warnings,
+        *all_at(result.warnings, "bond"),
         *setup.choice.all_warnings,
     )
     return tuple(dict.fromkeys(warnings))

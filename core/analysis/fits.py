@@ -6,6 +6,7 @@ from core.analysis.histories import has_history, history_of
 from core.analysis.rates import issuer_rates
 from core.common.errors import InputError, MissingInput
 from core.common.memo import memo
+from core.common.places import all_at
 from core.distributions.horizon import over_periods
 from core.distributions.models import (
     MODEL_NAMES,
@@ -112,7 +113,7 @@ def _fitted(issuer: Issuer, workspace: Workspace) -> ModelChoice:
     if issuer.fit.parameters == "moments":
         models, how, remarks = {"normal": models["normal"], **result.moment_fits}, "matched by moments", {}
     origin = f"{how} to {result.observations:,} {history.frequency if history.series.dated else 'undated'} returns"
-    warnings = (*history.warnings, *result.warnings)
+    warnings = (*all_at(history.warnings, "data", view="history"), *result.warnings)
     return ModelChoice(models, kind if kind in models else "normal", origin, result.observations, warnings, remarks)
 
 

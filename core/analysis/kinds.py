@@ -8,6 +8,7 @@ import numpy as np
 from core.analysis.evidence import Evidence, readable_evidence
 from core.assessment.scale import Kind
 from core.common.formatting import percent
+from core.common.places import at
 from core.importing import headers
 from core.importing.items import Item
 from core.workspace.model import Issuer
@@ -78,4 +79,4 @@ def kind_warnings(issuer: Issuer) -> list[str]:
     guess = kind_of(issuer)
     noun = {"company": "a company", "bank": "a bank", "financial": "a financial firm"}[guess.kind]
     text = f"It is taken for {noun}, only because {guess.reason}. Confirm its kind: each has its own model."
-    return [text] if guess.doubtful else []
+    return [at(text, "assessment", "kind")] if guess.doubtful else []

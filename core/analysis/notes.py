@@ -11,6 +11,7 @@ from core.analysis.rates import note_rates
 from core.common.errors import InputError, MissingInput
 from core.common.formatting import listed
 from core.common.memo import memo
+from core.common.places import Note, at
 from core.common.progress import checkpoint
 from core.common.typed_text import parse_date
 from core.curves.quotes import HazardPoint
@@ -122,7 +123,8 @@ def input_warnings(workspace: Workspace) -> list[str]:
     for issuer in (issuer for issuer in workspace.issuers if issuer.key in keys):
         with contextlib.suppress(InputError):  # one that has defaulted needs no curve
             credit = credit_of(issuer, workspace)
-            warnings += [f"{issuer.name}: {warning}" for warning in credit.warnings[:1]]
+            gravest = [warning for warning in credit.warnings if not isinstance(warning, Note)][:1]
+            warnings += [at(f"{issuer.name}: {text}", "value", issuer=issuer.key) for text in gravest]
             last = bond_of(issuer, workspace)[1].payments[-1].time if credit.source == "structural" else math.inf
             if last < case_of(workspace).maturity - 0.05:
                 warnings.append(

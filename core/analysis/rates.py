@@ -8,6 +8,7 @@ import numpy as np
 from core.common.errors import InputError, MissingInput
 from core.common.formatting import percent
 from core.common.memo import memo
+from core.common.places import all_at
 from core.curves.case import YieldCurve
 from core.curves.discount import DiscountCurve
 from core.workspace.currencies import COLUMNS, CurrencyTerms, CurveRow, cell_problem
@@ -68,7 +69,11 @@ def rates_on(terms: CurrencyTerms, day: datetime.date) -> Rates:
     curve, what = _curve(terms, rows), f"{terms.currency} {terms.form.replace('_', ' ')}".strip()
     old = f"The yield curve is of {quoted}, {(day - quoted).days:,} days before the valuation. Import a newer one."
     origin = f"the {what} of {quoted}, from {terms.file.source.name}" if terms.file else f"the typed {what}"
-    return Rates(curve, origin, (*[old] * ((day - quoted).days > _OLDEST_CURVE), *curve.warnings))
+    return Rates(
+        curve,
+        origin,
+        tuple(all_at([*[old] * ((day - quoted).days > _OLDEST_CURVE), *curve.warnings], "value", "terms", "form")),
+    )
 
 
 def issuer_rates(issuer: Issuer, workspace: Workspace) -> Rates:

@@ -15,6 +15,7 @@ from core.bond.spread import constant_spread
 from core.bond.terms import Terms
 from core.bond.thresholds import SMALLEST_COUPON, log_thresholds
 from core.common.formatting import Chance, percent
+from core.common.places import Note
 from core.distributions.base import Distribution
 from core.distributions.horizon import adjustment_warnings
 from core.numerics.arrays import Array
@@ -183,16 +184,22 @@ def _warnings(solution: Solution, real: Passage, recovery: Recovery, equity: flo
         )
     if min(float(solution.lifetime), math.exp(_log_one_year(terms.times, solution.passage.log_cumulative))) < 1e-6:
         warnings.append(
-            "A probability under one in a million says only that the assets are far above the threshold in this "
-            "model. It is no frequency to plan on: fraud, a run or a wrong model are all far more likely."
+            Note(
+                "A probability under one in a million says only that the assets are far above the threshold in this "
+                "model. It is no frequency to plan on: fraud, a run or a wrong model are all far more likely."
+            )
         )
     possible = np.isfinite(solution.levels)
     if solution.floor and any(np.isneginf(p.log_default[possible]).any() for p in (solution.passage, real)):
-        warnings.append(f"Probabilities under {FLOOR:g} are below the floor of the method for three or more payments.")
+        warnings.append(
+            Note(f"Probabilities under {FLOOR:g} are below the floor of the method for three or more payments.")
+        )
     if terms.times[possible][0] > 1 + 1e-9:
         warnings.append(
-            "Default can only happen on a payment date, and none falls within a year. The one-year probability "
-            "spreads the first such date's risk evenly over the time until then."
+            Note(
+                "Default can only happen on a payment date, and none falls within a year. The one-year probability "
+                "spreads the first such date's risk evenly over the time until then."
+            )
         )
     if recovery.loss < 0:
         warnings.append(
@@ -202,13 +209,17 @@ def _warnings(solution: Solution, real: Passage, recovery: Recovery, equity: flo
         )
     if equity < 0:
         warnings.append(
-            "Equity is negative: the solvency rule has the shareholders fund coupons that they would rather not pay. "
-            "Compare the shareholders' rule, under which they stop."
+            Note(
+                "Equity is negative: the solvency rule has the shareholders fund coupons that they would rather not "
+                "pay. Compare the shareholders' rule, under which they stop."
+            )
         )
     if solution.error:
         warnings.append(
-            f"The law of returns is too sharp over these intervals to resolve fully: probabilities are uncertain by "
-            f"about {solution.error:.1g}."
+            Note(
+                "The law of returns is too sharp over these intervals to resolve fully: probabilities are uncertain "
+                f"by about {solution.error:.1g}."
+            )
         )
     early = terms.coupons[:-1]
     tiny = (early > 0) & (early < SMALLEST_COUPON * (terms.promised.sum() + terms.other))

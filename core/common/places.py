@@ -1,4 +1,4 @@
-"""A warning that knows where it can be acted on."""
+"""A warning calls for action, and knows where that can be taken. A note does not."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -20,6 +20,10 @@ class Placed(str):
     place: Place
 
 
+class Note(str):
+    """Among a result's warnings, one that is merely true of the method. Pages show it apart from the others."""
+
+
 def at(text: str, topic: str, *field: str, view: str = "", issuer: int | None = None) -> str:
     placed = Placed(text)
     placed.place = Place(topic, field, view, issuer)
@@ -28,4 +32,4 @@ def at(text: str, topic: str, *field: str, view: str = "", issuer: int | None = 
 
 def all_at(texts: Iterable[str], topic: str, *field: str, view: str = "") -> list[str]:
     """Those that have a place keep it."""
-    return [text if isinstance(text, Placed) else at(text, topic, *field, view=view) for text in texts]
+    return [text if isinstance(text, Placed | Note) else at(text, topic, *field, view=view) for text in texts]

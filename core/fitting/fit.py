@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from core.common.cases import Case
+from core.common.places import Note
 from core.common.progress import checkpoint
 from core.distributions.horizon import adjustment_warnings, over_periods
 from core.distributions.models import (
@@ -124,11 +125,13 @@ def fit_returns(returns: ArrayLike, periods_per_year: float, method: Method = "l
 
 
 def _sample_warnings(ordered: Array, statistics: Statistics) -> tuple[str, ...]:
-    warnings = []
+    warnings: list[str] = []
     if len(ordered) < SHORT_SAMPLE:
         warnings.append(
-            f"{len(ordered)} returns say little about the tails, where default lies: the volatility alone is "
-            f"uncertain by about {1.96 / math.sqrt(2 * (len(ordered) - 1)):.0%} either way."
+            Note(
+                f"{len(ordered)} returns say little about the tails, where default lies: the volatility alone is "
+                f"uncertain by about {1.96 / math.sqrt(2 * (len(ordered) - 1)):.0%} either way."
+            )
         )
     zeros = np.count_nonzero(ordered == 0) / len(ordered)
     if zeros > 0.1:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from core.common.formatting import number
+from core.common.places import Note
 from core.distributions.gram_charlier import negative_range, region_boundary
 from core.distributions.models import GramCharlierModel
 from core.fitting.results import Estimate
@@ -64,11 +65,15 @@ def by_likelihood(ordered: Array, statistics: Statistics, periods_per_year: floa
     warnings = []
     if -len(ordered) * (0.5 + normal[1]) >= height:  # the normal law's log-likelihood at its own variance
         best = normal
-        warnings.append("No valid Gram-Charlier correction improves on the normal law here, so the fit equals it.")
+        warnings.append(
+            Note("No valid Gram-Charlier correction improves on the normal law here, so the fit equals it.")
+        )
     elif (abs(best[3]) >= _UPPER[3] and best[2] > 0.25) or best[2] >= _UPPER[2]:
         warnings.append(
-            "The Gram-Charlier fit lies on the edge of the region where its series is a density: the data asks for "
-            "a shape that this model cannot take."
+            Note(
+                "The Gram-Charlier fit lies on the edge of the region where its series is a density: the data asks for "
+                "a shape that this model cannot take."
+            )
         )
     skewness, excess = region_boundary(best[2])
     model = GramCharlierModel(

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from core.common.places import Note
 from core.distributions.models import VarianceGammaModel
 from core.fitting.results import Estimate
 from core.fitting.sample import Statistics, condense
@@ -183,23 +184,28 @@ def by_likelihood(ordered: Array, statistics: Statistics, periods_per_year: floa
     """Maximum likelihood, or interval likelihood where that has no maximum."""
     standard = (ordered - statistics.mean) / statistics.sd
     best = _search(Likelihood(standard), statistics)
-    method, warnings, bounded = "maximum likelihood", [], None
+    method, bounded = "maximum likelihood", None
+    warnings: list[str] = []
     if _at_limit(best, _MAX_PLAIN_NU):
         window, tied = _window(standard)
         best = _climb_cusps(Likelihood(standard, window), best, _MAX_NU)
         method, bounded = "interval likelihood", best.height - len(ordered) * math.log(statistics.sd)
         cause = f", as {tied:,} equal returns make it do here" if tied > 2 else ""
         warnings.append(
-            f"The Variance Gamma likelihood is unbounded as nu reaches 2 with the location on an observation{cause}. "
-            f"The fit uses a bounded criterion: returns within {window * statistics.sd:.2g} of the location count by "
-            "the probability of that interval. It has no AIC to compare."
+            Note(
+                "The Variance Gamma likelihood is unbounded as nu reaches 2 with the location on an "
+                f"observation{cause}. The fit uses a bounded criterion: returns within {window * statistics.sd:.2g} of "
+                "the location count by the probability of that interval. It has no AIC to compare."
+            )
         )
     if _at_limit(best, _MAX_NU):
         warnings.append(f"Nu stopped at its limit of {_MAX_NU:g}: the returns are too often equal for this model.")
     if best.nu < 0.01:
         warnings.append(
-            "The tails are no heavier than a normal law's, so the Variance Gamma fit tends to its normal limit "
-            "(nu near 0), where location and theta are not separately determined."
+            Note(
+                "The tails are no heavier than a normal law's, so the Variance Gamma fit tends to its normal limit "
+                "(nu near 0), where location and theta are not separately determined."
+            )
         )
     elif abs(best.lean) > 0.98:
         side = "fall below" if best.lean > 0 else "rise above"

@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from core.common.errors import InputError
+from core.common.places import Note
 from core.common.progress import checkpoint
 from core.curves.credit import CreditCurve
 from core.curves.discount import DiscountCurve
@@ -137,8 +138,10 @@ def note_result(basket: Basket, risky: Legs, safe: Legs, swap_spread: float, sce
         )
     if coupon < without - 1e-7 and without - coupon > 1e-3 * abs(without):
         warnings.append(
-            "Issuer risk lowers the coupon here: the issuer's recovery is worth more than what the note would "
-            "otherwise pay in the cases where the issuer defaults first."
+            Note(
+                "Issuer risk lowers the coupon here: the issuer's recovery is worth more than what the note would "
+                "otherwise pay in the cases where the issuer defaults first."
+            )
         )
     return NoteResult(
         fair_coupon=coupon,

@@ -87,7 +87,7 @@ def headline(workspace: Workspace) -> Section:
         f"{money(result.equity, currency)}. {_terms(setup)}"
     )
     warnings = bond_warnings(workspace.issuer, workspace, setup, result)
-    return Section("Structural models", figures=figures, summary=summary, warnings=warnings)
+    return Section("Bond default: structural models", figures=figures, summary=summary, warnings=warnings)
 
 
 def results_table(

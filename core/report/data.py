@@ -11,6 +11,7 @@ from core.analysis.histories import Fitted, fitted_of
 from core.analysis.kinds import kind_warnings
 from core.common.errors import MissingInput
 from core.common.formatting import amount_scale, in_brackets, listed, money, percent, plural
+from core.common.places import all_at
 from core.fitting.sample import describe
 from core.history.history import History
 from core.importing.choices import LEVELS, SERIES_KINDS
@@ -87,7 +88,11 @@ def headline(workspace: Workspace) -> Section:
         summary += f" No unit is stated in {listed(silent, 2)}: if it is in thousands or millions, say so."
     lacking = [f"The assets cannot be derived yet. {fitted.lacking}"] * bool(fitted.lacking)
     of_the_fit = {finding.message for finding in history.findings if finding.kind == "Few observations"}
-    warnings = (*lacking, *kind_warnings(issuer), *(each for each in history.warnings if each not in of_the_fit))
+    warnings = (
+        *all_at(lacking, "data", "shares"),
+        *kind_warnings(issuer),
+        *all_at((each for each in history.warnings if each not in of_the_fit), "data", view="history"),
+    )
     return Section("Data", figures=tuple(_figures(fitted, issuer.stated_currency)), summary=summary, warnings=warnings)
 
 

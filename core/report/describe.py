@@ -7,6 +7,7 @@ from typing import Any, Literal
 import numpy as np
 
 from core.common.formatting import Chance, Style, Value, show
+from core.common.places import Note
 from core.numerics.arrays import Array
 
 _MOST_POINTS = 3000
@@ -46,6 +47,10 @@ class Column:
     title: str
     values: Sequence[Any] | np.ndarray
     style: Style = "text"
+
+    @property
+    def numeric(self) -> bool:
+        return self.style not in ("text", "date")
 
     def cell(self, row: int) -> Cell:
         value = self.values[row]
@@ -99,6 +104,10 @@ class Table:
 
     def __len__(self) -> int:
         return len(self.columns[0].values) if self.columns else 0
+
+    def follows_numbers(self, column: int) -> bool:
+        """Text that starts where the numbers before it end needs a gap."""
+        return column > 0 and self.columns[column - 1].numeric and not self.columns[column].numeric
 
     def mark(self, row: int, column: int) -> str | None:
         return self.marks.get((row, column)) or self.marks.get((row, None)) or self.marks.get((None, column))
@@ -212,13 +221,24 @@ Block = Table | Chart | str
 
 @dataclass(frozen=True, eq=False)
 class Section:
-    """A few headline figures, what they mean, any warnings, then tables, charts and paragraphs."""
+    """A few headline figures, what they mean, any warnings, then tables, charts and paragraphs.
+
+    A warning calls for action. What is merely true of the method is among the `notes`.
+    """
 
     title: str
     blocks: tuple[Block, ...] = ()
     figures: tuple[Figure, ...] = ()
     summary: str = ""
     warnings: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        given = self.warnings
+        object.__setattr__(self, "warnings", tuple(text for text in given if not isinstance(text, Note)))
+        object.__setattr__(
+            self, "notes", (*self.notes, *dict.fromkeys(text for text in given if isinstance(text, Note)))
+        )
 
 
 def in_rows(blocks: Sequence[Block]) -> list[list[Block]]:

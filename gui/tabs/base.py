@@ -69,6 +69,7 @@ class Tab(QWidget):
         self.form.steps.add(self._add_pane)
         self.form.steps.done.connect(self.refresh)
         self.pane.offers.insertWidget(self.pane.offers.count() - 1, button("Open an example", self._open_example))
+        self.pane.headline.warnings.followed.connect(requests.place)
         self.pane.error_changed.connect(self.show_error)
         self.form.problem_changed.connect(self._problem_changed)
         self.document.changed.connect(self.refresh)
@@ -123,6 +124,13 @@ class Tab(QWidget):
         group.unfold_when(
             lambda: any(self.document.get(("assessment", name)) for name in ("level_shift", "sovereign_grade"))
         )
+
+    def point_at(self, *ending: str) -> None:
+        """Focus the field, if the form has one that ends so."""
+        self.form.steps.finish()
+        if any(field.path[-len(ending) :] == ending for field in self.form.fields):
+            self.form.focus(*ending)
+            QTimer.singleShot(30, self, partial(self.panel.ensureWidgetVisible, self.form.field(*ending).editor))
 
     def reveal(self, group: Group) -> None:
         """Bring a view's settings into sight with it."""

@@ -10,6 +10,7 @@ class Requests(QObject):
     topic = Signal(str)
     scope = Signal(str)  # another topic of the same tab
     issuer = Signal(object)  # the assessment of the issuer with this key
+    place = Signal(object)  # where a warning can be acted on
     example = Signal(str)
     files = Signal()  # for the current issuer
     reload = Signal()

@@ -136,7 +136,7 @@ class SectionView(QWidget):
         if section is None or self.section is None or section.title != self.section.title:
             self._hide_from(0, 0, 0)
         self.section = section
-        show_text(self.summary, section.summary if section else "")
+        show_text(self.summary, " ".join([section.summary, *section.notes]).strip() if section else "")
         self.warnings.show_warnings(section.warnings if section else ())
         self._filling.start(self._fill(section or Section("")))
 

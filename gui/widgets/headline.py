@@ -51,8 +51,8 @@ class Headline(QWidget):
         super().__init__()
         self.section: Section | None = None
         self.cards = [FigureCard() for _ in range(_CARDS)]
-        self.summary, self.warnings = label(wrap=True), Warnings()
-        self.setLayout(column(row(*self.cards), self.summary, self.warnings))
+        self.summary, self.warnings, self.notes = label(wrap=True), Warnings(), Warnings("notes")
+        self.setLayout(column(row(*self.cards), self.summary, self.notes, self.warnings))
         self.hide()
 
     def show_section(self, section: "Section | None") -> None:
@@ -66,6 +66,7 @@ class Headline(QWidget):
                 card.show_figure(section.figures[position])
         show_text(self.summary, section.summary)
         self.warnings.show_warnings(section.warnings)
+        self.notes.show_warnings(section.notes)
 
 
 class Veil(QWidget):

@@ -1,5 +1,6 @@
 """Messages in place, instead of dialogs."""
 
+import html
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -7,6 +8,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFrame, QPushButton, QScrollArea, QWidget
 
 from core.common.errors import Ambiguity, InputError
+from core.common.places import Placed
 from gui.widgets.basics import Combo, button, column, label, literal, restyle, row, show_text
 
 Action = tuple[str, Callable[[], Any]]
@@ -60,17 +62,26 @@ class MessageBar(QFrame):
 
 
 class Warnings(QFrame):
-    """The gravest warnings, and the rest on request, so that they leave room for the charts."""
+    """The gravest warnings, and the rest on request, so that they leave room for the charts.
 
-    def __init__(self) -> None:
+    `followed` carries the place of a warning whose link was used. With the role "notes" it is the quiet strip of notes.
+    """
+
+    followed = Signal(object)
+
+    def __init__(self, role: str = "warning") -> None:
         super().__init__()
-        self.setProperty("role", "warning")
-        self.text, self.more = label(wrap=True), button("", self._toggle, "link")
+        self.setProperty("role", role)
+        quiet = role == "notes"
+        self.text, self.more = label(role="small" * quiet, wrap=True), button("", self._toggle, "link")
         self.text.setAlignment(Qt.AlignmentFlag.AlignTop)
+        self.text.setTextFormat(Qt.TextFormat.RichText)
+        self.text.setTextInteractionFlags(Qt.TextInteractionFlag.TextBrowserInteraction)
+        self.text.linkActivated.connect(self._follow)
         self.warnings: Sequence[str] = ()
-        self._expanded = False
+        self._expanded, self._first = False, 1 if quiet else _FIRST_WARNINGS
         self._list: QScrollArea | None = None
-        self._row = row(self.text, column(self.more, None), margins=(12, 6, 8, 6))
+        self._row = row(self.text, column(self.more, None), margins=(0, 0, 8, 0) if quiet else (12, 6, 8, 6))
         self._row.setStretch(0, 1)
         self.setLayout(self._row)
         self.hide()
@@ -79,10 +90,22 @@ class Warnings(QFrame):
         self._expanded = not self._expanded
         self.show_warnings(self.warnings)
 
+    def _follow(self, position: str) -> None:
+        if isinstance(warning := self.warnings[int(position)], Placed):
+            self.followed.emit(warning.place)
+
     def show_warnings(self, warnings: Sequence[str]) -> None:
         self.warnings = list(dict.fromkeys(warnings))
-        shown, more = self.warnings[: None if self._expanded else _FIRST_WARNINGS], len(self.warnings) - _FIRST_WARNINGS
-        self.text.setText("\n".join(f"•  {each}" for each in shown) if len(shown) > 1 else "".join(shown))
+        shown, more = self.warnings[: None if self._expanded else self._first], len(self.warnings) - self._first
+        lines = [
+            "•&nbsp; " * (len(shown) > 1)
+            + html.escape(text, quote=False)
+            + f' <a href="{at}">Go&nbsp;there</a>' * isinstance(text, Placed)
+            for at, text in enumerate(shown)
+        ]
+        self.text.setText("<br>".join(lines))
+        linked = any(isinstance(text, Placed) for text in shown)
+        self.text.setFocusPolicy(Qt.FocusPolicy.TabFocus if linked else Qt.FocusPolicy.NoFocus)
         self._scroll(len(shown) > _MOST_WITHOUT_SCROLLING)
         self.more.setText("Fewer" if self._expanded else f"{more} more")
         self.more.setVisible(more > 0)

@@ -31,6 +31,7 @@ _LEFT, _RIGHT = (
 _MARK_COLOURS = {"header": "line", "skipped": "window", "dates": "tint", "values": "success", "alert": "error"}
 _FITTED_ROWS = 26  # a longer table scrolls on its own
 _WIDEST = 330
+_MOST_MEASURED = 5000
 _LONGEST_TEXT = 600
 
 
@@ -59,7 +60,7 @@ class TableModel(QAbstractTableModel):
             return None
         row, column = self.source_row(index.row()), self.table.columns[index.column()]
         if role == _Role.TextAlignmentRole:
-            return _LEFT if column.style in ("text", "date") else _RIGHT
+            return _RIGHT if column.numeric else _LEFT
         if role == _Role.BackgroundRole:
             mark = self.table.marks and self.table.mark(row, index.column())
             return QColor(getattr(theme.current(), _MARK_COLOURS[mark])) if mark else None
@@ -70,7 +71,7 @@ class TableModel(QAbstractTableModel):
         if role not in (_Role.DisplayRole, _Role.TextAlignmentRole) or orientation != Qt.Orientation.Horizontal:
             return None
         column = self.table.columns[section]
-        return column.title if role == _Role.DisplayRole else _LEFT if column.style in ("text", "date") else _RIGHT
+        return column.title if role == _Role.DisplayRole else _RIGHT if column.numeric else _LEFT
 
 
 class TableView(QTableView):
@@ -129,6 +130,10 @@ class TableView(QTableView):
         count = max(4, min(40, 500 // len(table.columns)))
         rows = sorted({*range(min(len(table), count)), *range(max(len(table) - 3, 0), len(table))})
         longest = [max((column.cell(row).text[:200] for row in rows), key=len, default="") for column in table.columns]
+        for at, column in enumerate(table.columns):  # no name is cut short, wherever it stands in the list
+            if column.style == "text" and isinstance(column.values, list) and len(table) <= _MOST_MEASURED:
+                texts = sorted((value[:200] for value in column.values if isinstance(value, str)), key=len)[-5:]
+                longest[at] = max([longest[at], *texts], key=metrics.horizontalAdvance)
         self._widths = [
             max(metrics.horizontalAdvance(text) for text in (cell, *column.title.split("\n"))) + 20
             for cell, column in zip(longest, table.columns, strict=True)
