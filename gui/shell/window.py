@@ -9,7 +9,8 @@ from PySide6.QtWidgets import QMainWindow, QProgressBar, QWidget
 from gui.places import settings
 from gui.shell.start_page import StartPage
 from gui.tabs.layout import TABS, tab_of
-from gui.widgets.basics import Combo, button, column, holding, label, row, tab_bar
+from gui.widgets.basics import button, column, holding, label, row, tab_bar
+from gui.widgets.chooser import Chooser
 from gui.widgets.messages import MessageBar
 
 
@@ -35,17 +36,15 @@ class Window(QMainWindow):
         self.tab_bar.setObjectName("main")
         self.activity, self.stop = QProgressBar(maximum=0, textVisible=False), button("Cancel")
         self.activity.setFixedWidth(70)
-        self.issuers, self.issuer_label = Combo(), label("Issuer", "quiet")
-        self.issuers.setAccessibleName("Issuer")
-        self.issuers.setMinimumWidth(130)
-        self.issuers.setMaximumWidth(290)
-        self.report = button("Report…", role="primary", help="Write a PDF or an Excel workbook (Ctrl+R)")
+        self.issuers, self.issuer_label = Chooser("Issuer"), label("Issuer", "quiet")
+        self.issuers.setMaximumWidth(460)
+        self.report = button("Report…", role="primary", help="Write a PDF, a Word paper or an Excel workbook (Ctrl+R)")
         self.report.setEnabled(False)
         at_need = (self.activity, self.stop, self.issuer_label, self.issuers)
         for widget in at_need:
             widget.hide()
         top = row(self.tab_bar, None, *at_need, self.report, margins=(4, 0, 12, 1))
-        top.setStretchFactor(self.issuers, 2)
+        top.setStretchFactor(self.issuers, 4)
         layout = column(holding(top, "top"), self.recovery_bar, self.bar, self.question_bar, self.pages, spacing=0)
         layout.setStretchFactor(self.pages, 1)
         self.setCentralWidget(holding(layout))

@@ -7,6 +7,7 @@ from PySide6.QtCore import QObject, QTimer
 from PySide6.QtGui import QCloseEvent
 
 from core.common.errors import InputError
+from core.common.places import Place
 from core.report.views import ISSUER_TOPICS, inputs_of
 from core.workspace.editing import is_blank, with_issuers, without_current_issuer
 from core.workspace.model import Issuer, Workspace
@@ -49,7 +50,7 @@ class Workbench(QObject):
         for signal, slot in (
             (window.tab_bar.currentChanged, self._tab_chosen),
             (window.stop.clicked, self.cancel_work),
-            (window.issuers.activated, self.document.select),
+            (window.issuers.chosen, self.document.select),
             (window.report.clicked, self.show_report),
             (window.dropped, self._dropped),
             (window.closing, self._closing),
@@ -65,6 +66,7 @@ class Workbench(QObject):
             (requests.mended, self.bar.expire),
             (requests.topic, self.show_topic),
             (requests.scope, self._show_scope),
+            (requests.place, self._go_to),
             (requests.issuer, self._show_issuer),
             (requests.example, self.session.open_example),
             (requests.files, self.imports.choose_for_issuer),
@@ -128,8 +130,18 @@ class Workbench(QObject):
         self.tab(topic).scopes.setFocus()
 
     def _show_issuer(self, key: int) -> None:
-        self.document.select([issuer.key for issuer in self.document.workspace.issuers].index(key))
-        self.show_topic("assessment")
+        self._go_to(Place("assessment", issuer=key))
+
+    def _go_to(self, place: Place) -> None:
+        keys = [issuer.key for issuer in self.document.workspace.issuers]
+        if place.issuer in keys:
+            self.document.select(keys.index(place.issuer))
+        self.show_topic(place.topic)
+        tab = self.tab(place.topic)
+        if place.view:
+            tab.pane.show_view(place.view)
+        if place.field:
+            tab.point_at(*place.field)
 
     def _tab_chosen(self) -> None:
         self.show_topic(self.window.marked_topic)
