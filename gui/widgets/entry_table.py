@@ -1,9 +1,18 @@
 """A table to type in and paste into. A wrong cell keeps its text, and is marked with the reason."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
-from PySide6.QtCore import QAbstractItemModel, QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
+from PySide6.QtCore import (
+    QAbstractItemModel,
+    QAbstractTableModel,
+    QModelIndex,
+    QPersistentModelIndex,
+    Qt,
+    QTimer,
+    Signal,
+)
 from PySide6.QtGui import QColor, QContextMenuEvent, QGuiApplication, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import (
     QApplication,
@@ -25,7 +34,8 @@ from gui.widgets.basics import Combo, comma_locale, tip
 Index = QModelIndex | QPersistentModelIndex
 _Role = Qt.ItemDataRole
 _EDITABLE = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable | Qt.ItemFlag.ItemIsEditable
-_ROW_HEIGHT = 24
+_ROW_HEIGHT, _TALLEST = 24, 330
+_MOST_FITTED = 600
 
 
 class EntryModel(QAbstractTableModel):
@@ -90,11 +100,25 @@ class EntryModel(QAbstractTableModel):
         self.refresh()
         return self._error[0] if self._error else None
 
+    def text_at(self, row: int, column: int) -> str:
+        return self.text(self._rows[row], self.names[column])
+
+    def sort_key(self, row: int, column: int) -> tuple[int, Any]:
+        """Numbers by size, then texts."""
+        entry, name = self._rows[row], self.names[column]
+        value = getattr(entry, name, None)
+        return (
+            (0, value)
+            if isinstance(value, float) and not self.options(entry, name)
+            else (1, self.text(entry, name).casefold())
+        )
+
     def shown_value(self, row: int, column: int) -> float | str:
         """The cell for a spreadsheet: a number in the unit in which it is shown, or its text."""
         entry, name = self._rows[row], self.names[column]
-        numeric = isinstance(getattr(entry, name), float) and not self.options(entry, name)
-        return float(self.text(entry, name).replace(",", "")) if numeric else self.text(entry, name)
+        text = self.text(entry, name)
+        numeric = isinstance(getattr(entry, name), float) and not self.options(entry, name) and text[-1:].isdigit()
+        return float(text.replace(",", "")) if numeric else text
 
     def rowCount(self, parent: Index | None = None) -> int:
         return len(self._rows)
@@ -193,7 +217,7 @@ class EntryTable(QTableView):
         self.setAccessibleName(name)
         self.setItemDelegate(_Delegate(self))
         self.setTabKeyNavigation(False)
-        self.setWordWrap(False)
+        self._sorted_by: tuple[int, bool] | None = None
         self.setEditTriggers(self.editTriggers() | QTableView.EditTrigger.SelectedClicked)
         self.verticalHeader().hide()
         self.verticalHeader().setDefaultSectionSize(_ROW_HEIGHT)
@@ -206,13 +230,47 @@ class EntryTable(QTableView):
                 section, QHeaderView.ResizeMode.Interactive if width else QHeaderView.ResizeMode.Stretch
             )
             header.resizeSection(section, max(width or 60, header.fontMetrics().horizontalAdvance(title) + 20))
-        entries.modelReset.connect(self._fit)
+        header.sectionPressed.disconnect()  # a click sorts, and selects nothing
+        header.sectionClicked.connect(self.sort_by)
+        self._fitting = QTimer(self, singleShot=True, interval=0)
+        self._fitting.timeout.connect(self._fit)
+        for signal in (entries.modelReset, entries.dataChanged, header.sectionResized):
+            signal.connect(self._fit_soon)
         entries.document.flushing.connect(self._commit_editor)
         self._fit()
 
+    def _fit_soon(self) -> None:
+        self._fitting.start()
+
+    def _height_of(self, row: int) -> int:
+        """A long name or curve wraps, so that it is never cut short."""
+        metrics, height = self.fontMetrics(), _ROW_HEIGHT
+        for column in range(self.entries.columnCount()):
+            text, room = self.entries.text_at(row, column), self.columnWidth(column) - 9
+            if len(text) > 8 and metrics.horizontalAdvance(text) > room > 30:
+                box = metrics.boundingRect(0, 0, room, 0, Qt.TextFlag.TextWordWrap, text[:400])
+                height = max(height, box.height() + 6)
+        return height
+
     def _fit(self) -> None:
-        rows = min(max(self.entries.rowCount(), min(3, self._most_visible)), self._most_visible)
-        self.setFixedHeight(rows * _ROW_HEIGHT + self.horizontalHeader().sizeHint().height() + 2)
+        heights = [self._height_of(row) for row in range(min(self.entries.rowCount(), _MOST_FITTED))]
+        for row, height in enumerate(heights):
+            self.setRowHeight(row, height)
+        shown = max(sum(heights[: self._most_visible]), min(3, self._most_visible) * _ROW_HEIGHT)
+        self.setFixedHeight(min(shown, _TALLEST) + self.horizontalHeader().sizeHint().height() + 2)
+
+    def sort_by(self, column: int) -> None:
+        """Up, and down at the next click. It is an edit, so Undo brings the order back."""
+        self.entries.document.flush()
+        rows, down = self.entries.stored(), self._sorted_by == (column, False)
+        values = [self.entries.sort_key(row, column) for row in range(len(rows))]
+        filled = sorted(
+            (at for at, value in enumerate(values) if value != (1, "")), key=values.__getitem__, reverse=down
+        )
+        self._sorted_by = (column, down)
+        if len(rows) > 1:
+            blank = [at for at, value in enumerate(values) if value == (1, "")]
+            self.entries.store([rows[at] for at in (*filled, *blank)], "sorting of the rows")
 
     def _commit_editor(self) -> None:
         if self.state() == QTableView.State.EditingState and (editor := self.indexWidget(self.currentIndex())):
@@ -282,6 +340,7 @@ class EntryTable(QTableView):
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         for text, action in (("&Copy", self.copy), ("&Paste", self.paste), ("&Save as XLSX or CSV…", self.save)):
             menu.addAction(text, action)
+        menu.addAction("S&ort by the current column", partial(self.sort_by, max(self.currentIndex().column(), 0)))
         menu.popup(event.globalPos())
 
     def _clear(self) -> None:
