@@ -16,6 +16,7 @@ from core.assessment.settings import Settings
 from core.bond.schedule import add_months
 from core.common.errors import InputError, MissingInput
 from core.common.memo import memo
+from core.common.places import all_at
 from core.importing.items import MARKET
 from core.market.watchlist import SkippedIssuer
 from core.workspace.model import Issuer, Workspace
@@ -73,7 +74,9 @@ def _prepared(issuer: Issuer, lag_days: int, rate: float) -> Prepared:
             listing = replace(listing_of(issuer, lag_days), rate=rate)
         except MissingInput as lack:
             doubts.append(f"The share price is not used yet. {lack.reason}")
-    return Prepared(Evidence(issuer.name, kind_of(issuer).kind, held.statements.table, listing), tuple(doubts))
+    return Prepared(
+        Evidence(issuer.name, kind_of(issuer).kind, held.statements.table, listing), tuple(all_at(doubts, "data"))
+    )
 
 
 def prepared(issuer: Issuer, workspace: Workspace) -> Prepared:
@@ -115,4 +118,5 @@ def warnings_on(issuer: Issuer, workspace: Workspace, standing: Standing) -> tup
     alert = [f"{assessed.alert} Find out why: the statements alone may look far too good."] * bool(assessed.alert)
     unexplained = ["The overridden grade has no reason yet. Give one: the report prints it."]
     own = unexplained * bool(standing.override and not standing.reason)
-    return tuple(dict.fromkeys([*alert, *prepared(issuer, workspace).doubts, *assessed.warnings, *own]))
+    found = [*alert, *prepared(issuer, workspace).doubts, *assessed.warnings, *all_at(own, "assessment", "reason")]
+    return tuple(dict.fromkeys(all_at(found, "data")))

@@ -76,7 +76,7 @@ def market_view(terms: BondTerms, workspace: Workspace) -> ValueResult | None:
     return value_at_price(terms.schedule, terms.face, terms.rates.discount, terms.market_price, terms.recovery, premium)
 
 
-def every_view(issuer: Issuer, workspace: Workspace) -> dict[str, Valued]:
+def every_view(issuer: Issuer, workspace: Workspace, structural: bool = True) -> dict[str, Valued]:
     """By name, each that the issuer has the inputs for."""
     terms, credits = terms_of(issuer, workspace), dict[str, IssuerCredit]()
     for source, build in SOURCES.items():
@@ -90,6 +90,8 @@ def every_view(issuer: Issuer, workspace: Workspace) -> dict[str, Valued]:
             "Assessment": IssuerCredit("assessment", model, ""),
         }
     views = {name: Valued(terms, credit, _on(terms, credit, workspace)) for name, credit in credits.items()}
+    if not structural:
+        return views
     with contextlib.suppress(InputError):
         setup = setup_of(issuer, workspace)
         for kind in setup.choice.models:

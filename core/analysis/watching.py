@@ -87,7 +87,9 @@ def watch_of(workspace: Workspace) -> Watch:
 def earlier(assessments: Assessments, months: int) -> dict[int, Assessed]:
     """Each issuer as it stood so many months before, from what was known then."""
     then = add_months(assessments.as_of, -months)
-    answers = assess([(each.evidence, then) for each in assessments.prepared.values()], assessments.settings)
+    answers = assess(
+        [(each.evidence, then) for each in assessments.prepared.values()], assessments.settings, merton=False
+    )
     return {
         key: answer for key, answer in zip(assessments.prepared, answers, strict=True) if isinstance(answer, Assessed)
     }

@@ -35,7 +35,7 @@ def _structural(requests: Sequence[Request], sources: list[Sources], settings: S
     return {row: answer.issuer for row, answer in zip(traded, answers, strict=True) if isinstance(answer, Implied)}
 
 
-def _assess_batch(requests: Sequence[Request], settings: Settings) -> list[Assessed | SkippedIssuer]:
+def _assess_batch(requests: Sequence[Request], settings: Settings, merton: bool) -> list[Assessed | SkippedIssuer]:
     fitted = shipped()
     facts, financial, sources = known(requests, settings)
     scores = score(facts, financial, fitted)
@@ -43,7 +43,7 @@ def _assess_batch(requests: Sequence[Request], settings: Settings) -> list[Asses
     listed = np.array([row for row, opinion in found.items() if opinion.model == "listed_financial"], dtype=int)
     unlisted = replace(facts.take(listed), returns=np.zeros(len(listed)))
     second = {listed[at]: o for at, o in opinions(score(unlisted, financial[listed], fitted), fitted, settings).items()}
-    structural = _structural(requests, sources, settings)
+    structural = _structural(requests, sources, settings) if merton else {}
 
     def answer(row: int) -> Assessed | SkippedIssuer:
         (evidence, day), source = requests[row], sources[row]
@@ -73,12 +73,15 @@ def _assess_batch(requests: Sequence[Request], settings: Settings) -> list[Asses
     return [answer(row) for row in range(len(requests))]
 
 
-def assess(requests: Sequence[Request], settings: Settings) -> list[Assessed | SkippedIssuer]:
-    """An answer for each request, in their order. One issuer's faults never touch another's answer."""
+def assess(requests: Sequence[Request], settings: Settings, merton: bool = True) -> list[Assessed | SkippedIssuer]:
+    """An answer for each request, in their order. One issuer's faults never touch another's answer.
+
+    Merton's figures take half of the time, and the past is drawn without them.
+    """
     answers: list[Assessed | SkippedIssuer] = []
     for start in counted(range(0, len(requests), _AT_ONCE)):
         with part(start / len(requests), min((start + _AT_ONCE) / len(requests), 1)):
-            answers += _assess_batch(requests[start : start + _AT_ONCE], settings)
+            answers += _assess_batch(requests[start : start + _AT_ONCE], settings, merton)
     return answers
 
 
@@ -94,13 +97,16 @@ def latest_date(evidence: Evidence, settings: Settings) -> datetime.date | None:
     return publications.max().item() if len(publications) else None
 
 
-def through_time(evidence: Evidence, until: datetime.date, settings: Settings) -> tuple[Assessed, ...]:
+def through_time(
+    evidence: Evidence, until: datetime.date, settings: Settings, days_back: int | None = None
+) -> tuple[Assessed, ...]:
     """Oldest first: on `until`, on each publication and on each month's last market date, where there is an answer."""
     days = evidence.ledger[0] + settings.lag_days
     if evidence.listing:
         quoted = evidence.listing.market.until(np.datetime64(until)).dates
         months = quoted.astype("datetime64[M]")
         days = np.append(days, quoted[:-1][months[1:] != months[:-1]])
+    days = days[days >= np.datetime64(until) - days_back] if days_back else days
     chosen = [*np.unique(days[days < np.datetime64(until)]).tolist(), until][-_MOST_POINTS:]
-    answers = assess([(evidence, day) for day in chosen], settings)
+    answers = assess([(evidence, day) for day in chosen], settings, merton=False)
     return tuple(answer for answer in answers if isinstance(answer, Assessed))
