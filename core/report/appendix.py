@@ -68,7 +68,7 @@ def _lines(case: Case, leave_out: Iterable[str] = ()) -> list[tuple[str, str]]:
             continue
         text = dict(spec.choices).get(value) or ("Yes" if value is True else "No" if value is False else None)
         if text is None and isinstance(value, float | int):
-            text = editable_number(value, spec.unit, 15 if spec.unit == "amount" else 10) + spec.suffix
+            text = editable_number(value, spec.unit, 12 if spec.unit == "amount" else 10) + spec.suffix
         lines.append((spec.label, text or str(value)))
     return lines
 
@@ -133,9 +133,12 @@ def _data(workspace: Workspace) -> list[Block]:
                 f"{read.lines['shares'].label} × {shares_scale(part, evidence):,.10g}",
             )
         blocks.append(_inputs(f"How {part.file.title} was read", lines + _lines(read.choices, ["column"])))
-    if rows := [[row.date, ITEMS[row.item], row.amount] for row in issuer.typed if row.is_complete]:
-        blocks.append(Table.of_rows("Typed figures", ["Date", "Item", ("Amount", "amount")], rows))
     return blocks
+
+
+def _typed(workspace: Workspace) -> list[Block]:
+    rows = [[row.date, ITEMS[row.item], row.amount] for row in workspace.issuer.typed if row.is_complete]
+    return [Table.of_rows("Typed figures", ["Date", "Item", ("Amount", "amount")], rows)] if rows else []
 
 
 def _assessment(workspace: Workspace) -> list[tuple[str, str]]:
@@ -190,10 +193,11 @@ def _note(workspace: Workspace) -> list[Block]:
     ]
 
 
-def appendix(workspace: Workspace, topics: list[Topic]) -> Section:
+def appendix(workspace: Workspace, topics: list[Topic], readings: bool = False, files: bool = True) -> Section:
+    """`readings` adds how each of the issuer's files was read, and `files` their checksums."""
     blocks: list[Block] = []
     builders: dict[Topic, Callable[[Workspace], list[Block]]] = {
-        "data": _data,
+        "data": lambda w: _data(w)[: None if readings else 1] + _typed(w),
         "fit": _fit,
         "assessment": lambda w: [_inputs("Assessment", _assessment(w) + _lines(w.issuer.opinion))],
         "value": _value,
@@ -216,8 +220,8 @@ def appendix(workspace: Workspace, topics: list[Topic]) -> Section:
         if {"watchlist", "note"} & set(topics)
         else workspace.model_copy(update={"issuers": (workspace.issuer,)})
     )
-    files = dict.fromkeys((s.name, s.checksum) for s in sources_in(relevant) if s is not workspace.report.logo)
-    if files:
-        blocks.append(Table.of_rows("Data files", ["File", "SHA-256"], files))
+    sums = dict.fromkeys((s.name, s.checksum) for s in sources_in(relevant) if s is not workspace.report.logo)
+    if files and sums:
+        blocks.append(Table.of_rows("Data files", ["File", "SHA-256"], sums))
     blocks.append(f"Computed by Obligor {__version__}. Every simulation and bootstrap uses the seed {workspace.seed}.")
     return Section("Inputs and methods", tuple(blocks))

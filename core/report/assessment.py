@@ -94,9 +94,8 @@ def _opinions(standing: Standing, issuer: Issuer) -> dict[str, float]:
     return found
 
 
-def curve(workspace: Workspace) -> Section:
-    standing = standing_of(workspace.issuer, workspace)
-    opinions, years = _opinions(standing, workspace.issuer), np.linspace(0, 10, 41)
+def curve_chart(standing: Standing, issuer: Issuer) -> Chart:
+    opinions, years = _opinions(standing, issuer), np.linspace(0, 10, 41)
     traces = tuple(
         Trace(
             name * (len(opinions) > 1),
@@ -107,9 +106,14 @@ def curve(workspace: Workspace) -> Section:
         )
         for at, (name, chance) in enumerate(opinions.items())
     )
-    chart = Chart(
+    return Chart(
         "Cumulative default probability, real-world", Axis("Years"), Axis("Probability", "percent"), traces, half=True
     )
+
+
+def curve(workspace: Workspace) -> Section:
+    standing = standing_of(workspace.issuer, workspace)
+    opinions, chart = _opinions(standing, workspace.issuer), curve_chart(standing, workspace.issuer)
     heads: list[Any] = ["", "Grade", *((plural(year, "year"), "probability") for year in _YEARS)]
     rows = ([name, grade_of(chance), *default_curve(chance, _YEARS).tolist()] for name, chance in opinions.items())
     note = "Beyond the first year, it follows S&P's average cumulative default rates for issuers of the same risk."
@@ -117,10 +121,10 @@ def curve(workspace: Workspace) -> Section:
     return Section("Curve", (*blocks, " ".join(standing.assessed.notes)))
 
 
-def _drivers_table(opinion: Opinion, title: str) -> Table:
+def drivers_table(opinion: Opinion, title: str, most: int | None = None) -> Table:
     rows: list[list[Any]] = [
         [d.label, Cell(d.value, d.style), Cell(d.typical, d.style), d.notches, f"× {math.exp(d.effect):,.2f}"]
-        for d in opinion.drivers
+        for d in opinion.drivers[:most]
     ]
     rows += [[each.label, "", "", each.notches, f"× {math.exp(each.effect):,.2f}"] for each in opinion.adjustments]
     heads: list[Any] = [
@@ -132,7 +136,8 @@ def _drivers_table(opinion: Opinion, title: str) -> Table:
     ]
     note = (
         f"The typical issuer has {probability(opinion.typical_probability)} ({grade_of(opinion.typical_probability)}). "
-        f"These effects take it to {probability(opinion.default_probability)} ({opinion.grade})."
+        f"{'These' if most is None or most >= len(opinion.drivers) else 'These and smaller'} effects "
+        f"take it to {probability(opinion.default_probability)} ({opinion.grade})."
     )
     return Table.of_rows(title, heads, rows, note=note)
 
@@ -154,9 +159,9 @@ def _figures_used(assessed: Assessed, currency: str) -> str:
 
 def drivers(workspace: Workspace) -> Section:
     assessed = standing_of(workspace.issuer, workspace).assessed
-    blocks: list[Block] = [_drivers_table(assessed, "What sets it apart from the typical issuer")]
+    blocks: list[Block] = [drivers_table(assessed, "What sets it apart from the typical issuer")]
     if assessed.second_opinion:
-        blocks.append(_drivers_table(assessed.second_opinion, "A second opinion, from the statements alone"))
+        blocks.append(drivers_table(assessed.second_opinion, "A second opinion, from the statements alone"))
     return Section("Why", (*blocks, _figures_used(assessed, workspace.issuer.stated_currency)))
 
 
@@ -167,12 +172,13 @@ def probability_trace(name: str, past: Sequence[Assessed], colour: str = ACCENT)
     )
 
 
-def _past(workspace: Workspace) -> tuple[Assessed, ...]:
-    return history_of(prepared(workspace.issuer, workspace).evidence, workspace.as_of, settings_of(workspace))
+def _past(workspace: Workspace, recent: bool = False) -> tuple[Assessed, ...]:
+    evidence = prepared(workspace.issuer, workspace).evidence
+    return history_of(evidence, workspace.as_of, settings_of(workspace), _RECENT if recent else None)
 
 
 def trend_chart(workspace: Workspace, half: bool = True) -> Chart:
-    past = [each for each in _past(workspace) if not half or (workspace.as_of - each.as_of).days <= _RECENT]
+    past = _past(workspace, recent=half)
     traces, ends = [probability_trace("", past)], np.array([past[0].as_of, past[-1].as_of], dtype="datetime64[D]")
     chances = [each.default_probability for each in past]
     if len(past) > 1 and min(chances) / 3 < INVESTMENT_GRADE_ENDS < 3 * max(chances):

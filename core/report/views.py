@@ -25,7 +25,7 @@ TOPICS: dict[Topic, str] = {
     "fit": "Distribution fit",
     "assessment": "Assessment",
     "value": "Bond value",
-    "bond": "Structural models",
+    "bond": "Bond default: structural models",
     "note": "Basket note",
     "watchlist": "Watchlist",
 }
@@ -95,8 +95,16 @@ _NOBODY, _OPINION = Issuer.model_construct(key=0), OpinionInputs.model_construct
 _WATCH, _REPORT = WatchInputs.model_construct(), ReportInputs.model_construct()
 
 
-def report_sections(options: ReportInputs) -> tuple[str, ...]:
-    return SECTIONS[options.length] if options.sections is None else options.sections
+def report_sections(workspace: Workspace) -> tuple[str, ...]:
+    """Unless they are chosen, a report keeps to its subject. A full one on an issuer has everything."""
+    options = workspace.report
+    if options.sections is not None:
+        return options.sections
+    if (options.subject, options.length) == ("issuer", "full"):
+        return SECTIONS["full"]
+    own = {view.key for view in VIEWS if (view.topic in (*ISSUER_TOPICS, "note")) == (options.subject == "issuer")}
+    structural = ("models", "dates") * (options.subject == "issuer" and workspace.issuer.credit_from == "structural")
+    return (*(key for key in SECTIONS[options.length] if key in own), *structural)
 
 
 def _with(issuer: Issuer, values: dict[str, object]) -> Issuer:

@@ -9,6 +9,7 @@ from core.analysis.watching import Watch, earlier, watch_of
 from core.assessment.results import Assessed
 from core.assessment.scale import notches_between
 from core.common.formatting import Chance, listed, plural, probability
+from core.common.places import at
 from core.report.assessment import history_of, probability_trace
 from core.report.describe import ALERT, Axis, Block, Chart, Figure, Section, Table, Trace
 from core.report.merton import skipped_table
@@ -32,7 +33,7 @@ def _alerts(standing: Standing, limit: float, before: Assessed | None = None) ->
 def issuer_warnings(watch: Watch) -> list[str]:
     """The riskiest issuers' first."""
     found = [
-        f"{standing.assessed.name}: {text}"
+        at(f"{standing.assessed.name}: {text}", "assessment", issuer=key)
         for key, standing in watch.standings.items()
         for text in watch.warnings_on(key)
     ]
@@ -118,7 +119,7 @@ def _ranking_table(watch: Watch, limit: float) -> Table:
 def _through_time(watch: Watch, keys: list[int], limit: float) -> Chart:
     found = watch.assessments
     pasts = [history_of(found.prepared[key].evidence, found.as_of, found.settings) for key in keys[:_MOST_CURVES]]
-    traces = [probability_trace(past[-1].name, past, f"series{at}") for at, past in enumerate(pasts)]
+    traces = [probability_trace(past[-1].name, past, f"series{index}") for index, past in enumerate(pasts)]
     days = np.concatenate([trace.x for trace in traces])
     traces.append(Trace("Limit", np.array([days.min(), days.max()]), np.log10([limit, limit]), ALERT, "dashed"))
     note = "Each point uses only what was known on its date."
@@ -139,3 +140,18 @@ def ranking(workspace: Workspace) -> Section:
     if watch.skipped:
         blocks.append(skipped_table(watch.skipped))
     return Section("Ranking", tuple(blocks))
+
+
+def contents(workspace: Workspace) -> tuple[Block, ...]:
+    """Of a pack of opinions."""
+    watch = watch_of(workspace)
+    rows = (
+        [s.assessed.name, s.probability, s.grade, ", ".join(_alerts(s, workspace.watch.limit))]
+        for s in watch.standings.values()
+    )
+    heads: list[Any] = ["Issuer", ("One-year probability", "probability"), "Grade", "Alert"]
+    return tuple(
+        filter(
+            None, [Table.of_rows("The opinions that follow, riskiest first", heads, rows), skipped_table(watch.skipped)]
+        )
+    )

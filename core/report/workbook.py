@@ -241,8 +241,12 @@ def report_workbook(report: Report) -> bytes:
             summary.heading(headline.title)
             for figure in headline.figures:
                 summary.line(figure.label, Cell(figure.value, figure.style), figure.note)
-            summary.paragraph(headline.summary)
-        for title, paragraphs in (("Warnings", report.warnings), ("Analyst's comments", report.comments)):
+            summary.paragraph(" ".join([headline.summary, *headline.notes]))
+        if report.options.subject != "issuer":
+            summary.heading(report.fronts[0].kind)
+            for section in report.fronts[0].sections:
+                _section(writer, summary, section, charts)
+        for title, paragraphs in (("Warnings", report.warnings), ("Analyst's comments", report.fronts[0].comments)):
             if paragraphs:
                 summary.heading(title)
                 for paragraph in paragraphs:

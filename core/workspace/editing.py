@@ -50,6 +50,8 @@ def with_value(workspace: Workspace, path: Path, value: Any) -> Workspace:
     if path[0] == "file":
         old, new = workspace.file, _replaced(workspace.file, path[1:], value)
         return with_value(workspace, ("issuer", "files"), [new if f is old else f for f in workspace.issuer.files])
+    if path in (("report", "subject"), ("report", "length")):  # each brings its own sections
+        return workspace.model_copy(update={"report": workspace.report.but(**{path[1]: value}, sections=None)})
     if path[0] != "issuer":
         return _replaced(workspace, path, value)
     return with_issuers_changed(workspace, [_replaced(workspace.issuer, path[1:], value) if path[1:] else value])

@@ -15,7 +15,7 @@ from gui.theme import LIGHT
 Drawing = Callable[[QPainter], None]
 MARGIN, TOP, BOTTOM = 58, 78, 62
 BODY, SMALL = 12, 10
-_PAD = 4
+_PAD, _GAP = 4, 12
 _CHART_ZOOM = 0.86
 _KEEP_WHOLE = 24  # a table of at most so many rows is not split
 
@@ -118,9 +118,9 @@ class Pages:
                 self.put(line, left + 8, self.y + 48 + 11 * number, small, LIGHT.quiet)
         self.y += height + 6
 
-    def charts(self, charts: Sequence[Chart]) -> None:
+    def charts(self, charts: Sequence[Chart], low: bool = False) -> None:
         width = (self.width + 10) / len(charts)
-        height = 232 if len(charts) > 1 else 250
+        height = 180 if low else 232 if len(charts) > 1 else 250
         self.need(height + 30 * any(chart.note for chart in charts))
         for position, chart in enumerate(charts):
             target = QRectF(MARGIN + position * width - 3, self.y, width - 4, height)
@@ -140,8 +140,9 @@ class Pages:
                 body = max((self.measure(cell, font) for cell in cells), default=0)
                 whole = max(self.measure(line, font) for line in column.title.split("\n"))
                 wordy = column.style == "text" or any(len(cell) > 26 for cell in cells)
-                natural.append(max(whole, body) + 2 * _PAD + 3)
-                least.append(max(head, min(body, 130) if wordy else body) + 2 * _PAD + 3)
+                room = 2 * _PAD + 3 + _GAP * table.follows_numbers(index)
+                natural.append(max(whole, body) + room)
+                least.append(max(head, min(body, 130) if wordy else body) + room)
             if sum(least) <= self.width:
                 break
         if sum(natural) <= self.width:
@@ -161,25 +162,19 @@ class Pages:
             if row % 100 == 99:
                 yield
         font, widths = self._column_widths(table, texts)
-        leading = 1.3 * font.pixelSize()
+        leading, gaps = 1.3 * font.pixelSize(), [_GAP * table.follows_numbers(at) for at in range(len(widths))]
+        rooms = [width - gap - 2 * _PAD for width, gap in zip(widths, gaps, strict=True)]
 
         def wrapped(cells: Sequence[str]) -> tuple[list[list[str]], float]:
-            lines = [self.wrap(cell, font, width - 2 * _PAD)[:50] for cell, width in zip(cells, widths, strict=True)]
+            lines = [self.wrap(cell, font, room)[:50] for cell, room in zip(cells, rooms, strict=True)]
             return lines, max(map(len, lines)) * leading + 5
 
         def place(lines: list[list[str]], height: float, colour: str, rule: str) -> None:
             x = float(MARGIN)
-            for column, cell, width in zip(table.columns, lines, widths, strict=True):
-                right = column.style not in ("text", "date")
+            for column, cell, width, gap in zip(table.columns, lines, widths, gaps, strict=True):
+                edge = x + width - _PAD if column.numeric else x + gap + _PAD
                 for number, line in enumerate(filter(None, cell)):
-                    self.put(
-                        line,
-                        x + width - _PAD if right else x + _PAD,
-                        self.y + (number + 1) * leading - 0.5,
-                        font,
-                        colour,
-                        right,
-                    )
+                    self.put(line, edge, self.y + (number + 1) * leading - 0.5, font, colour, column.numeric)
                 x += width
             self.y += height
             self.rule(rule)
@@ -198,7 +193,7 @@ class Pages:
                 self.new_page()
                 self.paragraph(f"{table.title} (continued)", BODY, bold=True, after=4)
                 place(*header, LIGHT.quiet, LIGHT.quiet)
-            if table.mark(row, 0) == ALERT:
+            if table.marks and any(table.mark(row, column) == ALERT for column in range(len(widths))):
                 self.shade(QRectF(MARGIN, self.y + 0.5, self.width, height - 1), LIGHT.error)
             place(lines, height, LIGHT.text, LIGHT.line)
             if row % 15 == 14:

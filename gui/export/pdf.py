@@ -2,67 +2,82 @@
 
 import time
 from collections.abc import Generator, Iterator
+from typing import TypeVar
 
 from PySide6.QtCore import QRectF, QSizeF, Qt
 from PySide6.QtGui import QImage, QPageSize, QPainter
 
 from core.common.version import __version__
-from core.report.assemble import SUPPORTING, Chapter, Report
-from core.report.describe import Chart, Table, in_rows
+from core.report.assemble import Front, Report
+from core.report.describe import Chart, Section, Table, in_rows
 from gui.charts.render import opened_buffer, pdf_writer
 from gui.export.pages import BODY, MARGIN, SMALL, Pages
 from gui.fonts import chart_font
 from gui.theme import LIGHT
 
+T = TypeVar("T")
 _STEP_SECONDS = 0.015
 _LOGO_BOX = QSizeF(150, 30)
 
 
-def _first_page(pages: Pages, report: Report) -> Iterator[None]:
-    pages.paragraph("Credit risk report", 13, LIGHT.accent, bold=True, after=0)
-    pages.paragraph(report.subject, 24, bold=True, after=2)
-    by = f"  ·  Prepared by {report.options.author}" if report.options.author else ""
-    pages.paragraph(f"{report.date}{by}", BODY, LIGHT.quiet, after=4)
-    headlines = report.headlines
-    # With many parts, the supporting ones keep only their sentence, so that the warnings stay on this page.
-    crowded = len(headlines) + len(report.warnings) / 3 > 4.5
-    for section in (section for section in headlines if section.figures):
+def _section(pages: Pages, section: Section, front: bool = False) -> Iterator[None]:
+    """On a front page it is set tighter, and its warnings are gathered at the foot."""
+    if section.title:
         pages.heading(section.title, 14)
-        if not (crowded and section.title in SUPPORTING):
-            pages.figures(section.figures)
-        pages.paragraph(section.summary, 11 if crowded else BODY, after=3)
-    pages.heading("Warnings", 14)
-    for warning in report.warnings:
-        pages.paragraph(warning, SMALL if crowded else 11, bullet=True, after=3)
-    if not report.warnings:
-        pages.paragraph("None. The figures still rest on the models and inputs that the appendix lists.", 11)
-    if report.comments:
+    pages.figures(section.figures)
+    first = next(iter(section.blocks), "")
+    if section.summary and not isinstance(first, str) and not front:  # a sentence stays with what it introduces
+        pages.need(300 if isinstance(first, Chart) else min(110 + 20 * len(first), 420))
+    pages.paragraph(section.summary, 11 if front else BODY, after=3 if front else 7)
+    for warning in () if front else section.warnings:
+        pages.paragraph(warning, 11, bullet=True)
+    pages.paragraph("" if front else " ".join(section.notes), SMALL, LIGHT.quiet)
+    for blocks in in_rows(section.blocks):
+        if isinstance(blocks[0], Table):
+            yield from pages.table(blocks[0])
+        elif isinstance(blocks[0], str):
+            pages.paragraph(blocks[0], 11)
+        else:
+            pages.charts([block for block in blocks if isinstance(block, Chart)], low=front)
+        yield
+
+
+def _front(pages: Pages, front: Front, report: Report) -> Iterator[None]:
+    pages.paragraph(front.title, 22, bold=True, after=0)
+    by = f"  ·  Prepared by {report.options.author}" if report.options.author else ""
+    pages.paragraph(f"{front.kind}  ·  {report.date}{by}", BODY, LIGHT.accent, after=6)
+    for section in front.sections:
+        yield from _section(pages, section, front=True)
+    if front.warnings:
+        pages.heading("What needs attention", 14)
+    for warning in front.attention:
+        pages.paragraph(warning, 11, bullet=True, after=2)
+    if front.comments:
         pages.heading("Analyst's comments", 14)
-    for paragraph in report.comments:
-        pages.paragraph(paragraph, 11)
+    for paragraph in front.comments:
+        pages.paragraph(paragraph, 11, after=4)
         yield
     pages.new_page()
 
 
-def _chapter(pages: Pages, chapter: Chapter) -> Iterator[None]:
-    pages.heading(chapter.title, 19)
-    for section in chapter.sections:
-        if section.title:
-            pages.heading(section.title, 14)
-        first = next(iter(section.blocks), "")
-        if section.summary and not isinstance(first, str):  # a sentence stays with what it introduces
-            pages.need(300 if isinstance(first, Chart) else min(110 + 20 * len(first), 420))
-        pages.paragraph(section.summary)
-        for warning in section.warnings:
-            pages.paragraph(warning, bullet=True)
-        for blocks in in_rows(section.blocks):
-            if isinstance(blocks[0], Table):
-                yield from pages.table(blocks[0])
-            elif isinstance(blocks[0], str):
-                pages.paragraph(blocks[0], 11)
-            else:
-                pages.charts([block for block in blocks if isinstance(block, Chart)])
-            yield
+def _layout(pages: Pages, report: Report) -> Iterator[float]:
+    """Yields the share that is laid out."""
+    parts = len(report.fronts) + len(report.chapters)
+    for done, front in enumerate(report.fronts):
+        yield from (done / parts for _ in _front(pages, front, report))
+    for done, chapter in enumerate(report.chapters, start=len(report.fronts)):
+        opening = report.opening_of(chapter)
+        if chapter.sections or (opening and (opening.figures or opening.warnings)):
+            pages.heading(chapter.title, 19)
+            for section in filter(None, (opening, *chapter.sections)):
+                yield from (done / parts for _ in _section(pages, section))
+
+
+def logo_of(report: Report) -> QImage:
+    logo = QImage.fromData(report.options.logo.content) if report.options.logo else QImage()
+    if logo.width() > 900 or logo.height() > 180:
+        logo = logo.scaled(900, 180, Qt.AspectRatioMode.KeepAspectRatio, Qt.TransformationMode.SmoothTransformation)
+    return logo
 
 
 def _frame(pages: Pages, report: Report, number: int, count: int, logo: QImage) -> None:
@@ -92,16 +107,8 @@ def pdf_steps(report: Report) -> Generator[float, None, bytes]:
     writer = pdf_writer(buffer, QPageSize(paper), report.subject)
     writer.setAuthor(report.options.author)
     pages = Pages(writer)
-    for _ in _first_page(pages, report):
-        yield 0.0
-    for done, chapter in enumerate(report.chapters):
-        if chapter.sections:
-            for _ in _chapter(pages, chapter):
-                yield 0.3 * done / len(report.chapters)
-    drawn = [page for page in pages.pages if page]
-    logo = QImage.fromData(report.options.logo.content) if report.options.logo else QImage()
-    if logo.width() > 900 or logo.height() > 180:
-        logo = logo.scaled(900, 180, Qt.AspectRatioMode.KeepAspectRatio, Qt.TransformationMode.SmoothTransformation)
+    yield from (0.3 * share for share in _layout(pages, report))
+    drawn, logo = [page for page in pages.pages if page], logo_of(report)
     with QPainter(writer) as painter:
         painter.setRenderHint(QPainter.RenderHint.LosslessImageRendering)
         for number, page in enumerate(drawn, start=1):
@@ -119,10 +126,14 @@ def pdf_steps(report: Report) -> Generator[float, None, bytes]:
     return bytes(buffer.data().data())
 
 
-def render_pdf(report: Report) -> bytes:
-    steps = pdf_steps(report)
+def finished(steps: Generator[float, None, T]) -> T:
+    """All the steps at once, where no window waits."""
     while True:
         try:
             next(steps)
         except StopIteration as done:
             return done.value
+
+
+def render_pdf(report: Report) -> bytes:
+    return finished(pdf_steps(report))

@@ -33,7 +33,8 @@ def _application():
 
 @pytest.fixture(scope="module")
 def report():
-    return assemble(example("tour"))
+    tour = example("tour")
+    return assemble(tour.but(report=tour.report.but(length="full")))
 
 
 @pytest.mark.parametrize("suffix", [".svg", ".pdf"])
