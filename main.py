@@ -10,10 +10,10 @@ if TYPE_CHECKING:
     from core.report.assemble import Report
 
 
-def _render_pdf(report: "Report") -> bytes:
-    from gui.shell.launch import render_pdf_headless
+def _render(report: "Report", suffix: str = ".pdf") -> bytes:
+    from gui.shell.launch import render_headless
 
-    return render_pdf_headless(report)
+    return render_headless(report, suffix)
 
 
 def main() -> int:
@@ -30,7 +30,7 @@ def main() -> int:
     from core.cli.run import run
 
     try:
-        return run(arguments, _render_pdf)
+        return run(arguments, _render)
     except KeyboardInterrupt:
         return 130
 

@@ -6,8 +6,7 @@ import json
 import os
 import sys
 from argparse import Namespace
-from collections.abc import Callable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Protocol
 
 from core.cli.output import ReaderLeft, complain, is_terminal, say, write_output
 from core.cli.parser import REPORT_SECTIONS, build_parser
@@ -18,8 +17,13 @@ from core.common.formatting import listed
 if TYPE_CHECKING:
     from core.report.assemble import Report
 
-# Drawing a PDF needs Qt, which `core` never imports, so the caller supplies it.
-PdfRenderer = Callable[["Report"], bytes]
+
+class Renderer(Protocol):
+    """Drawing charts needs Qt, which `core` never imports, so the caller supplies this."""
+
+    def __call__(self, report: "Report", suffix: str = ".pdf") -> bytes: ...
+
+
 _FLAGS = {"kind": "series", "paths": "simulate", "exclusions": "exclude"}
 
 
@@ -45,22 +49,29 @@ def _message(error: InputError, arguments: Namespace | None) -> str:
     return str(error)
 
 
-def _report(arguments: Namespace, render_pdf: PdfRenderer) -> int:
+def _report(arguments: Namespace, render: Renderer) -> int:
     from core.examples.catalogue import example
     from core.report.assemble import assemble
     from core.report.workbook import report_workbook
-    from core.workspace.storage import load_workspace
+    from core.workspace.storage import Opened, open_workspace
 
-    render = {".pdf": render_pdf, ".xlsx": report_workbook}.get(arguments.output.suffix.lower())
-    if render is None:
-        raise InputError("The name must end in .pdf or .xlsx.", "output")
+    suffix = arguments.output.suffix.lower()
+    if suffix not in (".pdf", ".docx", ".xlsx"):
+        raise InputError("The name must end in .pdf or .xlsx, or in .docx for Word.", "output")
     check_name(arguments.output)
     if not os.path.isdir(arguments.output.absolute().parent):  # noqa: PTH112 (Path raises for too long a name)
         raise InputError(f"The folder {arguments.output.parent} does not exist. Make it, or choose another.", "output")
-    workspace = example(arguments.example) if arguments.example else load_workspace(arguments.workspace)
+    opened = Opened(example(arguments.example)) if arguments.example else open_workspace(arguments.workspace)
+    workspace = opened.workspace
     options = {
-        name: getattr(arguments, name) for name in ("paper", "author", "organisation") if getattr(arguments, name)
+        name: getattr(arguments, name)
+        for name in ("paper", "author", "organisation", "subject", "length")
+        if getattr(arguments, name)
     }
+    if arguments.length:
+        options["sections"] = None
+    elif arguments.example and not arguments.subject:  # as the command has always written it
+        options["length"] = "full"
     if arguments.sections:
         options["sections"] = [name.strip() for name in arguments.sections.split(",")]
         if unknown := [name for name in options["sections"] if name not in REPORT_SECTIONS]:
@@ -74,17 +85,17 @@ def _report(arguments: Namespace, render_pdf: PdfRenderer) -> int:
         )
     current = names.index(arguments.issuer) if arguments.issuer else workspace.current
     report = assemble(workspace.but(current=current, report=workspace.report.but(**options)))
-    write_bytes(arguments.output, render(report))
+    write_bytes(arguments.output, report_workbook(report) if suffix == ".xlsx" else render(report, suffix))
     write_output(f"Wrote {arguments.output}\n")
-    for warning in report.warnings:
+    for warning in (*opened.corrections, *report.warnings):
         say(f"Warning: {warning}")
     return 0
 
 
-def _self_test(arguments: Namespace, render_pdf: PdfRenderer) -> int:
+def _self_test(arguments: Namespace, render: Renderer) -> int:
     from core.selftest.checks import run_checks, summary
 
-    outcomes = run_checks(render_pdf)
+    outcomes = run_checks(render)
     failed = sum(not outcome.passed for outcome in outcomes)
     say(
         json.dumps({"failed": failed, "checks": [vars(o) for o in outcomes], "warnings": []})
@@ -116,12 +127,12 @@ def _parse(argv: list[str]) -> Namespace:
         raise
 
 
-def run(argv: list[str], render_pdf: PdfRenderer) -> int:
+def run(argv: list[str], render: Renderer) -> int:
     arguments = None
     try:
         arguments = _parse(argv)
         action = {"report": _report, "self-test": _self_test}.get(arguments.command)
-        return action(arguments, render_pdf) if action else _compute(arguments)
+        return action(arguments, render) if action else _compute(arguments)
     except ReaderLeft:
         return 0
     except InputError as error:

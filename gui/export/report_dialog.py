@@ -1,5 +1,6 @@
-"""Choose a report's sections, and write it as PDF or Excel."""
+"""Choose a report's sections, and write it as PDF, Word or Excel."""
 
+import importlib
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -10,7 +11,9 @@ from PySide6.QtWidgets import QDialog, QPlainTextEdit, QProgressBar, QTreeWidget
 
 from core.common.errors import InputError
 from core.importing.source import Source, read_source
-from core.report.views import SECTIONS, TOPICS, VIEWS, report_sections
+from core.report.views import TOPICS, VIEWS, report_sections
+from core.workspace.editing import with_value
+from core.workspace.model import Workspace
 from gui.document import Document
 from gui.export.blocks import BlockExporter
 from gui.tasks import Task, call
@@ -22,6 +25,7 @@ from gui.widgets.steps import Stepper
 
 if TYPE_CHECKING:
     from core.report.assemble import Report
+    from core.report.describe import Chart
 
 _MAX_LOGO_BYTES = 5 * 1024**2
 _COMMENTS = ("issuer", "comments")
@@ -34,6 +38,14 @@ def _read_logo(path: Path) -> Source:
     return logo
 
 
+def _assembled(workspace: Workspace, suffix: str) -> "Report":
+    from core.report.assemble import assemble
+
+    if suffix == ".docx":
+        importlib.import_module("core.report.word")  # here, since the window's thread would stall on it
+    return assemble(workspace)
+
+
 class ReportDialog(QDialog):
     """Its choices are part of the workspace."""
 
@@ -42,6 +54,7 @@ class ReportDialog(QDialog):
         self.setWindowTitle("Report")
         self.document, self.exporter = document, exporter
         self._path = Path()
+        self._report: Report | None = None
         self._build()
         self._task, self._logo_task = Task(self), Task(self)
         self._task.finished.connect(self._assembled)
@@ -60,7 +73,7 @@ class ReportDialog(QDialog):
     def _build(self) -> None:
         self.form = Form(self.document)
         group = self.form.group("", ("report",))
-        for name in ("author", "organisation", "paper"):
+        for name in ("subject", "length", "author", "organisation", "paper"):
             group.add(name)
         self.logo, self.remove_logo = label(role="quiet"), button("Remove", self._remove_logo, "link")
         group.add_wide(holding(row(button("Choose a logo…", self._choose_logo), self.logo, self.remove_logo, None)))
@@ -89,6 +102,7 @@ class ReportDialog(QDialog):
             button("Save PDF…", self.save_pdf, "primary"),
             button("Save Excel…", self.save_workbook),
         )
+        self.word = button("Save Word…", self.save_word)
         self.close_button = button("Close", self.reject)
         self.pdf.setDefault(True)
         left = column(label("Sections", "strong"), self.sections, label("Parts without inputs are left out.", "small"))
@@ -96,9 +110,9 @@ class ReportDialog(QDialog):
         columns.setStretch(0, 2)
         columns.setStretch(1, 3)
         self.options = holding(columns)
-        buttons = row(self.progress, None, self.pdf, self.workbook, self.close_button)
+        buttons = row(self.progress, None, self.pdf, self.word, self.workbook, self.close_button)
         self.setLayout(column(self.options, self.message, buttons, margins=(14, 14, 14, 14)))
-        self.resize(740, 560)
+        self.resize(820, 600)
 
     @property
     def busy(self) -> bool:
@@ -117,7 +131,8 @@ class ReportDialog(QDialog):
             self.comments.blockSignals(True)
             self.comments.setPlainText(self.document.get(_COMMENTS))
             self.comments.blockSignals(False)
-        wanted = report_sections(options)
+        self.sections.setEnabled(options.subject != "pack")
+        wanted = report_sections(self.document.workspace)
         for key, item in self.items.items():
             item.setCheckState(0, Qt.CheckState.Checked if key in wanted else Qt.CheckState.Unchecked)
         self._ticked.stop()
@@ -127,9 +142,10 @@ class ReportDialog(QDialog):
 
     def _sections_chosen(self) -> None:
         keys = tuple(key for key, item in self.items.items() if item.checkState(0) == Qt.CheckState.Checked)
+        usual = report_sections(with_value(self.document.workspace, ("report", "sections"), None))
         self.document.set(
             ("report", "sections"),
-            None if keys == SECTIONS[self.document.workspace.report.length] else keys,
+            None if set(keys) == set(usual) else keys,
             "choice of sections",
         )
 
@@ -149,19 +165,26 @@ class ReportDialog(QDialog):
     def save_pdf(self) -> None:
         self._save(".pdf")
 
+    def save_word(self) -> None:
+        self._save(".docx")
+
     def save_workbook(self) -> None:
         self._save(".xlsx")
 
     def _save(self, suffix: str) -> None:
         self.document.flush()
-        if path := dialogs.file_to_save(self, "Save report", self.document.workspace.issuer.name, [suffix]):
+        workspace = self.document.workspace
+        name = {"portfolio": "Portfolio", "pack": "Credit opinions"}.get(
+            workspace.report.subject, workspace.issuer.name
+        )
+        if path := dialogs.file_to_save(self, "Save report", name, [suffix]):
             self._path = path
             self.message.say("Computing the report…")
             self._set_busy(True)
-            self._task.start(call("core.report.assemble:assemble", self.document.workspace))
+            self._task.start(partial(_assembled, self.document.workspace, suffix))
 
     def _set_busy(self, busy: bool) -> None:
-        for widget in (self.options, self.pdf, self.workbook):
+        for widget in (self.options, self.pdf, self.word, self.workbook):
             widget.setEnabled(not busy)
         self.progress.setValue(0)
         self.progress.setVisible(busy)
@@ -176,23 +199,28 @@ class ReportDialog(QDialog):
 
     def _assembled(self, report: "Report") -> None:
         from gui.export.pdf import pdf_steps
+        from gui.export.word import picture_steps
 
+        self._report = report
         if self._path.suffix.lower() == ".xlsx":
             self.exporter.write(self._path, call("core.report.workbook:report_workbook", report))
             self._finish()
         else:
-            self._drawing.start(pdf_steps(report))
+            self._drawing.start((picture_steps if self._path.suffix.lower() == ".docx" else pdf_steps)(report))
 
     def _drawn_so_far(self, fraction: float) -> None:
         self.progress.setValue(850 + round(150 * fraction))
 
-    def _drawn(self, content: bytes) -> None:
-        self.exporter.write(self._path, partial(bytes, content))
+    def _drawn(self, drawn: "bytes | dict[Chart, bytes]") -> None:
+        """A whole PDF, or the pictures for a Word file."""
+        word = call("core.report.word:report_word", self._report, drawn)
+        self.exporter.write(self._path, partial(bytes, drawn) if isinstance(drawn, bytes) else word)
         self._finish()
 
     def _stop(self) -> None:
         self._task.cancel()
         self._drawing.cancel()
+        self._report = None
         self.message.hide()
         self._set_busy(False)
 

@@ -69,10 +69,14 @@ def application() -> "QApplication":
     return made
 
 
-def render_pdf_headless(report: "Report") -> bytes:
+def render_headless(report: "Report", suffix: str) -> bytes:
     if sys.platform == "linux":  # elsewhere there is always a desktop, and only it has the fonts of other scripts
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
     application()
+    if suffix == ".docx":
+        from gui.export.word import render_word
+
+        return render_word(report)
     from gui.export.pdf import render_pdf
 
     return render_pdf(report)

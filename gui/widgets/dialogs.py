@@ -14,6 +14,7 @@ WORKSPACES = "Obligor workspaces (*.obligor)"
 _FORMATS = {
     ".obligor": "Obligor workspace",
     ".pdf": "PDF document",
+    ".docx": "Word document",
     ".xlsx": "Excel workbook",
     ".csv": "CSV text",
     ".png": "PNG image",

@@ -1,6 +1,7 @@
 import json
 import zipfile
 
+import docx
 import pypdfium2
 import pytest
 from PySide6.QtGui import QFontMetrics, QGuiApplication
@@ -23,7 +24,7 @@ def write_report(user, replies, path, sections):
     user.workbench.show_report()
     dialog = user.workbench.report_dialog
     replies.append(path)
-    user.click(dialog.pdf if path.suffix == ".pdf" else dialog.workbook)
+    user.click({".pdf": dialog.pdf, ".docx": dialog.word, ".xlsx": dialog.workbook}[path.suffix])
     wait_until(lambda: not dialog.busy)
     user.settle()
     return path
@@ -35,7 +36,9 @@ def sheets(path):
 
 
 def test_window_pdf_workbook_and_json_agree(user, replies, tmp_path, capsys):
-    user.example("tour").type("rate", "4.5", finish=False)  # still being typed when the report is asked for
+    user.example("tour").show("bond").type(
+        "rate", "4.5", finish=False
+    )  # still being typed when the report is asked for
     pdf = page_texts(write_report(user, replies, tmp_path / "r.pdf", ("models", "price")))[0]
     book = write_report(user, replies, tmp_path / "r.xlsx", ("models", "price"))
     summary = {row[0]: row[1] for row in sheets(book)["Summary"]}
@@ -89,6 +92,8 @@ def test_names_stay_text_everywhere(user, replies, tmp_path):
         assert not any(b"<f>" in archive.read(name) for name in archive.namelist() if "worksheets/sheet" in name)
     pdf = " ".join(page_texts(write_report(user, replies, tmp_path / "r.pdf", ("price", "risk"))))
     assert [name in pdf for name in (*NAMES[:2], "Prepared by <b>A&B</b>")] == [True] * 3
+    paper = docx.Document(write_report(user, replies, tmp_path / "r.docx", ("price", "risk")))
+    assert NAMES in [[cell.text for cell in table.columns[0].cells[1:4]] for table in paper.tables]
     assert (NAMES[2] in pdf) == all(QFontMetrics(chart_font(11)).inFontUcs4(ord(letter)) for letter in NAMES[2])
 
 

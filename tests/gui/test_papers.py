@@ -1,0 +1,89 @@
+"""What the committee is given: the opinion on page one, a short report, a pack, and all of them in Word."""
+
+import io
+
+import docx
+import pytest
+
+from core.analysis.assessments import standing_of
+from core.cli.run import run
+from core.common.formatting import probability
+from core.examples.catalogue import example
+from core.report.assemble import assemble
+from core.report.describe import Chart
+from core.report.opinion import opinion
+from core.report.views import VIEWS
+from core.workspace.editing import with_value
+from gui.export.pdf import render_pdf
+from gui.export.word import render_word
+from gui.shell.launch import application, render_headless
+from tests.gui.readers import page_texts
+
+
+@pytest.fixture(scope="module", autouse=True)
+def _application():
+    application()
+
+
+@pytest.fixture(scope="module")
+def tour():
+    return example("tour")
+
+
+@pytest.fixture(scope="module")
+def report(tour):
+    return assemble(tour)
+
+
+def test_page_one_is_the_opinion_and_the_usual_report_is_short(tour, report):
+    pages, standing = page_texts(render_pdf(report)), standing_of(tour.issuer, tour)
+    wanted = [
+        "Credit opinion",
+        standing.grade,
+        probability(standing.probability),
+        "One-year probability through time",
+        "What drives it",
+        "The bond",
+        "Second opinions",
+        "Analyst's comments",
+    ]
+    assert [words for words in wanted if words in pages[0]] == wanted
+    assert len(pages) <= 8
+
+
+def test_no_chart_is_drawn_twice(report):
+    sections = [section for part in (*report.fronts, *report.chapters) for section in part.sections]
+    titles = [block.title for section in sections for block in section.blocks if isinstance(block, Chart)]
+    assert len(titles) == len(set(titles)) > 2
+
+
+def test_the_word_paper_has_real_headings_tables_and_described_pictures(report):
+    paper = docx.Document(io.BytesIO(render_word(report)))
+    headings = [each.text for each in paper.paragraphs if each.style.name == "Heading 1"]
+    assert headings == [chapter.title for chapter in report.chapters]
+    figures = [[line.text for line in cell.paragraphs][:2] for cell in paper.tables[0].rows[0].cells]
+    assert figures == [[figure.label, figure.text] for figure in report.fronts[0].sections[0].figures]
+    assert paper.inline_shapes[0]._inline.docPr.get("descr") == "One-year probability through time"
+
+
+def test_a_full_report_keeps_every_section_of_the_first_release():
+    first = "history implied comparison quantiles tests tails holdout models dates what_if uncertainty price"
+    full = {view.key for view in VIEWS if view.in_report in ("usual", "full")}
+    assert {*first.split(), "correlation", "risk", "ranking"} <= full
+
+
+@pytest.mark.parametrize(("rating", "side"), [("CCC", "More risk is seen by"), ("AAA", "Less risk is seen by")])
+def test_a_rating_that_disagrees_is_named(tour, rating, side):
+    summary = opinion(with_value(tour, ("issuer", "rating"), rating), structural=False)[-1].summary
+    assert "its rating" in summary.split(side)[1].split(").")[0]
+
+
+def test_a_pack_has_one_page_for_each_issuer(tmp_path):
+    arguments = ["report", "--example", "watchlist", "--subject", "pack", "-o", str(tmp_path / "pack.pdf")]
+    assert run(arguments, render_headless) == 0
+    workspace, pages = example("watchlist"), page_texts(tmp_path / "pack.pdf")
+    opinions = [page for page in pages if "What drives it" in page]
+    assert len(opinions) == len(workspace.issuers)
+    for issuer in workspace.issuers:
+        (page,) = (page for page in opinions if issuer.name in page)
+        assert probability(standing_of(issuer, workspace).probability) in page
