@@ -1,9 +1,12 @@
-"""Reference numbers, every file reader, the workspace file and both report formats."""
+"""Reference numbers, every file reader, the workspace file and the report formats."""
 
+import html
+import io
 import math
 import tempfile
+import zipfile
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
@@ -19,6 +22,7 @@ from core.importing.choices import ImportChoices
 from core.importing.reader import grid_of, read_series
 from core.importing.source import Source, read_source
 from core.report.assemble import Report, assemble
+from core.report.word import report_word
 from core.report.workbook import report_workbook
 from core.selftest import references
 from core.workspace.storage import load_workspace, save_workspace
@@ -101,9 +105,17 @@ def _workspace_round_trips() -> tuple[bool, str]:
 
 def _workbook_agrees(report: Report) -> tuple[bool, str]:
     cells = grid_of(Source.of("report", report_workbook(report)), ImportChoices(sheet="Summary")).cells
-    written = next(float(line[1]) for line in cells if line[0] == "Fair coupon")
+    written = next(float(line[1].rstrip("%")) for line in cells if line[0] == "Fair coupon")
     figure = next(figure for section in report.headlines for figure in section.figures if figure.label == "Fair coupon")
-    return f"{written:.3%}" == figure.text, f"fair coupon read back as {written:.6f}"
+    return f"{written:.3f}%" == figure.text, f"fair coupon read back as {written:.4f}%"
+
+
+def _word_has_the_figures(report: Report) -> tuple[bool, str]:
+    """Of the first page, which here has no chart to draw."""
+    with zipfile.ZipFile(io.BytesIO(report_word(replace(report, chapters=()), {}))) as archive:
+        text = html.unescape(archive.read("word/document.xml").decode())
+    figures = [figure.text for section in report.fronts[0].sections for figure in section.figures]
+    return bool(figures) and all(figure in text for figure in figures), f"{len(figures)} figures read back"
 
 
 def _checks(report: Report) -> Iterator[tuple[str, Check]]:
@@ -118,6 +130,7 @@ def _checks(report: Report) -> Iterator[tuple[str, Check]]:
         yield f"Reads {kind.upper()}", partial(_reads, partial(read_source, SAMPLES / f"history.{kind}"))
     yield "Workspace file", _workspace_round_trips
     yield "Excel report", partial(_workbook_agrees, report)
+    yield "Word report", partial(_word_has_the_figures, report)
 
 
 def _outcome(name: str, check: Check) -> Outcome:

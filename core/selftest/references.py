@@ -1,5 +1,6 @@
 """Values that were published, or computed by independent methods. docs/validation.md gives their sources."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -26,6 +27,7 @@ _HULL_WHITE = {
     "coupons_per_year": 4,
 }
 _CDS_NOTE = {**_HULL_WHITE, "names": [{"cds_spread": 0.02, "recovery": 0.4}]}
+_ZERO = {"rate": 0.04, "coupon_rate": 0, "maturity": 5, "hazard": 0.02, "recovery": 0}
 _NORMAL = {"kind": "normal", "mean": 0.004, "sigma": 0.06}
 _SERIES = {**_NORMAL, "kind": "gram_charlier", "skewness": -0.6, "kurtosis": 6.0}
 _GAMMA = {"kind": "variance_gamma", "location": 0.014, "sigma": 0.055, "nu": 1.2, "theta": -0.01}
@@ -64,6 +66,7 @@ NUMBERS: tuple[tuple[str, Callable[[], float], float, float], ...] = (
     ("Quarterly bond, Normal", lambda: _bond(_NORMAL, _QUARTERLY).default_probability, 0.2452538397, 2e-5),
     ("Quarterly bond, Gram-Charlier", lambda: _bond(_SERIES, _QUARTERLY).default_probability, 0.2454044703, 2e-5),
     ("Quarterly bond, Variance Gamma", lambda: _bond(_GAMMA, _QUARTERLY).default_probability, 0.2195818536, 2e-5),
+    ("Zero-coupon bond on a flat hazard", lambda: api.value_bond(_ZERO).dirty_price, 100 * math.exp(-0.3), 1e-9),
     ("Second-to-default note (Wu)", lambda: api.price_note(PAPER_NOTE).fair_coupon, PAPER_COUPON, 1e-6),
     ("Basket swap spread (Hull and White)", lambda: api.price_note(_HULL_WHITE).swap_spread, 0.0440, 1.5e-4),
     ("A CDS quote reprices", lambda: api.price_note(_CDS_NOTE).swap_spread * 360 / 365, 0.02, 1e-7),
