@@ -78,7 +78,7 @@ def test_input_that_comes_before_the_rest_has_loaded_is_not_lost(tmp_path, actio
 def test_on_macos_arguments_are_opened_once_and_the_finders_files_too(tmp_path, bank):
     (other := tmp_path / "other.csv").write_text(table_text(month_ends(30), walk(30)))
     shown = started(tmp_path, COCOA.format(str(other)), bank, before=PRETENDING.format("darwin"))
-    assert shown.splitlines()[-1] == "['Bank Eur Million', 'Other']"
+    assert shown.splitlines()[-1] == "['Bank', 'Other']"
 
 
 def test_on_windows_the_switch_interval_is_a_whole_millisecond(tmp_path):

@@ -154,3 +154,16 @@ def test_what_the_api_has_offered_is_still_there():
         found = getattr(api, owner)
         assert not field or field in (getattr(found, "model_fields", None) or found.__dataclass_fields__), dotted
     assert set(api.__all__) <= set(offered)
+
+
+def test_assess_ranks_the_issuers_and_says_why_it_skips_one(obligor, tmp_path):
+    rows = ["Sound,2024-12-31,1000,300,90", "Weak,2024-12-31,1000,990,-150", "Blank,2024-12-31,1000,,5"]
+    earlier = [row.replace("2024", "2023") for row in rows]
+    (tmp_path / "all.csv").write_text(
+        "\n".join(["issuer,date,total_assets,total_liabilities,net_income", *earlier, *rows])
+    )
+    status, out, _ = obligor("assess", "all.csv", "--kind", "company", "--json")
+    result = json.loads(out)
+    assert (status, [each["name"] for each in result["issuers"]]) == (0, ["Weak", "Sound"])
+    assert result["issuers"][0]["default_probability"] > 10 * result["issuers"][1]["default_probability"]
+    assert [(each["name"], "liabilities" in each["reason"]) for each in result["skipped"]] == [("Blank", True)]
