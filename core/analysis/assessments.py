@@ -65,8 +65,8 @@ def settings_of(workspace: Workspace) -> Settings:
 
 @memo(8)
 def _prepared(issuer: Issuer, lag_days: int, rate: float) -> Prepared:
-    held, listing = require_evidence(issuer), None
-    doubts = [*(doubt.message for doubt in held.doubts(issuer.stated_currency)), *kind_warnings(issuer)]
+    held, listing, guess = require_evidence(issuer), None, kind_of(issuer)
+    doubts = [*(doubt.message for doubt in held.doubts(issuer.stated_currency)), *kind_warnings(guess)]
     findings = [finding for part in held.parts for finding in part.reading.findings]
     doubts += [finding.message for finding in findings if finding.serious and finding.kind not in _HARMLESS]
     if held.has(*MARKET):
@@ -74,9 +74,7 @@ def _prepared(issuer: Issuer, lag_days: int, rate: float) -> Prepared:
             listing = replace(listing_of(issuer, lag_days), rate=rate)
         except MissingInput as lack:
             doubts.append(f"The share price is not used yet. {lack.reason}")
-    return Prepared(
-        Evidence(issuer.name, kind_of(issuer).kind, held.statements.table, listing), tuple(all_at(doubts, "data"))
-    )
+    return Prepared(Evidence(issuer.name, guess.kind, held.statements.table, listing), tuple(all_at(doubts, "data")))
 
 
 def prepared(issuer: Issuer, workspace: Workspace) -> Prepared:

@@ -1,6 +1,7 @@
 """Whether an issuer is a company, a bank or another financial firm, and how that is known."""
 
 import re
+import statistics
 from dataclasses import dataclass
 
 import numpy as np
@@ -46,7 +47,8 @@ def _by_leverage(evidence: Evidence) -> Guess:
     if not np.any(known):
         return Guess("company", "nothing says otherwise")
     leverage = debts[known] / assets[known]
-    usual, steady = float(np.median(leverage)), np.subtract(*np.percentile(leverage, [75, 25])) < 0.06
+    low, usual, high = statistics.quantiles(leverage.tolist() * (2 if len(leverage) == 1 else 1), method="inclusive")
+    steady = high - low < 0.06
     reason = f"its liabilities are {percent(usual, 0)} of its assets"
     if (_STEADY_LEVERAGE if steady and len(leverage) >= _SEVERAL else _LONE_LEVERAGE) <= usual < 0.99:
         return Guess("bank", reason, doubtful=True)
@@ -75,8 +77,7 @@ def kind_of(issuer: Issuer) -> Guess:
     return _by_leverage(evidence)
 
 
-def kind_warnings(issuer: Issuer) -> list[str]:
-    guess = kind_of(issuer)
+def kind_warnings(guess: Guess) -> list[str]:
     noun = {"company": "a company", "bank": "a bank", "financial": "a financial firm"}[guess.kind]
     text = f"It is taken for {noun}, only because {guess.reason}. Confirm its kind: each has its own model."
     return [at(text, "assessment", "kind")] if guess.doubtful else []

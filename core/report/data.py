@@ -8,7 +8,7 @@ import numpy as np
 from core.analysis.evidence import evidence_of
 from core.analysis.fits import single_date
 from core.analysis.histories import Fitted, fitted_of
-from core.analysis.kinds import kind_warnings
+from core.analysis.kinds import kind_of, kind_warnings
 from core.common.errors import MissingInput
 from core.common.formatting import amount_scale, in_brackets, listed, money, percent, plural
 from core.common.places import all_at
@@ -90,7 +90,7 @@ def headline(workspace: Workspace) -> Section:
     of_the_fit = {finding.message for finding in history.findings if finding.kind == "Few observations"}
     warnings = (
         *all_at(lacking, "data", "shares"),
-        *kind_warnings(issuer),
+        *kind_warnings(kind_of(issuer)),
         *all_at((each for each in history.warnings if each not in of_the_fit), "data", view="history"),
     )
     return Section("Data", figures=tuple(_figures(fitted, issuer.stated_currency)), summary=summary, warnings=warnings)

@@ -9,7 +9,7 @@ from core.analysis.watching import Watch, earlier, watch_of
 from core.assessment.results import Assessed
 from core.assessment.scale import notches_between
 from core.common.formatting import Chance, listed, plural, probability
-from core.common.places import at
+from core.common.places import Placed, at
 from core.report.assessment import history_of, probability_trace
 from core.report.describe import ALERT, Axis, Block, Chart, Figure, Section, Table, Trace
 from core.report.merton import skipped_table
@@ -30,13 +30,25 @@ def _alerts(standing: Standing, limit: float, before: Assessed | None = None) ->
     )
 
 
-def issuer_warnings(watch: Watch) -> list[str]:
-    """The riskiest issuers' first."""
+def _remarks(watch: Watch) -> list[tuple[int, str, str]]:
+    """Each with its issuer's key and name, the riskiest first. Many doubts of a kind are one warning."""
     found = [
-        at(f"{standing.assessed.name}: {text}", "assessment", issuer=key)
-        for key, standing in watch.standings.items()
-        for text in watch.warnings_on(key)
+        (key, each.assessed.name, text) for key, each in watch.standings.items() for text in watch.warnings_on(key)
     ]
+    guessed = [each for each in found if isinstance(each[2], Placed) and each[2].place.field == ("kind",)]
+    if len(guessed) <= _MOST_WARNINGS:
+        return found
+    key, name, _ = guessed[0]
+    text = (
+        f"Its kind is a doubtful guess, as is that of {plural(len(guessed) - 1, 'other issuer')}. Confirm it; "
+        "the Issuer menu then gives that kind to all whose kind is not set."
+    )
+    merged = set(guessed)
+    return [(key, name, at(text, "assessment", "kind")), *(each for each in found if each not in merged)]
+
+
+def issuer_warnings(watch: Watch) -> list[str]:
+    found = [at(f"{name}: {text}", "assessment", issuer=key) for key, name, text in _remarks(watch)]
     more = f"There are {len(found) - _MOST_WARNINGS:,} more warnings, listed under the ranking."
     return found if len(found) <= _MOST_WARNINGS + 1 else [*found[:_MOST_WARNINGS], more]
 
@@ -134,7 +146,7 @@ def ranking(workspace: Workspace) -> Section:
     if watch.standings:
         plotted = [key for key in inputs.selected if key in watch.standings] or list(watch.standings)[:4]
         blocks += [_ranking_table(watch, inputs.limit), _through_time(watch, plotted, inputs.limit)]
-    remarks = [(s.assessed.name, text) for key, s in watch.standings.items() for text in watch.warnings_on(key)]
+    remarks = [(name, text) for _, name, text in _remarks(watch)]
     if len(remarks) > _MOST_WARNINGS + 1:
         blocks.append(Table.of_rows("Warnings", ["Issuer", "Warning"], remarks))
     if watch.skipped:

@@ -67,6 +67,14 @@ def with_issuers_changed(workspace: Workspace, changed: Sequence[Issuer]) -> Wor
     return workspace.model_copy(update={"issuers": tuple(by_key.get(i.key, i) for i in workspace.issuers)})
 
 
+def with_kind_shared(workspace: Workspace) -> Workspace:
+    """The present issuer's kind goes to every issuer whose own is not set."""
+    kind = workspace.issuer.kind
+    if kind is None:
+        raise InputError(f"Choose the kind of {workspace.issuer.name} first, in the Data tab.")
+    return with_issuers_changed(workspace, [each.but(kind=kind) for each in workspace.issuers if each.kind is None])
+
+
 def is_blank(issuer: Issuer) -> bool:
     return not issuer.files and issuer == _BLANK.issuer.model_copy(update={"key": issuer.key})
 

@@ -9,7 +9,7 @@ from PySide6.QtGui import QCloseEvent
 from core.common.errors import InputError
 from core.common.places import Place
 from core.report.views import ISSUER_TOPICS, inputs_of
-from core.workspace.editing import is_blank, with_issuers, without_current_issuer
+from core.workspace.editing import is_blank, with_issuers, with_kind_shared, without_current_issuer
 from core.workspace.model import Issuer, Workspace
 from core.workspace.storage import SUFFIX
 from gui import tasks
@@ -221,6 +221,15 @@ class Workbench(QObject):
         self._started = True
         self.show_topic("data")
         self.tab("data").form.focus("name")
+
+    def share_kind(self) -> None:
+        self.document.flush()
+        try:
+            self.document.apply(with_kind_shared(self.document.workspace), "change of the issuers' kinds")
+        except InputError as error:
+            self.bar.refuse(error)
+        else:
+            self.bar.say("Every issuer now has a kind. Undo takes them back.")
 
     def remove_issuer(self) -> None:
         self.document.flush()

@@ -55,3 +55,16 @@ def test_a_warning_leads_to_its_field(user):
     warnings.text.linkActivated.emit(str(at))
     assert user.settle().workbench.topic == "assessment"
     assert user.window.focusWidget() is user.tab.form.field("opinion", "reason").line
+
+
+def test_many_doubtful_kinds_are_one_warning_and_one_remedy(user, tmp_path):
+    rows = [f"Firm {n},{year}-12-31,1000,{900 + n},5" for n in range(6) for year in range(2020, 2025)]
+    (path := tmp_path / "all.csv").write_text(
+        "\n".join(["issuer,date,total_assets,total_liabilities,net_income", *rows])
+    )
+    (warning,) = user.open(path).show("watchlist").pane.headline.warnings.warnings
+    assert "5 other issuers" in warning
+    user.document.set(("issuer", "kind"), "company", "")
+    user.workbench.share_kind()
+    assert {issuer.kind for issuer in user.settle().document.workspace.issuers} == {"company"}
+    assert not user.pane.headline.warnings.warnings
