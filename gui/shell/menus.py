@@ -71,6 +71,7 @@ class Menus(QObject):
         workbench, session = self.workbench, self.workbench.session
         _add(menu, "&New", session.new, _Keys.New)
         _add(menu, "&Open file or workspace…", workbench.choose_anything, _Keys.Open)
+        _add(menu, "Open a &folder of files…", workbench.imports.choose_folder)
         self.recent = menu.addMenu("Open &recent")
         self.recent.aboutToShow.connect(self._list_recent)
         examples = menu.addMenu("&Examples")
