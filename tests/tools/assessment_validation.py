@@ -1,4 +1,4 @@
-"""Prints the tables of docs/assessment-validation.md: python -m tests.tools.assessment_validation DATA PANELS
+"""Prints the tables of docs/validation.md: python -m tests.tools.assessment_validation DATA PANELS
 
 The gradient-boosting rows need scikit-learn, which is no dependency of the project; without it they are left out.
 """
