@@ -1,0 +1,1 @@
+"""A book of exposures: its losses, provisions, limits and stresses."""

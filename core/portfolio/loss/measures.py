@@ -1,0 +1,102 @@
+"""Value at risk, expected shortfall, each issuer's contribution, and the distribution for drawing."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from core.common.progress import report
+from core.numerics.arrays import Array, Indices
+from core.portfolio.loss.amounts import Giants
+from core.portfolio.loss.names import Names
+from core.portfolio.loss.solver import Solver
+
+_BINS = 100
+_NEGLIGIBLE = 1e-100  # of the largest loss
+
+
+@dataclass(frozen=True)
+class LossDistribution:
+    """For drawing only: the loss is blurred by a normal law of deviation `blur`.
+
+    `probabilities` lie between successive `edges`, the first including the least loss. `exceedance` is the chance of a
+    loss above each edge; what lies beyond the last edge is its last value.
+    """
+
+    edges: Array
+    probabilities: Array
+    exceedance: Array
+    blur: float
+
+
+@dataclass(frozen=True)
+class Measures:
+    """`resolution` is an amount by which the value at risk may be off; 0 where the calculation settled."""
+
+    value_at_risk: float
+    expected_shortfall: float
+    contributions: Array
+    distribution: LossDistribution | None
+    resolution: float = 0.0
+    thinned: bool = False
+
+
+def measure(
+    loss: Array,
+    probability: Array,
+    correlation: Array,
+    sector: Indices,
+    level: float,
+    sector_correlation: float = 1.0,
+    degrees: float | None = None,
+    draw: bool = True,
+) -> Measures:
+    """From each issuer's loss on default, one-year probability, asset correlation and sector number."""
+    contributions = np.where(probability == 1, loss, 0.0)
+    certain, tail = float(contributions.sum()), 1 - level
+    uncertain = (probability > 0) & (probability < 1)
+    uncertain &= loss > _NEGLIGIBLE * loss[uncertain].max(initial=0)
+    if not uncertain.any():
+        point = LossDistribution(np.array([certain, certain]), np.ones(1), np.zeros(2), 0.0)
+        return Measures(certain, certain, contributions, point if draw else None)
+    # A power of two changes no digit, so whole numbers stay whole.
+    unit = math.ldexp(1, math.frexp(loss[uncertain].max())[1])
+    parts = (column[uncertain] for column in (loss / unit, probability, correlation))
+    names = Names.of(next(parts), next(parts), next(parts), sector[uncertain], sector_correlation, degrees)
+    giants = Giants.among(names.loss)
+    solver = Solver(replace(names, loss=giants.shrink(names.loss)), tail)
+    report(0.1)
+    found = solver.tail()
+    report(0.8)
+    contributions[uncertain] = found.defaults * loss[uncertain]
+    shortfall = float(found.defaults @ names.loss)
+    at_risk = giants.restore(found.value_at_risk)
+    largest = int(names.loss.argmax())
+    others = float(np.delete(names.loss, largest).sum())
+    if names.loss[largest] > others and math.isclose(names.probability[largest], tail, rel_tol=1e-9):
+        # That name's default is the whole tail, and every other outcome, however unlikely, lies below it.
+        at_risk = others
+    at_risk = min(max(at_risk, 0), shortfall)
+    distribution = None
+    if draw:
+        solver = Solver(names, tail, solver.classes) if len(giants.members) else solver
+        reach = max(min(1.4 * shortfall, 1.05 * names.loss.sum()), 1.2 * names.loss.min())
+        distribution = _distribution(solver, float(reach), unit, certain)
+    return Measures(
+        certain + unit * at_risk,
+        certain + unit * shortfall,
+        contributions,
+        distribution,
+        unit * found.resolution,
+        found.thinned,
+    )
+
+
+def _distribution(solver: Solver, reach: float, unit: float, certain: float) -> LossDistribution:
+    losses, chances, blur = solver.exceedance(reach)
+    edges = np.linspace(0, reach, _BINS + 1)
+    exceedance = np.minimum.accumulate(np.clip(np.interp(edges, losses, chances), 0, 1))
+    probabilities = -np.diff(exceedance[1:], prepend=1)
+    # Blurring puts half of "no loss" above 0. Within the first bin, the next edge is the nearest sound value.
+    exceedance[0] = exceedance[1] if solver.names.loss.min() > edges[1] else 1.0
+    return LossDistribution(certain + unit * edges, probabilities, exceedance, unit * blur)

@@ -1,0 +1,84 @@
+"""Where one inversion puts the value at risk, and how likely each name is to default in the tail beyond it."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from core.common.progress import checkpoint
+from core.numerics.arrays import Array, Complex
+from core.portfolio.loss.atoms import Atoms
+from core.portfolio.loss.inversion import COARSER, Kernel, Series
+
+# A probability of 0.1% at a level of 99.9% must count as reaching it, whatever the rounding.
+SLACK = 2e-6
+WINDOW = 10  # kernel widths on either side of the quantile, within which steps are taken exactly
+_TIE = 1e-10
+
+
+@dataclass(frozen=True)
+class Quantile:
+    """The tail's indicator is `coefficients` on the transform, plus `correction` for each name's exact steps.
+
+    `doubt` is how far a coarser kernel would move the tail's probability, as a share of it.
+    """
+
+    loss: float
+    coefficients: Complex
+    correction: Array | float = 0.0
+    doubt: float = 0.0
+
+
+def crossing(series: Series, values: Complex, tail: float) -> float | None:
+    """To the nearest point of the series' grid; None if it lies beyond the reach."""
+    losses, chances = series.exceedance(values)
+    above = chances > tail * (1 + SLACK)
+    if above[-1]:
+        return None
+    # Beside a step the kernel rings and may cross several times; the count of points above picks the middle one.
+    falls = np.flatnonzero(np.append(True, above[:-1]) & ~above)
+    return float(losses[falls[np.abs(falls - above.sum()).argmin()]])
+
+
+def on_lattice(series: Series, values: Complex, loss: float, tail: float) -> Quantile:
+    beyond, from_here = series.coefficients(loss), series.coefficients(loss - series.unit)
+    least, most = (beyond @ values).real, (from_here @ values).real
+    return Quantile(loss, beyond + (tail - least) / (most - least) * (from_here - beyond))
+
+
+def between_atoms(series: Series, kernel: Kernel, values: Complex, atoms: Atoms, near: float, tail: float) -> Quantile:
+    def blurred_rest(blur: Kernel) -> "Rest":
+        return Rest(series.coefficients(0, blur) * values, series.frequencies, blur, atoms)
+
+    rest, tie = blurred_rest(kernel), _TIE * series.reach
+    low, high = near - 0.7 * WINDOW * kernel.width, near + 0.7 * WINDOW * kernel.width
+    while high - low > tie / 2:
+        checkpoint()
+        middle = (low + high) / 2
+        beyond = rest(middle) + atoms.probability[atoms.loss > middle].sum()
+        low, high = (middle, high) if beyond > tail * (1 + SLACK) else (low, middle)
+    at = np.abs(atoms.loss - high) <= tie
+    loss = float(atoms.loss[at].max()) if at.any() else high
+    inside = ((atoms.loss > loss) & ~at).astype(float)
+    if at.any():
+        missing = tail - rest(loss) - atoms.probability @ inside
+        inside[at] = min(max(missing / atoms.probability[at].sum(), 0), 1)
+    correction = (atoms.probability * (inside - kernel.step(atoms.loss - loss))) @ atoms.defaults
+    coarser = blurred_rest(replace(kernel, width=COARSER * kernel.width))
+    doubt = max(abs(rest(x) - coarser(x)) for x in loss + kernel.width * np.array([-1.0, 0, 1])) / tail
+    return Quantile(loss, series.coefficients(loss), correction, doubt)
+
+
+@dataclass(frozen=True)
+class Rest:
+    """The blurred chance of exceeding a loss, without the atoms."""
+
+    terms: Complex
+    frequencies: Complex
+    kernel: Kernel
+    atoms: Atoms
+
+    def __call__(self, loss: float) -> float:
+        whole = (self.terms[0] + self.terms[1:] @ np.exp(self.frequencies * loss)).real
+        if not len(self.atoms.loss):
+            return float(whole)
+        return float(whole - self.atoms.probability @ self.kernel.step(self.atoms.loss - loss))
