@@ -1,0 +1,174 @@
+"""A book's columns as arrays, with the reason for every cell that cannot be used."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from core.assessment.scale import RATES
+from core.common.errors import InputError
+from core.common.progress import checkpoint
+from core.numerics.arrays import Array, Cells, Indices, Mask
+from core.portfolio.case import IN_DEFAULT, MAX_AMOUNT, MAX_MATURITY, Currencies, parse_grade
+from core.portfolio.loss.batches import batches
+
+_BATCH = 10_000
+_ANSWERS = {
+    **dict.fromkeys(("true", "yes", "y", "1", "1.0"), 1.0),
+    **dict.fromkeys(("false", "no", "n", "0", "0.0"), 0.0),
+}
+
+
+@dataclass(frozen=True)
+class Range:
+    noun: str
+    least: float
+    most: float
+    remedy: str
+
+
+_DECIMAL = "Give a decimal from 0 to 1: 2% is 0.02."
+RANGES = {
+    "exposure": Range("exposure", 0, MAX_AMOUNT, "Give the amount owed, as a number that is not negative."),
+    "lgd": Range("loss given default (lgd)", 0, 1, "Give a decimal from 0 to 1: 45% is 0.45."),
+    "pd": Range("default probability (pd)", 0, 1, _DECIMAL),
+    "asset_correlation": Range(
+        "asset correlation", 0, 1 - 1e-12, "Give a decimal from 0 to below 1, or leave it empty."
+    ),
+    "maturity": Range("maturity", 0, MAX_MATURITY, "Give the years that remain, from 0 to 100."),
+    "rate": Range("effective rate", -0.2, 1, "Give a decimal from -0.2 to 1: 5% is 0.05."),
+    "stage": Range("stage", 1, 3, "Give 1, 2 or 3, or leave it empty for the triggers to decide."),
+    "days_past_due": Range("number of days past due", 0, 1e6, "Give 0 or more days."),
+    "pd_at_origination": Range("probability at origination", 0, 1, _DECIMAL),
+}
+
+
+def _shown(cell: object) -> str:
+    return f"{cell:,.10g}" if isinstance(cell, float) else f"'{str(cell)[:40]}'"
+
+
+def _label(cell: Hashable) -> Hashable:
+    return (cell.strip() or None) if isinstance(cell, str) else cell
+
+
+class Reader:
+    """Reads columns, and keeps the first fault of each row: its `column` and its `reason`."""
+
+    def __init__(self, table: pd.DataFrame) -> None:
+        self._table = table
+        self.usable: Mask = np.ones(len(table), dtype=bool)
+        self.column: Cells = np.full(len(table), None, dtype=object)
+        self.reason: Cells = np.full(len(table), None, dtype=object)
+        self.as_read: dict[str, Array] = {}  # the refused numbers too
+
+    def refuse(self, faulty: Mask, column: str, reason: str | Callable[[int], str]) -> None:
+        """`reason` may depend on the row's position."""
+        rows = np.flatnonzero(faulty & self.usable)
+        self.usable[rows], self.column[rows] = False, column
+        for batch in batches(len(rows), _BATCH // 5):
+            self.reason[rows[batch]] = reason if isinstance(reason, str) else list(map(reason, rows[batch].tolist()))
+
+    def labels(self, column: str) -> tuple[Indices, Cells]:
+        """A number for each row, -1 if it is empty, and the distinct labels without outer spaces."""
+        numbers = np.full(len(self._table), -1)
+        known: dict[Hashable, int] = {}
+        if column in self._table:
+            cells = self._table[column]
+            for batch in batches(len(cells), _BATCH):
+                try:
+                    codes, distinct = pd.factorize(cells.iloc[batch])
+                except TypeError:
+                    raise InputError("A cell holds a list or a table. Give one value a cell.", column) from None
+                found = [-1 if x is None else known.setdefault(x, len(known)) for x in map(_label, distinct.tolist())]
+                numbers[batch] = np.array([*found, -1])[codes]
+        return numbers, np.fromiter(known, dtype=object, count=len(known))
+
+    def numbers(self, column: str, required: bool = False) -> Array:
+        """NaN where a cell is empty or refused."""
+        allowed, size = RANGES[column], len(self._table)
+        if column not in self._table:
+            return np.full(size, np.nan)
+        cells = self._table[column]
+        if cells.dtype.kind in "fiu":
+            values = cells.to_numpy(dtype=float, na_value=np.nan, copy=True)
+            given, shown = ~np.isnan(values), values
+        else:
+            values, given, shown = _from_text(cells)
+        self.as_read[column] = values
+        sound = (values >= allowed.least) & (values <= allowed.most)
+        if column == "stage":
+            sound &= values == np.rint(values)
+
+        def reason(row: int) -> str:
+            negative = ", which is negative" if values[row] < 0 <= allowed.least else ""
+            return f"The {allowed.noun} is {_shown(shown[row])}{negative}. {allowed.remedy}"
+
+        self.refuse(given & ~sound, column, reason)
+        if required:
+            self.refuse(~given, column, f"The {allowed.noun} is missing. {allowed.remedy}")
+        return np.where(sound, values, np.nan)
+
+    def _looked_up(self, column: str, read: Callable[[str], float], needed: Mask | bool = True) -> Array:
+        """`read` is asked once for each distinct label, and raises the reason if it has no answer."""
+        codes, labels = self.labels(column)
+        values, reasons = np.full(len(labels) + 1, np.nan), {}
+        for number, label in enumerate(labels):
+            checkpoint()
+            try:
+                values[number] = read(str(label))
+            except InputError as error:
+                reasons[number] = error.reason
+        self.refuse((codes >= 0) & np.isnan(values[codes]) & needed, column, lambda row: reasons[codes[row]])
+        return values[codes]
+
+    def probabilities(self) -> Array:
+        """A number holds over a rating, unless the rating says that the issuer is in default."""
+        given = self.numbers("pd")
+        rated = self._looked_up("rating", lambda text: {**RATES, IN_DEFAULT: 1.0}[parse_grade(text)], np.isnan(given))
+        return np.where(np.isnan(given) | (rated == 1), rated, given)
+
+    def amortising(self) -> Mask:
+        def answer(text: str) -> float:
+            if text.casefold() not in _ANSWERS:
+                raise InputError(f"Amortising is {_shown(text)}. Write yes or no.")
+            return _ANSWERS[text.casefold()]
+
+        return self._looked_up("amortising", answer) == 1
+
+    def exchange_rates(self, currencies: Currencies | None) -> Array:
+        """What a unit of each row's currency is worth in the home one; NaN where that is not known."""
+        codes, labels = self.labels("currency")
+        if currencies is None:
+            if len(found := sorted({str(label).upper() for label in labels})) > 1:
+                raise InputError(
+                    f"The book mixes {found[0]} with {found[1]}, and amounts in different currencies cannot be added. "
+                    "Give exchange rates, or convert the exposures.",
+                    "currency",
+                )
+            return np.ones(len(codes))
+        known = {currencies.home.upper(): 1.0} | {given.currency.upper(): given.rate for given in currencies.rates}
+
+        def rate(text: str) -> float:
+            if text.upper() not in known:
+                raise InputError(f"The currency {text} has no exchange rate. Give its rate to {currencies.home}.")
+            return known[text.upper()]
+
+        return np.where(codes < 0, 1.0, self._looked_up("currency", rate))
+
+
+def _from_text(cells: pd.Series) -> tuple[Array, Mask, Cells]:
+    """The numbers in a column of mixed cells, which cells are filled, and the cells as a reason shows them."""
+    values, given = np.full(len(cells), np.nan), cells.notna().to_numpy(copy=True)
+    shown = np.empty(len(cells), dtype=object)
+    for batch in batches(len(cells), _BATCH):
+        for row, cell in enumerate(cells.iloc[batch].tolist(), batch.start):
+            shown[row] = cell
+            if isinstance(cell, str) and not cell.strip():
+                given[row] = False
+            elif given[row] and not isinstance(cell, bool | np.bool_):
+                try:
+                    values[row] = float(cell)
+                except (TypeError, ValueError, OverflowError):
+                    continue
+    return values, given, shown
