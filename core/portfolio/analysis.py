@@ -1,0 +1,111 @@
+"""The whole analysis of a book in one call."""
+
+from dataclasses import dataclass, fields
+
+import numpy as np
+import pandas as pd
+
+from core.common.formatting import plural
+from core.common.progress import checkpoint, part
+from core.portfolio.basel import capital
+from core.portfolio.book import Book, LeftOut
+from core.portfolio.breakdown import breakdown
+from core.portfolio.case import LossOptions, Provisioning
+from core.portfolio.checking import check_book
+from core.portfolio.loss.measures import LossDistribution
+from core.portfolio.provisions import provisions
+from core.portfolio.risk import loss_risk
+
+
+@dataclass(frozen=True)
+class Totals:
+    exposure: float
+    expected_loss: float
+    value_at_risk: float
+    expected_shortfall: float
+    expected_credit_loss: float
+    risk_weighted_assets: float
+
+    def less(self, other: "Totals") -> "Totals":
+        return Totals(*(getattr(self, field.name) - getattr(other, field.name) for field in fields(Totals)))
+
+
+@dataclass(frozen=True)
+class PortfolioResult(Totals):
+    """`issuers`, `sectors` and `grades` are `breakdown`s; `stages` and `scenarios` are as in `Provisions`.
+
+    `exposures` has the book's index: `issuer`, `exposure`, `lgd`, `pd`, `expected_loss`, `stage`, `stage_reason`,
+    `expected_credit_loss`, `risk_weight` and `risk_weighted_assets`. A row that is left out has only its `issuer` and
+    its `reason`.
+    """
+
+    options: LossOptions
+    issuers: pd.DataFrame
+    sectors: pd.DataFrame
+    grades: pd.DataFrame
+    stages: pd.DataFrame
+    scenarios: pd.DataFrame
+    exposures: pd.DataFrame
+    distribution: LossDistribution | None
+    left_out: LeftOut
+    warnings: tuple[str, ...]
+
+
+def analyse_portfolio(
+    book: pd.DataFrame, level: float = 0.999, sector_correlation: float = 1.0, degrees_of_freedom: float | None = None
+) -> PortfolioResult:
+    """One-year losses, IFRS 9 provisions and indicative risk weights of a table with a row for each exposure.
+
+    It needs `issuer`, `exposure`, `lgd`, and `pd` or `rating`. It may have `asset_correlation`, `sector`, `maturity`,
+    `rate`, `amortising`, `stage`, `days_past_due` and `pd_at_origination`.
+    """
+    given = {"level": level, "sector_correlation": sector_correlation, "degrees_of_freedom": degrees_of_freedom}
+    options = LossOptions.parse({key: x.item() if isinstance(x, np.generic) else x for key, x in given.items()})
+    return analyse_book(check_book(book), options)
+
+
+def analyse_book(
+    book: Book, options: LossOptions | None = None, provisioning: Provisioning | None = None, draw: bool = True
+) -> PortfolioResult:
+    options = options or LossOptions()
+    with part(0, 0.9):
+        risk = loss_risk(book, options, draw)
+    provided, weighted = provisions(book, provisioning), capital(book)
+    checkpoint()
+    warnings = tuple(dict.fromkeys(risk.warnings + provided.warnings))
+    impaired = (provided.exposures["stage"] == 3).to_numpy(dtype=bool, na_value=False)[book.usable]
+    if performing := int((impaired & (book.column("pd") < 1)).sum()):
+        warnings += (
+            f"The probability is below 100% for {plural(performing, 'row')} in stage 3, and only the provision treats "
+            "that as a default. If the issuer has defaulted, rate it D.",
+        )
+    return PortfolioResult(
+        float(book.exposure.sum()),
+        risk.expected_loss,
+        risk.value_at_risk,
+        risk.expected_shortfall,
+        provided.expected_credit_loss,
+        weighted.risk_weighted_assets,
+        options,
+        breakdown(book, "issuer", risk.contributions),
+        breakdown(book, "sector", risk.contributions),
+        breakdown(book, "grade", risk.contributions),
+        provided.stages,
+        provided.scenarios,
+        _exposures(book, provided.exposures, weighted.exposures),
+        risk.distribution,
+        book.left_out,
+        warnings,
+    )
+
+
+def _exposures(book: Book, *others: pd.DataFrame) -> pd.DataFrame:
+    exposure, lgd, probability = map(book.column, ("exposure", "lgd", "pd"))
+    table = book.for_every_row(exposure=exposure, lgd=lgd, pd=probability, expected_loss=exposure * lgd * probability)
+    issuer, reason = np.full((2, len(table)), None, dtype=object)
+    issuer[book.usable] = book.issuers.index.to_numpy()[book.issuer_of_row]
+    issuer[~book.usable], reason[~book.usable] = book.left_out.table["issuer"], book.left_out.table["reason"]
+    checkpoint()
+    # By position, since a book's index may repeat.
+    columns = {name: column.array for frame in (table, *others) for name, column in frame.items()}
+    return pd.DataFrame({"issuer": issuer, **columns, "reason": reason}, index=book.index)
