@@ -1,0 +1,145 @@
+"""What a new exposure would add to the book, and which limits it would break."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from core.assessment.scale import RATES
+from core.common.errors import InputError
+from core.common.formatting import percent
+from core.common.progress import part
+from core.portfolio.analysis import PortfolioResult, Totals, analyse_book
+from core.portfolio.basel import asset_correlations
+from core.portfolio.book import NO_SECTOR, Book
+from core.portfolio.case import Deal, Limits, LossOptions, Provisioning, parse_grade
+from core.portfolio.grades import grades
+from core.portfolio.limits import limit_use
+from core.portfolio.loss.batches import batches
+
+DEAL_ROW = "New deal"
+
+
+@dataclass(frozen=True)
+class DealEffect:
+    """`result` analyses the book with the deal as its last row, and `added` is its totals less those without.
+
+    `contribution` is the deal's part of the new shortfall. `limits` is `deal_limits`; `breaks` is its breached rows.
+    """
+
+    deal: Deal
+    result: PortfolioResult
+    added: Totals
+    contribution: float
+    limits: pd.DataFrame
+    breaks: pd.DataFrame
+    warnings: tuple[str, ...]
+
+
+def _position(labels: pd.Index, name: str) -> int | None:
+    """The label spelt exactly so, or else the first that differs only in case."""
+    key, alike = name.casefold(), []
+    for batch in batches(len(labels), 20_000):
+        texts = enumerate(map(str, labels[batch].tolist()), batch.start)
+        alike += [(text != name, place) for place, text in texts if text.casefold() == key]
+    return min(alike)[1] if alike else None
+
+
+def _probability(deal: Deal) -> float | None:
+    if deal.pd is not None or deal.rating is None:
+        return deal.pd
+    try:
+        return RATES.get(parse_grade(deal.rating), 1.0)
+    except InputError as error:
+        raise error.within("rating") from None
+
+
+def _check_agrees(book: Book, place: int, deal: Deal) -> None:
+    """All of an issuer's exposures default together, so a deal cannot bring other terms for it."""
+    sector, remedy = book.issuers["sector"].iloc[place], "Leave it empty, or change the book."
+    for field, noun, given, held in (
+        ("rating" if deal.pd is None else "pd", "a probability", _probability(deal), book.probability[place]),
+        ("asset_correlation", "an asset correlation", deal.asset_correlation, asset_correlations(book)[place]),
+    ):
+        if given is not None and not math.isclose(given, held, rel_tol=1e-9):
+            raise InputError(f"{deal.issuer} has {noun} of {percent(held, 3)} in the book. {remedy}", field)
+    if deal.sector and deal.sector.casefold() != sector.casefold():
+        raise InputError(f"{deal.issuer} is under '{sector}' in the book. {remedy}", "sector")
+
+
+def _with_issuer(issuers: pd.DataFrame, deal: Deal) -> pd.DataFrame:
+    if (probability := _probability(deal)) is None:
+        raise InputError(f"{deal.issuer} is not in the book. Give its default probability or its rating.", "pd")
+    known, sector = issuers["sector"].cat, deal.sector or NO_SECTOR
+    sectors, code = list(known.categories), _position(known.categories, sector)
+    if code is None:
+        sectors, code = [*sectors, sector], len(sectors)
+    correlation = np.nan if deal.asset_correlation is None else deal.asset_correlation
+    columns = {
+        "pd": np.append(issuers["pd"], probability),
+        "sector": pd.Categorical.from_codes(np.append(known.codes, code), sectors),
+        "asset_correlation": np.append(issuers["asset_correlation"], correlation),
+    }
+    return pd.DataFrame(columns, index=issuers.index.append(pd.Index([deal.issuer], name="issuer")))
+
+
+def with_deal(book: Book, deal: Deal) -> Book:
+    """The deal is the last row, labelled `DEAL_ROW`, and originates at today's probability."""
+    issuers, place = book.issuers, _position(book.issuers.index, deal.issuer)
+    if place is None:
+        issuers, place = _with_issuer(issuers, deal), len(issuers)
+    else:
+        _check_agrees(book, place, deal)
+    row = deal.model_dump(include={"exposure", "lgd", "maturity", "rate", "amortising"}, exclude_none=True)
+    row |= {"issuer": place, "pd_at_origination": issuers["pd"].iloc[place]}
+    rows = pd.DataFrame({name: np.append(column, row.get(name, np.nan)) for name, column in book.rows.items()})
+    index = book.index.to_flat_index().append(pd.Index([DEAL_ROW]))
+    return replace(book, index=index, usable=np.append(book.usable, True), rows=rows, issuers=issuers)
+
+
+def _limits_touched(after: Book, deal: Deal, limits: Limits, total_before: float) -> pd.DataFrame:
+    place, table = after.issuer_of_row[-1], limit_use(after, limits).table
+    names = {
+        "issuer": after.issuers.index[place],
+        "sector": after.issuers["sector"].iloc[place],
+        "grade": grades(after.probability[[place]])[0],
+    }
+    # A larger book only loosens the other limits, so these three are all that a deal can break.
+    table = table[np.any([(table["by"] == by) & (table["name"] == name) for by, name in names.items()], axis=0)]
+    rules = {(limit.by, limit.key): limit for limit in limits.limits}
+    allowed = [
+        rules[by, str(name).casefold() if own else None].as_amount(total_before)
+        for by, name, own in zip(table["by"], table["name"], table["own_limit"], strict=True)
+    ]
+    before = table["exposure"] - deal.exposure
+    # Taking the deal off again leaves a rounding error of the size of the whole exposure's.
+    already = before > np.array(allowed) + 1e-12 * table["exposure"]
+    return table.assign(exposure_before=before, breached_before=already).reset_index(drop=True)
+
+
+def deal_limits(book: Book, deal: Deal, limits: Limits) -> pd.DataFrame:
+    """`LimitUse.table` for the deal's issuer, sector and grade, with `exposure_before` and `breached_before`."""
+    return _limits_touched(with_deal(book, deal), deal, limits, float(book.exposure.sum()))
+
+
+def try_deal(
+    book: Book,
+    deal: Deal,
+    limits: Limits | None = None,
+    options: LossOptions | None = None,
+    provisioning: Provisioning | None = None,
+    base: PortfolioResult | None = None,
+) -> DealEffect:
+    """`base`, the book's own analysis under the same choices, saves working it out again."""
+    after = with_deal(book, deal)
+    touched = _limits_touched(after, deal, limits or Limits(), float(book.exposure.sum()))
+    with part(0, 0.5):
+        base = base or analyse_book(book, options, provisioning, draw=False)
+    with part(0.5, 1):
+        result = analyse_book(after, options, provisioning, draw=False)
+    place, loss = after.issuer_of_row[-1], deal.exposure * deal.lgd
+    contribution = float(result.issuers["contribution"].iloc[place] * loss / after.loss[place]) if loss else 0.0
+    return DealEffect(
+        deal, result, result.less(base), contribution, touched, touched[touched["breached"]], result.warnings
+    )
