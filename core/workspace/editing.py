@@ -10,6 +10,7 @@ from core.history.treatment import Exclusion
 from core.workspace.currencies import CurrencyTerms
 from core.workspace.evidence import EvidenceFile
 from core.workspace.model import MAX_ISSUERS, BasketRow, Issuer, Workspace
+from core.workspace.tables import Imported
 
 # Field names from the workspace down. "issuer" is the current one, "file" its current file, and "terms" its currency's.
 Path = tuple[str, ...]
@@ -33,7 +34,7 @@ def _replaced(case: Any, path: Path, value: Any) -> Any:
     if len(path) == 1:
         return case.but(**{path[0]: value})
     part = {path[0]: _replaced(getattr(case, path[0]), path[1:], value)}
-    return case.but(**part) if isinstance(case, EvidenceFile) else case.model_copy(update=part)
+    return case.but(**part) if isinstance(case, EvidenceFile | Imported) else case.model_copy(update=part)
 
 
 def subject_at(workspace: Workspace, path: Path) -> object:

@@ -57,6 +57,7 @@ from core.workspace.evidence import (
     TypedCurve,
     TypedFigure,
 )
+from core.workspace.tables import BacktestInputs, Imported
 
 MAX_ISSUERS = 2000
 MAX_FILES = 200
@@ -379,6 +380,7 @@ class Workspace(Case):
     assessment: AssessmentInputs = AssessmentInputs.model_construct()
     note: NoteInputs = NoteInputs.model_construct()
     watch: WatchInputs = WatchInputs.model_construct()
+    backtest: BacktestInputs = BacktestInputs.model_construct()
     report: ReportInputs = ReportInputs.model_construct()
     seed: Seed = 1
 
@@ -394,8 +396,18 @@ class Workspace(Case):
         return files[min(self.current_file, len(files) - 1)] if files else NO_FILE
 
     @property
+    def tables(self) -> dict[tuple[str, ...], Imported]:
+        """Those that are read by their columns' roles, under their paths."""
+        return {("backtest",): self.backtest}
+
+    @property
+    def has_tables(self) -> bool:
+        return any(table.is_given for table in self.tables.values())
+
+    @property
     def is_read(self) -> bool:
-        return all(file.reading for issuer in self.issuers for file in issuer.files)
+        files = (file.reading for issuer in self.issuers for file in issuer.files)
+        return all(files) and all(table.is_read for table in self.tables.values())
 
     def terms_in(self, currency: str) -> CurrencyTerms:
         known = {terms.currency: terms for terms in self.currencies}

@@ -8,9 +8,10 @@ from core.common.progress import counted
 from core.importing.evidence import Request, read_evidence
 from core.importing.reading import Reading
 from core.importing.table import NotInTable
-from core.workspace.editing import with_issuers_changed
+from core.workspace.editing import with_issuers_changed, with_value
 from core.workspace.evidence import EvidenceFile, StoredReading
 from core.workspace.model import Workspace
+from core.workspace.table_readings import with_table_read
 
 
 def _read(file: EvidenceFile) -> StoredReading:
@@ -55,6 +56,8 @@ def refusal_of(file: EvidenceFile) -> InputError | None:
 
 def settled(workspace: Workspace) -> Workspace:
     """With a reading for every file."""
+    for path, table in workspace.tables.items():
+        workspace = workspace if table.is_read else with_value(workspace, path, with_table_read(table))
     unread = [issuer for issuer in workspace.issuers if not all(file.reading for file in issuer.files)]
     read = [issuer.model_copy(update={"files": tuple(map(with_reading, issuer.files))}) for issuer in counted(unread)]
     return with_issuers_changed(workspace, read) if read else workspace

@@ -46,13 +46,15 @@ class Opened:
 def sources_in(workspace: Workspace) -> Iterator[Source]:
     yield from (file.source for issuer in workspace.issuers for file in issuer.files)
     yield from (terms.file.source for terms in workspace.currencies if terms.file)
+    yield from (table.source for table in workspace.tables.values() if table.source)
     if workspace.report.logo:
         yield workspace.report.logo
 
 
 def _readings_in(workspace: Workspace) -> list[StoredReading]:
     curves = [terms.file.reading for terms in workspace.currencies if terms.file]
-    return [*curves, *(file.reading for issuer in workspace.issuers for file in issuer.files if file.reading)]
+    tables = [table.reading for table in workspace.tables.values() if table.reading]
+    return [*curves, *tables, *(file.reading for issuer in workspace.issuers for file in issuer.files if file.reading)]
 
 
 def _stamp(archive: zipfile.ZipFile) -> str:
