@@ -3,12 +3,14 @@
 import contextlib
 from typing import Any
 
+from core.analysis.backtests import backtest_of
 from core.analysis.bond_terms import dated, schedule_for
 from core.analysis.bonds import Inherited, filled, inherited_by, setup_of
 from core.analysis.credit import credit_of
 from core.analysis.data_hints import Hints, data_hints, issuer_hints
 from core.analysis.fits import method_for, models_of
 from core.analysis.histories import history_of
+from core.analysis.tables import table_hints
 from core.common.errors import InputError
 from core.workspace.model import BondInputs, TypedParameters, Workspace
 
@@ -69,10 +71,27 @@ def _payments(hints: Hints, complete: BondInputs) -> None:
         ]
 
 
+def _backtest(hints: Hints, workspace: Workspace) -> None:
+    table_hints(hints, ("backtest",), workspace.backtest)
+    kind = backtest_of(workspace).kind
+    hints.automatic["backtest", "kind"] = kind.kind if kind.reason else None
+    hints.origins["backtest", "kind"] = f"since {kind.reason}" if kind.reason else "from the table's own column"
+
+
+_FILLERS = {
+    "data": data_hints,
+    "fit": _fit,
+    "assessment": issuer_hints,
+    "value": _value,
+    "bond": _bond,
+    "backtest": _backtest,
+}
+
+
 def hints_for(topic: str, inputs: Workspace) -> Hints:
     hints = Hints(currency=inputs.issuer.stated_currency)
     _valuation(hints, inputs)
-    if fill := {"data": data_hints, "fit": _fit, "assessment": issuer_hints, "value": _value, "bond": _bond}.get(topic):
+    if fill := _FILLERS.get(topic):
         with contextlib.suppress(InputError):
             fill(hints, inputs)
     return hints

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
 from core.workspace.model import (
+    AssessmentInputs,
     BondInputs,
     FitInputs,
     Issuer,
@@ -15,11 +16,12 @@ from core.workspace.model import (
     WatchInputs,
     Workspace,
 )
+from core.workspace.tables import BacktestInputs
 
 if TYPE_CHECKING:
     from core.report.describe import Section
 
-Topic = Literal["data", "fit", "assessment", "value", "bond", "note", "watchlist"]
+Topic = Literal["data", "fit", "assessment", "value", "bond", "note", "watchlist", "backtest"]
 TOPICS: dict[Topic, str] = {
     "data": "Data",
     "fit": "Distribution fit",
@@ -28,6 +30,7 @@ TOPICS: dict[Topic, str] = {
     "bond": "Bond default: structural models",
     "note": "Basket note",
     "watchlist": "Watchlist",
+    "backtest": "Back-test",
 }
 ISSUER_TOPICS = ("data", "fit", "assessment", "value", "bond")  # these show one issuer
 
@@ -85,6 +88,10 @@ VIEWS = (
     View("risk", "note", "Risk", "note_risk.risk"),
     View("note_yields", "note", "Yield curve", "note.yields", in_report="optional"),
     View("ranking", "watchlist", "Ranking", "watchlist.ranking", in_report="usual"),
+    View("accuracy", "backtest", "Ranking and level", "backtest.ranking"),
+    View("calibration", "backtest", "By grade", "backtest.grades"),
+    View("outcome_rows", "backtest", "Rows", "backtest.rows", in_report="optional"),
+    View("outcome_columns", "backtest", "Columns", "backtest.columns", in_report="never"),
 )
 SECTIONS: dict[ReportLength, tuple[str, ...]] = {
     "usual": tuple(view.key for view in VIEWS if view.in_report == "usual"),
@@ -93,6 +100,7 @@ SECTIONS: dict[ReportLength, tuple[str, ...]] = {
 _FIT, _BOND, _NOTE = FitInputs.model_construct(), BondInputs.model_construct(), NoteInputs.model_construct()
 _NOBODY, _OPINION = Issuer.model_construct(key=0), OpinionInputs.model_construct()
 _WATCH, _REPORT = WatchInputs.model_construct(), ReportInputs.model_construct()
+_BACKTEST = BacktestInputs.model_construct()
 
 
 def report_sections(workspace: Workspace) -> tuple[str, ...]:
@@ -118,6 +126,9 @@ def inputs_of(topic: Topic, workspace: Workspace) -> Workspace:
 
     Views are built from this alone, so a result is current exactly when this has not changed.
     """
+    if topic == "backtest":
+        level = AssessmentInputs.model_construct(level_shift=workspace.assessment.level_shift)
+        return Workspace.model_construct(created=workspace.created, backtest=workspace.backtest, assessment=level)
     issuers = workspace.issuers if topic == "watchlist" else (workspace.issuer,)
     if topic == "note":
         linked = workspace.note.linked_keys
@@ -138,6 +149,7 @@ def inputs_of(topic: Topic, workspace: Workspace) -> Workspace:
         if topic == "watchlist"
         else _WATCH.model_copy(update={"window": workspace.watch.window}),
         "note": workspace.note.model_copy(update={"currency": workspace.note_currency}) if topic == "note" else _NOTE,
+        "backtest": _BACKTEST,
         "report": _REPORT,
     }
     return workspace.model_copy(update={"issuers": kept, **rest})
