@@ -1,0 +1,41 @@
+"""The options of the commands that read a table by its columns. This loads no numerical library."""
+
+import argparse
+from pathlib import Path
+from typing import get_args
+
+from core.assessment.scale import KINDS
+from core.importing.choices import DateOrder, Decimal
+
+
+def _pair(text: str) -> tuple[str, str]:
+    name, sign, value = text.partition("=")
+    if not sign:
+        raise argparse.ArgumentTypeError(f"'{text}' needs an equals sign")
+    return name.strip(), value.strip()
+
+
+def _reading_options(command: argparse.ArgumentParser, metavar: str) -> "argparse._ArgumentGroup":
+    command.add_argument("file", type=Path, metavar=metavar, help="CSV, TSV, TXT, XLSX, XLS, XLSB or ODS")
+    command.add_argument("--sheet", help="the workbook's sheet")
+    rare = command.add_argument_group("to overrule a guess, or settle an ambiguity")
+    rare.add_argument(
+        "--column",
+        type=_pair,
+        action="append",
+        default=[],
+        metavar="ROLE=HEADER",
+        help="the column that has a role; with no header, none",
+    )
+    rare.add_argument("--decimal", choices=get_args(Decimal), help="the decimal mark")
+    rare.add_argument("--date-order", choices=get_args(DateOrder))
+    rare.add_argument("--encoding", help="such as utf-8 or cp1252")
+    rare.add_argument("--header-row", type=int, metavar="N", help="the row of the columns' names")
+    return rare
+
+
+def backtest_options(command: argparse.ArgumentParser) -> None:
+    _reading_options(command, "FILE")
+    command.add_argument("--kind", dest="issuer_kind", choices=list(KINDS), help="otherwise the table decides")
+    command.add_argument("--outcome", metavar="COLUMN", help="1 for a default within a year; by default 'defaulted'")
+    command.add_argument("--level-shift", type=float, default=0.0, metavar="S", help="added to every log-odds")
