@@ -15,6 +15,7 @@ from core.common.errors import InputError
 from core.importing.source import Source, read_source
 from core.workspace.editing import with_value
 from core.workspace.model import BasketRow, Workspace
+from core.workspace.storage import SUFFIX
 from gui.document import Document
 from gui.export.blocks import BlockExporter
 from gui.shell.window import Window
@@ -22,6 +23,7 @@ from gui.tasks import Task, call
 from gui.widgets import dialogs
 
 if TYPE_CHECKING:
+    from core.intake.tables import Arrival
     from core.report.describe import Section
     from core.report.intake import Account, Question
     from gui.shell.details import Details
@@ -39,6 +41,17 @@ def _read_basket(given: Path | str, workspace: Workspace) -> tuple[tuple[BasketR
     from core.intake.opening import pasted
 
     return read_basket(read_source(given) if isinstance(given, Path) else pasted(given), workspace)
+
+
+# What reads each table that a tab can ask for, and its name in dialogs and under Undo.
+_TABLES = {
+    "backtest": ("tables.with_outcomes", "a table with outcomes"),
+}
+
+
+def _read_table(target: str, given: Path | str, workspace: Workspace) -> "Arrival":
+    module, _, name = _TABLES[target][0].partition(".")
+    return getattr(import_module(f"core.intake.{module}"), name)(workspace, given)
 
 
 @dataclass
@@ -208,6 +221,27 @@ class Imports(QObject):
     def choose_curve(self, terms: str) -> None:
         for path in dialogs.files_to_open(self.window, "Import a yield curve", dialogs.TABLES):
             self._edit("import of a curve", "curves.with_curve_file", terms, path, of_shown=True)
+
+    def choose_table(self, target: str) -> None:
+        for path in dialogs.files_to_open(self.window, f"Import {_TABLES[target][1]}", dialogs.TABLES):
+            self.add_table(target, path)
+
+    def paste_table(self, target: str) -> None:
+        self.add_table(target, QGuiApplication.clipboard().text())
+
+    def reload_table(self, target: str, path: Path) -> None:
+        self.add_table("correction" if target == "book" else target, path)
+
+    def takes_table(self, topic: str, paths: list[Path]) -> bool:
+        """Whether files dropped on that topic are its table. Several, or a folder, are issuers' files."""
+        return topic in _TABLES and len(paths) == 1 and paths[0].suffix.lower() != SUFFIX and not paths[0].is_dir()
+
+    def add_table(self, target: str, given: Path | str) -> None:
+        self._run(_Request(partial(_read_table, target, given), partial(self._table_read, target)))
+
+    def _table_read(self, target: str, arrival: "Arrival") -> None:
+        self.document.apply(arrival.workspace, f"import of {_TABLES[target][1]}")
+        self.window.bar.say(arrival.message, "success" if arrival.complete else "info")
 
     def choose_basket(self) -> None:
         for path in dialogs.files_to_open(self.window, "Import a basket", dialogs.TABLES):

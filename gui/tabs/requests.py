@@ -19,5 +19,8 @@ class Requests(QObject):
     answer = Signal(str, str)  # an import choice, and its value
     every_issuer = Signal()
     curve_file = Signal(str)  # for the terms of this name
+    table_file = Signal(str)  # for "backtest", "book" or "earlier", the book to compare with
+    table_paste = Signal(str)
+    table_reload = Signal(str, object)  # from this path
     basket_file = Signal()
     basket_text = Signal(str)
