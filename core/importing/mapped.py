@@ -165,6 +165,13 @@ def chosen_headers(
     return headers
 
 
+def _currency_marks(records: Records, header: str) -> list[str]:
+    """The signs and codes written in a column's own cells, which reading a number passes over."""
+    readable = records.text(header)[~records.figures(header).unreadable]
+    shapes = (shape for shape in Shapes.of(readable).distinct if "9" in shape)
+    return sorted({mark for shape in shapes for mark in re.findall(r"[A-Z]{0,2}[$€£¥₹₩₺₽]|[A-Z]{3}|Rp", shape)})
+
+
 def mapped_table(records: Records, headers: Mapping[str, str], forms: Mapping[str, Form]) -> MappedTable:
     columns = {role: _column(records, headers[role], forms[role]) for role in counted(list(headers))}
     units = {
@@ -172,5 +179,8 @@ def mapped_table(records: Records, headers: Mapping[str, str], forms: Mapping[st
         for role, column in columns.items()
         if column.figures and not stated_divisor(column.header)
     }
+    marks = _currency_marks(records, headers["exposure"]) if "exposure" in headers else []
     first = int(re.sub(r"\D", "", records.address(0, records.names[0])))
-    return MappedTable(records.rows - records.rows[0] + first, columns, {"units": units, "notes": records.notes})
+    return MappedTable(
+        records.rows - records.rows[0] + first, columns, {"units": units, "notes": records.notes, "marks": marks}
+    )

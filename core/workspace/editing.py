@@ -86,6 +86,7 @@ def with_issuers(workspace: Workspace, added: Sequence[Issuer]) -> Workspace:
     if len(kept) + len(added) > MAX_ISSUERS:
         raise InputError(f"A workspace holds at most {MAX_ISSUERS:,} issuers. Use the assess command for more.")
     linked = [int(key) for key in workspace.note.linked_keys if isinstance(key, float)]
+    linked += [link.issuer for link in workspace.book.links if link.issuer is not None]
     last_key = max([*(issuer.key for issuer in workspace.issuers), *linked])  # a dangling link must stay dangling
     names, position = {issuer.name for issuer in kept}, len(kept)
     for key, issuer in enumerate(added, start=last_key + 1):

@@ -46,6 +46,7 @@ from core.note.case import (
     Maturity,
     Paths,
 )
+from core.workspace.book import BookInputs
 from core.workspace.currencies import CurrencyTerms
 from core.workspace.evidence import (
     NO_FILE,
@@ -380,6 +381,7 @@ class Workspace(Case):
     assessment: AssessmentInputs = AssessmentInputs.model_construct()
     note: NoteInputs = NoteInputs.model_construct()
     watch: WatchInputs = WatchInputs.model_construct()
+    book: BookInputs = BookInputs.model_construct()
     backtest: BacktestInputs = BacktestInputs.model_construct()
     report: ReportInputs = ReportInputs.model_construct()
     seed: Seed = 1
@@ -398,7 +400,7 @@ class Workspace(Case):
     @property
     def tables(self) -> dict[tuple[str, ...], Imported]:
         """Those that are read by their columns' roles, under their paths."""
-        return {("backtest",): self.backtest}
+        return {("book", "held"): self.book.held, ("book", "earlier"): self.book.earlier, ("backtest",): self.backtest}
 
     @property
     def has_tables(self) -> bool:

@@ -1,0 +1,151 @@
+"""The book in the document: its exposures, from a file or typed, and the choices made about them."""
+
+import datetime
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from core.common.cases import Case, Number, Whole, described
+from core.history.treatment import AmountUnit
+from core.portfolio.case import MAX_AMOUNT, Deal, Grouping, LossOptions, StageTriggers, Text, standard_stresses
+from core.workspace.entries import Entry
+from core.workspace.tables import Imported
+
+MAX_TYPED_ROWS = 1000
+Notation = Literal["decimal", "percent", "bp"]
+NOTATIONS: dict[Notation, str] = {"decimal": "Decimals: 0.02", "percent": "Percent: 2", "bp": "Basis points: 200"}
+_Written = Annotated[Notation, described("Written as", "How 2% is written, where no sign says.", choices=NOTATIONS)]
+
+
+class BookColumns(Case):
+    issuer: Annotated[str, described("Issuer", "All rows of one name default together.")] | None = None
+    exposure: Annotated[str, described("Exposure", "The amount owed on default.")] | None = None
+    pd: Annotated[str, described("Probability", "Of default in one year. It holds over a rating.")] | None = None
+    rating: Annotated[str, described("Rating", "An agency's, such as BBB- or Baa3; D for a default.")] | None = None
+    lgd: Annotated[str, described("Loss given default", "The share not recovered.")] | None = None
+    sector: Annotated[str, described("Sector", "In your own classification.")] | None = None
+    currency: Annotated[str, described("Currency", "The one in which each row's exposure is written.")] | None = None
+    maturity: Annotated[str, described("Maturity", "A date, or the years that remain.")] | None = None
+    rate: Annotated[str, described("Effective rate", "It discounts the expected credit loss.")] | None = None
+    amortising: Annotated[str, described("Amortising", "Yes where it is repaid in a straight line.")] | None = None
+    stage: Annotated[str, described("Stage", "1, 2 or 3. A given stage holds over the triggers.")] | None = None
+    days_past_due: Annotated[str, described("Days past due", "For the stage.")] | None = None
+    pd_at_origination: Annotated[str, described("PD at origination", "For the stage.")] | None = None
+    asset_correlation: Annotated[str, described("Asset correlation", "Without it, Basel's.")] | None = None
+
+
+class BookUnits(Case):
+    """What a column's bare numbers stand for. None is worked out, and said."""
+
+    exposure: AmountUnit | None = None
+    pd: _Written | None = None
+    lgd: _Written | None = None
+    rate: _Written | None = None
+    pd_at_origination: _Written | None = None
+    asset_correlation: _Written | None = None
+
+
+class BookRow(Case):
+    """`credit` is a one-year probability or a rating. Without either, the workspace's issuer of that name gives it."""
+
+    issuer: str = ""
+    exposure: Entry = None
+    credit: Entry = None
+    lgd: Entry = None
+    sector: str = ""
+    currency: str = ""
+    maturity: Entry = None
+    rate: Entry = None
+    amortising: str = ""
+    stage: Entry = None
+    days_past_due: Entry = None
+    pd_at_origination: Entry = None
+    asset_correlation: Entry = None
+
+
+class RateRow(Case):
+    currency: str = ""
+    rate: Entry = None
+
+
+class Holdings(Imported):
+    """One day's exposures: a file's, or else `rows`. `dated` is the valuation date on which they came in."""
+
+    importer = "books"
+    columns: BookColumns = BookColumns.model_construct()
+    units: BookUnits = BookUnits.model_construct()
+    rows: Annotated[tuple[BookRow, ...], Field(max_length=MAX_TYPED_ROWS)] = ()
+    lgd: (
+        Annotated[Number, described("Usual loss on default", "For the rows that give none.", "%", ge=0, le=1)] | None
+    ) = None
+    home: (
+        Annotated[Text, described("Home currency", "Of the totals and limits, and of rows that name none.")] | None
+    ) = None
+    rates: tuple[RateRow, ...] = ()
+    dated: datetime.date | None = None
+
+    @property
+    def is_given(self) -> bool:
+        return self.source is not None or bool(self.rows)
+
+
+class Link(Case):
+    """A name in the book that stands for the workspace's issuer with this key."""
+
+    name: str = ""
+    issuer: Whole | None = None
+
+
+class LimitRow(Case):
+    by: Grouping = "issuer"
+    name: str = ""
+    amount: Entry = None
+    share: Entry = None
+
+
+class ScenarioRow(Case):
+    name: str = "Base"
+    weight: Entry = 1.0
+    hazard_multiplier: Entry = 1.0
+
+
+class StressRow(Case):
+    notches: Entry = None
+    sector: str = ""
+    lgd_increase: Entry = None
+    correlation_increase: Entry = None
+    largest_defaults: Entry = None
+    degrees_of_freedom: Entry = None
+
+
+def _standard_stresses() -> tuple[StressRow, ...]:
+    shocks = (stress.model_dump(exclude={"name"}, exclude_defaults=True) for stress in standard_stresses())
+    return tuple(StressRow(**{name: float(size) for name, size in each.items()}) for each in shocks)
+
+
+class DealInputs(Deal):
+    """A deal that is still being typed."""
+
+    issuer: Annotated[Text, described("Issuer", "A name in the book or the workspace, or a new one.")] | None = None  # type: ignore[assignment]
+    exposure: (
+        Annotated[Number, described("Exposure", "The amount owed on default.", "amount", gt=0, le=MAX_AMOUNT)] | None
+    ) = None  # type: ignore[assignment]
+
+
+class BookInputs(Case):
+    held: Holdings = Holdings.model_construct()
+    earlier: Holdings = Holdings.model_construct()
+    since: (
+        Annotated[
+            datetime.date,
+            described("Earlier date", "The workspace's issuers are taken as they stood on this day, for the change."),
+        ]
+        | None
+    ) = None
+    links: tuple[Link, ...] = ()
+    loss: LossOptions = LossOptions.model_construct()
+    limits: tuple[LimitRow, ...] = ()
+    triggers: StageTriggers = StageTriggers.model_construct()
+    scenarios: tuple[ScenarioRow, ...] = (ScenarioRow.model_construct(),)
+    stresses: tuple[StressRow, ...] = Field(default_factory=_standard_stresses)
+    deal: DealInputs = DealInputs.model_construct()

@@ -1,0 +1,167 @@
+"""The cells of the book's typed tables: their text, what typing does, what is wrong, and the cases that they make."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Annotated, Any, Generic, TypeVar
+
+from core.common.cases import Case, FieldSpec, Number, Whole, described, field_spec
+from core.common.errors import InputError
+from core.portfolio.case import MAX_AMOUNT, MAX_MATURITY, ExchangeRate, Limit, Scenario, Stress, parse_grade
+from core.workspace.book import MAX_TYPED_ROWS, BookRow, LimitRow, RateRow, ScenarioRow, StressRow
+from core.workspace.entries import entry, entry_text
+
+C = TypeVar("C", bound=Case)
+_YES_OR_NO = ("", "yes", "no", "y", "n", "true", "false", "1", "0")
+
+
+class Exposure(Case):
+    """What a typed row must come to."""
+
+    issuer: Annotated[str, described("Issuer", "All rows of one name default together.")]
+    exposure: Annotated[Number, described("Exposure", "The amount owed on default.", "amount", ge=0, le=MAX_AMOUNT)]
+    credit: Annotated[
+        Number,
+        described(
+            "Probability",
+            "One year's, in percent, or a rating such as BBB-. Leave it empty for the workspace's issuer of that name.",
+            "%",
+            ge=0,
+            le=1,
+        ),
+    ] = 0
+    lgd: Annotated[Number, described("Loss given default", "The share not recovered.", "%", ge=0, le=1)] = 0
+    sector: Annotated[str, described("Sector", "In your own classification.")] = ""
+    currency: Annotated[str, described("Currency", "Leave it empty for the home currency.")] = ""
+    maturity: Annotated[Number, described("Maturity", "The years that remain.", "years", ge=0, le=MAX_MATURITY)] = 0
+    rate: Annotated[Number, described("Effective rate", "It discounts the provision.", "%", ge=-0.2, le=1)] = 0
+    amortising: Annotated[str, described("Amortising", "Yes where it is repaid in a straight line.")] = ""
+    stage: Annotated[Whole, described("Stage", "Leave it empty for the triggers to decide.", ge=1, le=3)] = 1
+    days_past_due: Annotated[Number, described("Days past due", "For the stage.", "days", ge=0)] = 0
+    pd_at_origination: Annotated[Number, described("PD at origination", "For the stage.", "%", ge=0, le=1)] = 0
+    asset_correlation: Annotated[Number, described("Asset correlation", "Empty is Basel's.", "%", ge=0, lt=1)] = 0
+
+
+@dataclass(frozen=True)
+class Sheet(Generic[C]):
+    """Rows of `row_type`, each of which makes a `case`. `titles` has each column's header and width; 0 stretches."""
+
+    name: str
+    row_type: type[Case]
+    case: type[C]
+    titles: Mapping[str, tuple[str, int]]
+    most_rows: int
+
+    def spec(self, column: str) -> FieldSpec:
+        return field_spec(self.case, column)
+
+    def _is_numeric(self, column: str) -> bool:
+        return self.spec(column).value_type in (float, int)
+
+    def text(self, row: Case, column: str, comma_locale: bool = False) -> str:
+        value, spec = getattr(row, column), self.spec(column)
+        return dict(spec.choices).get(value) or entry_text(value, spec.unit, comma_locale)
+
+    def with_text(self, row: Case, column: str, text: str, comma_locale: bool = False) -> Case:
+        spec, text = self.spec(column), text.strip()
+        if not spec.choices:
+            return row.but(**{column: entry(text, spec.unit, comma_locale) if self._is_numeric(column) else text})
+        chosen = [value for value, label in spec.choices if label.casefold() == text.casefold()]
+        if text and not chosen:
+            raise InputError(f"'{text}' is none of {', '.join(label for _, label in spec.choices)}. Choose one.")
+        return row.but(**{column: chosen[0]}) if chosen else row
+
+    def _cell_problem(self, value: Any, column: str) -> str | None:
+        spec = self.spec(column)
+        if value in (None, ""):
+            return f"{spec.label} is missing. Type it." if self.case.model_fields[column].is_required() else None
+        if column == "credit" and isinstance(value, str):
+            try:
+                parse_grade(value)
+            except InputError as error:
+                return error.reason
+            return None
+        if not self._is_numeric(column):
+            return "Write yes or no." if column == "amortising" and value.casefold() not in _YES_OR_NO else None
+        if isinstance(value, str):
+            return f"{spec.label}: '{value}' cannot be read as one number. Write it like 12.5."
+        problem = spec.range_problem(value) or "Give a whole number." * (spec.value_type is int and value % 1 > 0)
+        return f"{spec.label}: {problem[0].lower()}{problem[1:]}" if problem else None
+
+    def is_blank(self, row: Case) -> bool:
+        """As it is when just added. Such a row counts for nothing."""
+        return all(value in (None, "") for column, value in row if column != "by")
+
+    def problem(self, row: Case, column: str) -> str | None:
+        return None if self.is_blank(row) else self._cell_problem(getattr(row, column), column)
+
+    def first_problem(self, row: Case) -> tuple[str, str] | None:
+        return next(((column, found) for column in self.titles if (found := self.problem(row, column))), None)
+
+    def case_of(self, row: Case, position: int) -> C:
+        """An error says which row it is, and has the cell for its field."""
+        try:
+            if found := self.first_problem(row):
+                raise InputError(found[1], found[0])
+            return self.case.parse({column: value for column, value in row if value not in (None, "")})
+        except InputError as error:
+            raise InputError(
+                f"Row {position + 1} of the {self.name}: {error.reason}", self.name.split()[-1], position, *error.field
+            ) from None
+
+    def filled(self, rows: Sequence[Case]) -> Iterator[tuple[int, Case]]:
+        return ((position, row) for position, row in enumerate(rows) if not self.is_blank(row))
+
+    def cases(self, rows: Sequence[Case]) -> tuple[C, ...]:
+        return tuple(self.case_of(row, position) for position, row in self.filled(rows))
+
+
+EXPOSURES = Sheet(
+    "typed rows",
+    BookRow,
+    Exposure,
+    {
+        "issuer": ("Issuer", 112),
+        "exposure": ("Exposure", 124),
+        "credit": ("PD %/rating", 60),
+        "lgd": ("LGD %", 54),
+        "sector": ("Sector", 100),
+        "currency": ("Currency", 60),
+        "maturity": ("Years", 54),
+        "rate": ("Rate %", 54),
+        "amortising": ("Amortising", 60),
+        "stage": ("Stage", 50),
+        "days_past_due": ("Days past due", 60),
+        "pd_at_origination": ("First PD %", 60),
+        "asset_correlation": ("Correlation %", 60),
+    },
+    MAX_TYPED_ROWS,
+)
+RATES = Sheet("exchange rates", RateRow, ExchangeRate, {"currency": ("Currency", 0), "rate": ("1 is worth", 0)}, 200)
+LIMITS = Sheet(
+    "limits",
+    LimitRow,
+    Limit,
+    {"by": ("On", 62), "name": ("Name, or all", 0), "amount": ("Amount", 104), "share": ("Or share %", 60)},
+    2000,
+)
+SCENARIOS = Sheet(
+    "scenarios",
+    ScenarioRow,
+    Scenario,
+    {"name": ("Scenario", 0), "weight": ("Weight %", 80), "hazard_multiplier": ("Hazard times", 90)},
+    20,
+)
+STRESSES = Sheet(
+    "stresses",
+    StressRow,
+    Stress,
+    {
+        "notches": ("Notches", 30),
+        "lgd_increase": ("LGD +", 30),
+        "correlation_increase": ("Corr. +", 30),
+        "largest_defaults": ("Largest", 30),
+        "degrees_of_freedom": ("t", 34),
+        "sector": ("In sector", 0),
+    },
+    30,
+)
