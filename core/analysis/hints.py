@@ -6,6 +6,7 @@ from typing import Any
 from core.analysis.backtests import backtest_of
 from core.analysis.bond_terms import dated, schedule_for
 from core.analysis.bonds import Inherited, filled, inherited_by, setup_of
+from core.analysis.book_hints import book_hints
 from core.analysis.credit import credit_of
 from core.analysis.data_hints import Hints, data_hints, issuer_hints
 from core.analysis.fits import method_for, models_of
@@ -84,6 +85,7 @@ _FILLERS = {
     "assessment": issuer_hints,
     "value": _value,
     "bond": _bond,
+    "book": book_hints,
     "backtest": _backtest,
 }
 

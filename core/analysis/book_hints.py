@@ -1,0 +1,31 @@
+"""What the Book page's form shows in its blank fields, and the typed cells that the whole book shows to be wrong."""
+
+from core.analysis.books import book_of, currencies_in, read_columns
+from core.analysis.data_hints import Hints
+from core.analysis.portfolios import earlier_date
+from core.analysis.tables import table_hints
+from core.workspace.model import Workspace
+from core.workspace.table_readings import facts_on, with_table_read
+
+_HELD = ("book", "held")
+
+
+def book_hints(hints: Hints, workspace: Workspace) -> None:
+    held = with_table_read(workspace.book.held)
+    hints.currency = held.home or ""
+    table_hints(hints, _HELD, held)
+    hints.fill(("book",), since=earlier_date(workspace))
+    if not held.is_given:
+        return
+    hints.fill((*_HELD, "units"), exposure=facts_on(held).get("units", {}).get("exposure") or 1.0)
+    columns = read_columns(held, workspace.as_of)
+    hints.fill((*_HELD, "units"), **columns.notations)
+    if len(currencies := currencies_in(columns)) == 1:
+        hints.fill(_HELD, home=currencies[0])
+    loaded = book_of(workspace)
+    hints.currency = loaded.currency
+    if held.source is None:
+        faults = loaded.book.left_out.table
+        cells = faults["column"].replace({"pd": "credit", "rating": "credit"})
+        found = zip(faults.index, cells, faults["reason"], strict=True)
+        hints.fill(_HELD, rows={(held.rows[row - 1], cell): reason for row, cell, reason in found})

@@ -1,0 +1,198 @@
+"""What the Book pages ask of the engine, remembered so that one edit repeats only its own part."""
+
+import datetime
+from dataclasses import dataclass, field, fields
+
+from core.analysis.book_names import directory_of, plain
+from core.analysis.books import Loaded, book_of, load
+from core.common.errors import InputError, MissingInput
+from core.common.memo import memo
+from core.common.places import at
+from core.common.progress import part
+from core.portfolio.analysis import PortfolioResult, Totals, analyse_book
+from core.portfolio.book import Book
+from core.portfolio.case import Deal, Limits, LossOptions, Provisioning, Stress
+from core.portfolio.change import Change, compare_books
+from core.portfolio.deal import DealEffect, try_deal
+from core.portfolio.limits import LimitUse, limit_use
+from core.portfolio.stress import run_stresses
+from core.workspace.book_cells import LIMITS, SCENARIOS, STRESSES
+from core.workspace.model import Workspace
+
+
+@dataclass(frozen=True, eq=False)
+class Analysed:
+    """`outcomes` collects the stresses run so far, and goes when this does."""
+
+    loaded: Loaded
+    result: PortfolioResult
+    provisioning: Provisioning
+    outcomes: dict[Stress, "Outcome"] = field(default_factory=dict)
+
+    def new_among(self, warnings: tuple[str, ...]) -> tuple[str, ...]:
+        """Without those that the book has anyway."""
+        return tuple(text for text in warnings if text not in self.result.warnings)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        own = (text for text in self.result.warnings if text not in self.loaded.book.warnings)
+        return (*self.loaded.warnings, *own)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A stress, without the tables that a large book would fill the memory with."""
+
+    stress: Stress
+    totals: Totals
+    defaulted: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """`since` completes "Since ..."."""
+
+    change: Change
+    earlier: Loaded
+    since: str
+    warnings: tuple[str, ...]
+
+
+@memo(2)
+def _analysed(loaded: Loaded, options: LossOptions, provisioning: Provisioning) -> Analysed:
+    return Analysed(loaded, analyse_book(loaded.book, options, provisioning), provisioning)
+
+
+def analysed(workspace: Workspace) -> Analysed:
+    inputs = workspace.book
+    with part(0, 0.4):
+        loaded = book_of(workspace)
+    scenarios = SCENARIOS.cases(inputs.scenarios)
+    provisioning = Provisioning.parse({"triggers": inputs.triggers} | ({"scenarios": scenarios} if scenarios else {}))
+    with part(0.4, 1):
+        return _analysed(loaded, inputs.loss, provisioning)
+
+
+def limits_given(workspace: Workspace) -> Limits:
+    """A limit on a name that stands for one of the workspace's issuers follows it to that issuer's name."""
+    known = directory_of(workspace).by_name(workspace.book.links)
+    limits = [
+        limit.but(name=issuer.name)
+        if limit.by == "issuer" and (issuer := known.get(plain(limit.name or "")))
+        else limit
+        for limit in LIMITS.cases(workspace.book.limits)
+    ]
+    return Limits.parse({"limits": limits})
+
+
+@memo(2)
+def _limit_use(book: Book, limits: Limits) -> LimitUse:
+    return limit_use(book, limits)
+
+
+def limits_of(workspace: Workspace) -> LimitUse | None:
+    limits = limits_given(workspace)
+    return _limit_use(book_of(workspace).book, limits) if limits.limits else None
+
+
+def _named(stress: Stress) -> Stress:
+    """By its shocks, so that the name cannot outlive an edit of them."""
+    count = stress.largest_defaults
+    shocks = (
+        (stress.notches, f"down {stress.notches} notch{'es' * (stress.notches > 1)}"),
+        (stress.lgd_increase, f"LGD up {100 * stress.lgd_increase:g} points"),
+        (stress.correlation_increase, f"correlation up {100 * stress.correlation_increase:g} points"),
+        (count, "the largest name defaults" if count == 1 else f"the {count:,} largest names default"),
+    )
+    said = ", ".join(text for size, text in shocks if size)
+    parts = [f"{stress.sector}: {said}" if stress.sector else said] if said else []
+    parts += [f"t copula, {stress.degrees_of_freedom:g} degrees"] if stress.degrees_of_freedom else []
+    name = "; ".join(parts) or "No shock"
+    return stress.but(name=name if name.startswith("t ") else name[0].upper() + name[1:])
+
+
+def _stressed(found: Analysed, stress: Stress) -> Outcome:
+    if stress not in found.outcomes:
+        base = found.result
+        (run,) = run_stresses(found.loaded.book, [stress], base.options, found.provisioning, base)
+        totals = Totals(*(getattr(run.result, each.name) for each in fields(Totals)))
+        found.outcomes[stress] = Outcome(stress, totals, tuple(map(str, run.defaulted)), found.new_among(run.warnings))
+    return found.outcomes[stress]
+
+
+def stresses_of(workspace: Workspace) -> tuple[list[Outcome], list[str]]:
+    """The outcomes, and why any row has none."""
+    found, rows = analysed(workspace), list(STRESSES.filled(workspace.book.stresses))
+    outcomes, refusals = [], []
+    for done, (position, row) in enumerate(rows):
+        try:
+            with part(done / len(rows), (done + 1) / len(rows)):
+                outcomes.append(_stressed(found, _named(STRESSES.case_of(row, position))))
+        except InputError as error:
+            refusals.append(at(f"A stress is not shown. {error.reason}", "book", view="stresses"))
+    return outcomes, refusals
+
+
+def _deal(workspace: Workspace, book: Book) -> Deal:
+    """A name that is new to the book may be one of the workspace's."""
+    typed = workspace.book.deal
+    if typed.issuer is None or typed.exposure is None:
+        raise MissingInput("Type a new deal's issuer and exposure at the left, to see what it would add.")
+    deal, directory = Deal.parse(dict(typed)), directory_of(workspace)
+    if issuer := directory.by_name(workspace.book.links).get(plain(deal.issuer)):
+        deal = deal.but(issuer=issuer.name)
+        if issuer.name not in book.issuers.index and deal.pd is None and deal.rating is None:
+            deal = deal.but(pd=directory.credits([issuer])[0].probability, sector=deal.sector or issuer.sector or None)
+    return deal
+
+
+def deal_of(workspace: Workspace) -> DealEffect:
+    found = analysed(workspace)
+    book, result = found.loaded.book, found.result
+    return try_deal(book, _deal(workspace, book), limits_given(workspace), result.options, found.provisioning, result)
+
+
+def earlier_date(workspace: Workspace) -> datetime.date | None:
+    """The typed one, else the valuation date on which the earlier book came in."""
+    inputs = workspace.book
+    if inputs.since or not inputs.earlier.is_given:
+        return inputs.since
+    return min(inputs.earlier.dated or workspace.as_of, workspace.as_of)
+
+
+@memo(2)
+def _compared(earlier: Book, later: Book) -> Change:
+    return compare_books(earlier, later)
+
+
+def comparison_of(workspace: Workspace) -> Comparison:
+    inputs, now, day = workspace.book, book_of(workspace), earlier_date(workspace)
+    if day is None:
+        raise MissingInput(
+            "Import an earlier book, or type an earlier date, at the left. Next month's import will keep this book as "
+            "the earlier one."
+        )
+    if not datetime.date(1800, 1, 1) <= day <= workspace.as_of:
+        raise InputError(f"The earlier date must lie between 1800 and the valuation date, {workspace.as_of}.", "since")
+    if not inputs.earlier.is_given and not now.named.sourced:
+        raise MissingInput(
+            "No row takes its probability from the workspace, so a date changes nothing. Import an earlier book."
+        )
+    held = inputs.earlier if inputs.earlier.is_given else inputs.held
+    try:
+        then = load(held, workspace.model_copy(update={"valuation_date": day}))
+    except InputError as error:
+        raise InputError(f"The earlier book cannot be used. {error.reason}") from None
+    if then.currency and now.currency and then.currency != now.currency:
+        raise InputError(
+            f"The earlier book is in {then.currency} and this one in {now.currency}. Import it again, to convert it."
+        )
+    change = _compared(then.book, now.book)
+    if not inputs.earlier.is_given:  # the rows are the same, and no correction gives an issuer a past that it lacks
+        late = "; any issuer without a probability then counts as new" * bool(len(change.new))
+        return Comparison(change, then, f"{day}, with today's exposures{late}", ())
+    known = {*now.book.warnings, *(f"In the earlier book: {text}" for text in then.book.left_out.warnings[1:])}
+    doubts = [f"In the earlier book: {text}" for text in then.columns.warnings]
+    since = "the earlier book" + f", of {day}" * bool(then.named.sourced)
+    return Comparison(change, then, since, (*doubts, *(text for text in change.warnings if text not in known)))
