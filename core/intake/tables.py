@@ -62,6 +62,7 @@ def with_source(table: T, source: Source) -> tuple[T, str]:
     fresh = with_table_read(fresh.but(columns=fresh.columns.but(**dict.fromkeys(lost))))
     size = facts_on(fresh).get("size")
     said = f"Read {plural(size, 'row')} from {source.name}." if size else f"{source.name} has a question."
+    said = " ".join([said, *facts_on(fresh).get("notes", ())])
     if gone := [f"'{header}'" for header in lost.values() if header]:
         said += f" It lacks {listed(gone)}, which you chose last time: check its columns."
     return fresh, said

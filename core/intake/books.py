@@ -1,0 +1,110 @@
+"""A book on its way into the workspace: next month's, a corrected one, an earlier one, or one to type in."""
+
+import contextlib
+from pathlib import Path
+from typing import Any
+
+from core.analysis.book_columns import SHARES
+from core.analysis.books import currencies_in, read_columns
+from core.analysis.tables import asked_in_the_form
+from core.common.errors import InputError
+from core.importing.mapped import Unread
+from core.intake.tables import Arrival, source_of, with_source
+from core.portfolio.case import IN_DEFAULT, parse_grade
+from core.workspace.book import MAX_TYPED_ROWS, BookRow, BookUnits, Holdings, RateRow
+from core.workspace.editing import with_value
+from core.workspace.model import Workspace
+from core.workspace.table_readings import facts_on, with_table_read
+
+_MOST_CURRENCIES = 200
+
+
+def _read(like: Holdings, given: Path | str, workspace: Workspace) -> tuple[Holdings, str, bool]:
+    """The holdings with the mapping of `like`, what to say of them, and whether they could be read."""
+    held, said = with_source(like, source_of(given))
+    before, now = (facts_on(each).get("taken", {}) for each in (like, held))
+    units = {role: unit for role, unit in like.units if role in now and now[role] == before.get(role)}
+    held = held.but(rows=(), units=BookUnits.parse(units), dated=workspace.as_of)
+    try:
+        columns = read_columns(held, workspace.as_of)
+    except InputError:
+        return held, said, False
+    told = [f"'{now[role]}' as {columns.remarks[role]}" for role in SHARES if role in columns.notations]
+    said += f" The exposure is '{now['exposure']}', in {columns.remarks['exposure']}."
+    said += f" It reads {'; '.join(told)}." * bool(told)
+    currencies = currencies_in(columns)[:_MOST_CURRENCIES]
+    if len(currencies) > 1 or (currencies and held.home):
+        home, rated = held.home or currencies[0], {row.currency.upper() for row in held.rates}
+        if rated & set(currencies):
+            said += " The exchange rates are those typed before: check them."
+        added = [RateRow(currency=code) for code in currencies if code not in {*rated, home.upper()}]
+        held = held.but(home=home, rates=(*held.rates, *added))
+    return held, said, True
+
+
+def with_book(workspace: Workspace, given: Path | str) -> Arrival:
+    """The book that it replaces becomes the earlier one, unless that could not be read, or is the same."""
+    old = with_table_read(workspace.book.held)
+    held, said, complete = _read(old, given, workspace)
+    book = workspace.book.but(held=held)
+    is_same = old.source and held.source and old.source.checksum == held.source.checksum
+    if old.is_given and not is_same:
+        with contextlib.suppress(InputError):
+            read_columns(old, workspace.as_of)
+            book = book.but(earlier=old, since=None)
+            said += " The last book is kept as the earlier one, for the Change page."
+    return Arrival(workspace.model_copy(update={"book": book}), said, complete)
+
+
+def with_correction(workspace: Workspace, given: Path | str) -> Arrival:
+    """The same month's book again, which leaves the earlier one as it is."""
+    held, said, complete = _read(workspace.book.held, given, workspace)
+    return Arrival(with_value(workspace, ("book", "held"), held), said, complete)
+
+
+def with_earlier(workspace: Workspace, given: Path | str) -> Arrival:
+    """It is read with the present book's mapping and exchange rates."""
+    held, said, complete = _read(workspace.book.held, given, workspace)
+    if not complete:
+        try:
+            read_columns(held, workspace.as_of)
+        except InputError as error:
+            raise InputError(
+                f"The earlier book cannot be read like the present one. {error.reason} To answer that, import it as "
+                "the book, and the present one after it."
+            ) from None
+    return Arrival(with_value(workspace, ("book", "earlier"), held.but(dated=None)), said, True)
+
+
+def _entry(cell: Any) -> Any:
+    return None if cell is None or cell != cell else str(cell) if isinstance(cell, Unread | str) else float(cell)
+
+
+def _typed(name: str, cells: dict[str, Any]) -> BookRow:
+    given = {role: entry for role, cell in cells.items() if (entry := _entry(cell)) is not None}
+    probability, rating = given.pop("pd", None), given.pop("rating", None)
+    with contextlib.suppress(InputError):
+        probability = None if rating and parse_grade(rating) == IN_DEFAULT else probability
+    return BookRow.parse({**given, "issuer": name, "credit": rating if probability is None else probability})
+
+
+def with_rows_typed(workspace: Workspace) -> Arrival:
+    """The file's rows become cells that can be edited. The chosen columns stay, for next month."""
+    held = with_table_read(workspace.book.held)
+    with asked_in_the_form():
+        columns = read_columns(held, workspace.as_of)
+    if len(columns.rows) > MAX_TYPED_ROWS:
+        raise InputError(
+            f"A book of up to {MAX_TYPED_ROWS:,} rows can be edited here, and this has {len(columns.rows):,}. Edit its "
+            "file and press Reload, or try a new deal."
+        )
+    if columns.warnings:  # typed cells would no longer show the doubt
+        raise InputError(f"Settle this first. {columns.warnings[0]}")
+    stated = {"currency": columns.stated_currency}
+    rows = [
+        _typed(columns.names[code], stated | {role: cells[row] for role, cells in columns.cells.items()})
+        for row, code in enumerate(columns.codes)
+    ]
+    typed = held.but(source=None, rows=rows)
+    said = "The book can now be edited in the table. It no longer follows its file; Undo goes back."
+    return Arrival(with_value(workspace, ("book", "held"), typed), said, True)
