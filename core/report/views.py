@@ -4,6 +4,7 @@ import importlib
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
+from core.workspace.book import BookInputs
 from core.workspace.model import (
     AssessmentInputs,
     BondInputs,
@@ -21,7 +22,7 @@ from core.workspace.tables import BacktestInputs
 if TYPE_CHECKING:
     from core.report.describe import Section
 
-Topic = Literal["data", "fit", "assessment", "value", "bond", "note", "watchlist", "backtest"]
+Topic = Literal["data", "fit", "assessment", "value", "bond", "note", "book", "watchlist", "backtest"]
 TOPICS: dict[Topic, str] = {
     "data": "Data",
     "fit": "Distribution fit",
@@ -29,6 +30,7 @@ TOPICS: dict[Topic, str] = {
     "value": "Bond value",
     "bond": "Bond default: structural models",
     "note": "Basket note",
+    "book": "Book",
     "watchlist": "Watchlist",
     "backtest": "Back-test",
 }
@@ -87,6 +89,16 @@ VIEWS = (
     View("correlation", "note", "Correlation", "note_risk.correlation"),
     View("risk", "note", "Risk", "note_risk.risk"),
     View("note_yields", "note", "Yield curve", "note.yields", in_report="optional"),
+    View("losses", "book", "Losses", "book.losses", in_report="usual"),
+    View("contributions", "book", "Risk", "book.contributions", in_report="usual"),
+    View("limits", "book", "Limits", "book_decisions.limits", in_report="usual"),
+    View("provisions", "book", "Provisions", "book_decisions.provisions", in_report="usual"),
+    View("stresses", "book", "Stress", "book_decisions.stresses", in_report="usual"),
+    View("deal", "book", "Deal", "book_decisions.deal"),
+    View("change", "book", "Change", "book_change.change", in_report="usual"),
+    View("exposures", "book", "Rows", "book_rows.exposures", in_report="optional"),
+    View("names", "book", "Names", "book_rows.names", in_report="never"),
+    View("book_columns", "book", "Columns", "book_rows.columns", in_report="never"),
     View("ranking", "watchlist", "Ranking", "watchlist.ranking", in_report="usual"),
     View("accuracy", "backtest", "Ranking and level", "backtest.ranking"),
     View("calibration", "backtest", "By grade", "backtest.grades"),
@@ -100,7 +112,7 @@ SECTIONS: dict[ReportLength, tuple[str, ...]] = {
 _FIT, _BOND, _NOTE = FitInputs.model_construct(), BondInputs.model_construct(), NoteInputs.model_construct()
 _NOBODY, _OPINION = Issuer.model_construct(key=0), OpinionInputs.model_construct()
 _WATCH, _REPORT = WatchInputs.model_construct(), ReportInputs.model_construct()
-_BACKTEST = BacktestInputs.model_construct()
+_BOOK, _BACKTEST = BookInputs.model_construct(), BacktestInputs.model_construct()
 
 
 def report_sections(workspace: Workspace) -> tuple[str, ...]:
@@ -129,7 +141,7 @@ def inputs_of(topic: Topic, workspace: Workspace) -> Workspace:
     if topic == "backtest":
         level = AssessmentInputs.model_construct(level_shift=workspace.assessment.level_shift)
         return Workspace.model_construct(created=workspace.created, backtest=workspace.backtest, assessment=level)
-    issuers = workspace.issuers if topic == "watchlist" else (workspace.issuer,)
+    issuers = workspace.issuers if topic in ("book", "watchlist") else (workspace.issuer,)
     if topic == "note":
         linked = workspace.note.linked_keys
         issuers = tuple(issuer for issuer in workspace.issuers if issuer.key in linked) or (_NOBODY,)
@@ -138,7 +150,7 @@ def inputs_of(topic: Topic, workspace: Workspace) -> Workspace:
         reset["fit"] = _FIT
     if topic in ("data", "fit", "bond"):
         reset["opinion"] = _OPINION
-    if topic not in ("value", "bond", "note"):
+    if topic not in ("value", "bond", "note", "book"):
         reset["bond"] = _BOND
     kept = tuple(_with(issuer, reset) for issuer in issuers)
     rest = {
@@ -149,6 +161,7 @@ def inputs_of(topic: Topic, workspace: Workspace) -> Workspace:
         if topic == "watchlist"
         else _WATCH.model_copy(update={"window": workspace.watch.window}),
         "note": workspace.note.model_copy(update={"currency": workspace.note_currency}) if topic == "note" else _NOTE,
+        "book": workspace.book if topic == "book" else _BOOK,
         "backtest": _BACKTEST,
         "report": _REPORT,
     }

@@ -1,0 +1,63 @@
+"""The inputs and methods behind a book and a back-test, for a report's appendix."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from core.analysis.backtests import backtest_of
+from core.analysis.books import book_of
+from core.common.cases import Case, field_spec
+from core.common.typed_text import editable_number
+from core.report import backtest, book_rows
+from core.report.describe import Block, Table
+from core.report.views import Topic
+from core.workspace.book_cells import EXPOSURES, LIMITS, RATES, SCENARIOS, Sheet
+from core.workspace.model import Workspace
+
+METHODS: dict[Topic, str] = {
+    "book": "One-year losses from defaults, in a factor model with a factor for each sector and Basel's asset "
+    "correlations unless the book gives its own. The tail is computed, not simulated. IFRS 9 losses follow the grade's "
+    "term structure in yearly steps. Basel IRB risk weights use the corporate formula, and are indicative.",
+    "backtest": "Each row is assessed from itself and its issuer's earlier rows. The AUC's interval is DeLong's, and "
+    "each grade has an exact two-sided binomial test.",
+}
+_MOST_ROWS = 40
+
+
+def _typed(title: str, sheet: Sheet[Any], rows: Sequence[Case]) -> Table:
+    """Without the columns that are empty throughout."""
+    cells = {name: [sheet.text(row, name) for _, row in sheet.filled(rows)] for name in sheet.titles}
+    used = [name for name in cells if any(cells[name])]
+    return Table.of_rows(title, [sheet.titles[name][0] for name in used], zip(*map(cells.get, used), strict=True))
+
+
+def _setting(case: Case, name: str) -> tuple[str, str]:
+    spec, value = field_spec(type(case), name), getattr(case, name)
+    is_number = isinstance(value, float | int)
+    return spec.label, editable_number(value, spec.unit, 10) + spec.suffix if is_number else str(value or "None")
+
+
+def book_inputs(workspace: Workspace) -> list[Block]:
+    inputs, loaded = workspace.book, book_of(workspace)
+    held, names = inputs.held, {issuer.key: issuer.name for issuer in workspace.issuers}
+    settings = [
+        ("Valuation date", str(workspace.as_of)),
+        *(_setting(case, name) for case in (inputs.loss, inputs.triggers) for name, _ in case),
+        *(_setting(held, name) for name in ("home", "lgd") if getattr(held, name) is not None),
+        *(_setting(workspace.assessment, name) for name, _ in workspace.assessment if loaded.named.sourced),
+    ]
+    links = [(link.name, names[link.issuer]) for link in inputs.links if link.issuer in names]
+    tables = [
+        Table.of_rows("Book", ["Input", "Value"], settings),
+        book_rows.left_out_table(loaded, held, _MOST_ROWS),
+        _typed(f"Exchange rates, in {loaded.currency}", RATES, held.rates),
+        _typed("Limits", LIMITS, inputs.limits),
+        _typed("Scenarios", SCENARIOS, inputs.scenarios),
+        Table.of_rows("Names matched by the analyst", ["In the book", "In the workspace"], links),
+        _typed("Typed exposures", EXPOSURES, held.rows if len(held.rows) <= _MOST_ROWS else ()),
+    ]
+    return [*book_rows.columns(workspace).blocks, *(table for table in tables if len(table))]
+
+
+def backtest_inputs(workspace: Workspace) -> list[Block]:
+    left_out = backtest.left_out_table(backtest_of(workspace), _MOST_ROWS)
+    return [*backtest.columns(workspace).blocks, *[left_out] * bool(len(left_out))]

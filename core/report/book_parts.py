@@ -1,0 +1,93 @@
+"""What the book's pages share."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from core.analysis.books import Loaded
+from core.common.formatting import Style, in_brackets, money, plural
+from core.common.progress import checkpoint
+from core.portfolio.analysis import Totals
+from core.portfolio.case import LossOptions
+from core.report.describe import Cell, Column, Table
+
+Wanted = tuple[str, str, Style]  # a frame's column, its title and its style
+_SCALES = ((1.0, ""), (1e3, "thousand"), (1e6, "million"), (1e9, "billion"))
+_WITHOUT_CENTS = 1e5
+TOTALS = {
+    "expected_loss": "Expected loss",
+    "value_at_risk": "Value at risk",
+    "expected_shortfall": "Expected shortfall",
+    "expected_credit_loss": "Expected credit loss",
+    "risk_weighted_assets": "Risk-weighted assets",
+}
+
+
+def level_of(options: LossOptions) -> str:
+    return f"{100 * options.level:.6g}%"
+
+
+def omission(loaded: Loaded, whose: str = "The figures") -> str:
+    """What every total lacks, as a sentence; empty if nothing."""
+    left = loaded.book.left_out
+    if not left.rows:
+        return ""
+    sizes = [money(left.exposure, loaded.currency)] * (left.unknown < left.rows)
+    sizes += [f"{left.unknown:,} of an amount not known in {loaded.currency or 'full'}"] * bool(left.unknown)
+    return f"{whose} leave out {plural(left.rows, 'row')} ({'; '.join(sizes)})."
+
+
+def note_on(loaded: Loaded, *sentences: str) -> str:
+    return " ".join(filter(None, [*sentences, omission(loaded)]))
+
+
+def titled(title: str, loaded: Loaded) -> str:
+    return title + in_brackets(loaded.currency)
+
+
+def _whole(column: Column, size: float) -> Column:
+    values = np.array(column.values, dtype=float) / size
+    if (values < 0).any():  # a count has no proper minus sign
+        return Column(column.title, [Cell(v, "change") if v < 0 else v for v in values.tolist()], "count")
+    return Column(column.title, values, "count")
+
+
+def money_table(title: str, loaded: Loaded, columns: Sequence[Column], note: str = "", **rest: Any) -> Table:
+    """Large amounts lose their cents, and very large ones go into thousands or millions, so that columns line up."""
+    amounts = [np.abs(np.array(column.values, dtype=float)) for column in columns if column.style == "amount"]
+    top = max(np.nanmax(values, initial=0) for values in amounts)
+    size, word = next((scale for scale in _SCALES if top < 1e10 * scale[0]), _SCALES[-1])
+    if top >= _WITHOUT_CENTS:
+        columns = [_whole(column, size) if column.style == "amount" else column for column in columns]
+    return Table(title + in_brackets(f"{loaded.currency} {word}".strip()), tuple(columns), note, **rest)
+
+
+def money_rows(title: str, loaded: Loaded, heads: Sequence[Any], rows: Sequence[Sequence[Any]], note: str) -> Table:
+    return money_table(title, loaded, Table.of_rows(title, heads, rows).columns, note)
+
+
+def totals_of(totals: Totals) -> list[float]:
+    return [getattr(totals, name) for name in TOTALS]
+
+
+def _values(cells: Any, style: Style) -> np.ndarray:
+    checkpoint()
+    if style == "text":
+        return cells.to_numpy(dtype=object, na_value=None)
+    return cells.to_numpy(dtype=float, na_value=np.nan)
+
+
+def columns_from(frame: pd.DataFrame, index: str | None, wanted: Sequence[Wanted]) -> tuple[Column, ...]:
+    """`index` is the title of a first column with the frame's index."""
+    first = [Column(index, _values(frame.index, "text"))] if index else []
+    return (*first, *(Column(title, _values(frame[name], style), style) for name, title, style in wanted))
+
+
+def largest(frame: pd.DataFrame, by: str, count: int | None = None) -> pd.DataFrame:
+    return frame.iloc[np.argsort(-np.abs(frame[by].to_numpy()), kind="stable")[:count]]
+
+
+def cut_short(shown: int, of: int, noun: str) -> str:
+    return f"These are {shown:,} of {plural(of, noun)}." if shown < of else ""
