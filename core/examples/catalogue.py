@@ -1,4 +1,4 @@
-"""One-click examples: the three papers' published inputs, and two with simulated data.
+"""One-click examples: the three papers' published inputs, and three with simulated data.
 
 The first screen lists them, so importing this loads neither pydantic nor NumPy.
 """
@@ -55,7 +55,25 @@ def _tour() -> dict[str, Any]:
     }
     yields = {0.25: 0.037, 1.0: 0.036, 2.0: 0.0365, 5.0: 0.039, 10.0: 0.043}
     curve = {"currency": "USD", "form": "par_yields", "rows": [{"tenor": t, "quote": y} for t, y in yields.items()]}
-    return {"issuers": [{**issuer, "comments": _SIMULATED}], "note": note, "lag_days": 0, "currencies": [curve]}
+    shared = {"note": note, "book": _small_book(str(issuer["name"])), "lag_days": 0, "currencies": [curve]}
+    return {"issuers": [{**issuer, "comments": _SIMULATED}], **shared}
+
+
+def _small_book(assessed: str) -> dict[str, Any]:
+    """The first name has no rating here, so it takes the workspace's assessment."""
+    rows = [
+        (assessed, 24e6, None, 0.6, "Transport", 4.7),
+        ("Fictional Air", 11.5e6, "B+", 0.55, "Transport", 3.0),
+        ("Fictional Steel", 16e6, "BB+", 0.45, "Metals", 5.0),
+        ("Fictional Mining", 7.2e6, 0.031, 0.5, "Metals", 2.0),
+        ("Fictional Power", 30e6, "BBB+", 0.35, "Utilities", 7.0),
+        ("Fictional Water", 18e6, "A-", 0.3, "Utilities", 6.0),
+        ("Fictional Retail", 9.4e6, "BB-", 0.45, "Retail", 2.5),
+        ("Fictional Grocers", 13e6, "BBB-", 0.4, "Retail", 4.0),
+    ]
+    names = ("issuer", "exposure", "credit", "lgd", "sector", "maturity")
+    held = {"rows": [dict(zip(names, row, strict=True)) for row in rows], "home": "USD"}
+    return {"held": held, "limits": [{"by": "issuer", "share": 0.25}, {"by": "sector", "share": 0.4}]}
 
 
 def _variance_gamma_paper() -> dict[str, Any]:
@@ -147,9 +165,36 @@ def _watchlist() -> dict[str, Any]:
     return {"issuers": issuers}
 
 
+def _book() -> dict[str, Any]:
+    from core.examples import simulated_book
+    from core.importing.source import Source
+
+    def month(name: str, earlier: bool, euro: float) -> dict[str, Any]:
+        source = Source.of(f"simulated_book_{name}.csv", simulated_book.exposures(earlier))
+        return {"source": source, "home": "USD", "rates": [{"currency": "EUR", "rate": euro}]}
+
+    scenarios = (("Base", 0.5, 1.0), ("Upturn", 0.2, 0.7), ("Downturn", 0.3, 1.8))
+    book = {
+        "held": month("december", False, 1.1),
+        "earlier": {**month("november", True, 1.09), "dated": "2025-11-28"},
+        "limits": [
+            {"by": "issuer", "amount": 50e6},
+            {"by": "sector", "share": 0.2},
+            {"by": "grade", "name": "ccc", "share": 0.05},
+        ],
+        "scenarios": [
+            {"name": name, "weight": weight, "hazard_multiplier": times} for name, weight, times in scenarios
+        ],
+        "deal": {"issuer": "Fictional Steel", "exposure": 15e6, "maturity": 5.0},
+    }
+    outcomes = Source.of("simulated_outcomes.csv", simulated_book.outcomes())
+    return {**_watchlist(), "book": book, "backtest": {"source": outcomes}}
+
+
 # name: (title, what it shows, the topic to open on, its contents)
 EXAMPLES: dict[str, tuple[str, str, str, Callable[[], dict[str, Any]]]] = {
     "tour": ("Tour", "A fictional leveraged issuer with a simulated history, through every tab", "assessment", _tour),
+    "book": ("Book", "Simulated exposures over two months, with limits and a back-test", "book", _book),
     "watchlist": ("Watchlist", "Eight fictional listed issuers with simulated share prices", "watchlist", _watchlist),
     "variance-gamma": (
         "Variance Gamma bond",
