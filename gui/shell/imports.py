@@ -46,12 +46,15 @@ def _read_basket(given: Path | str, workspace: Workspace) -> tuple[tuple[BasketR
 # What reads each table that a tab can ask for, and its name in dialogs and under Undo.
 _TABLES = {
     "backtest": ("tables.with_outcomes", "a table with outcomes"),
+    "book": ("books.with_book", "a book"),
+    "correction": ("books.with_correction", "a corrected book"),
+    "earlier": ("books.with_earlier", "an earlier book"),
 }
 
 
-def _read_table(target: str, given: Path | str, workspace: Workspace) -> "Arrival":
-    module, _, name = _TABLES[target][0].partition(".")
-    return getattr(import_module(f"core.intake.{module}"), name)(workspace, given)
+def _call_intake(function: str, workspace: Workspace, **arguments: Any) -> "Arrival":
+    module, _, name = function.partition(".")
+    return getattr(import_module(f"core.intake.{module}"), name)(workspace, **arguments)
 
 
 @dataclass
@@ -232,15 +235,22 @@ class Imports(QObject):
     def reload_table(self, target: str, path: Path) -> None:
         self.add_table("correction" if target == "book" else target, path)
 
+    def type_book(self) -> None:
+        job = partial(_call_intake, "books.with_rows_typed")
+        self._run(_Request(job, partial(self._table_read, "editing of the book")))
+
     def takes_table(self, topic: str, paths: list[Path]) -> bool:
         """Whether files dropped on that topic are its table. Several, or a folder, are issuers' files."""
         return topic in _TABLES and len(paths) == 1 and paths[0].suffix.lower() != SUFFIX and not paths[0].is_dir()
 
     def add_table(self, target: str, given: Path | str) -> None:
-        self._run(_Request(partial(_read_table, target, given), partial(self._table_read, target)))
+        function, noun = _TABLES[target]
+        self._run(
+            _Request(partial(_call_intake, function, given=given), partial(self._table_read, f"import of {noun}"))
+        )
 
-    def _table_read(self, target: str, arrival: "Arrival") -> None:
-        self.document.apply(arrival.workspace, f"import of {_TABLES[target][1]}")
+    def _table_read(self, label: str, arrival: "Arrival") -> None:
+        self.document.apply(arrival.workspace, label)
         self.window.bar.say(arrival.message, "success" if arrival.complete else "info")
 
     def choose_basket(self) -> None:

@@ -124,7 +124,7 @@ class Menus(QObject):
             "fit": "Distribution &fit",
             "assessment": "&Bond default",
             "note": "BCL&N simulation",
-            "watchlist": "&Portfolio",
+            "book": "&Portfolio",
         }
         for number, (topic, title) in enumerate(titles.items(), start=1):
             _add(menu, title, partial(self.workbench.show_topic, topic), f"Ctrl+{number}")

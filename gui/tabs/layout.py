@@ -5,7 +5,7 @@ TABS: dict[str, dict[str, str]] = {
     "Distribution fit": {"fit": "Distribution fit"},
     "Bond default": {"assessment": "Assessment", "value": "Bond", "bond": "Structural"},
     "BCLN simulation": {"note": "BCLN simulation"},
-    "Portfolio": {"watchlist": "Watchlist", "backtest": "Back-test"},
+    "Portfolio": {"book": "Book", "watchlist": "Watchlist", "backtest": "Back-test"},
 }
 
 

@@ -22,5 +22,6 @@ class Requests(QObject):
     table_file = Signal(str)  # for "backtest", "book" or "earlier", the book to compare with
     table_paste = Signal(str)
     table_reload = Signal(str, object)  # from this path
+    table_typed = Signal()  # the book's file becomes rows to edit
     basket_file = Signal()
     basket_text = Signal(str)

@@ -1,0 +1,202 @@
+"""The Portfolio tab's book of exposures."""
+
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from core.workspace import book_cells
+from core.workspace.book import BookInputs, BookRow, BookUnits, Holdings, Link
+from core.workspace.book_cells import Sheet
+from gui.tabs.base import Tab
+from gui.tabs.book_tables import ExposureEntries, ExposureTable, LinkEntries, SheetEntries, with_buttons
+from gui.tabs.table_form import TableForm
+from gui.widgets.basics import button, holding, label, row
+from gui.widgets.entry_table import EntryTable
+from gui.widgets.form import Group
+
+if TYPE_CHECKING:
+    from core.analysis.data_hints import Hints
+
+_HELD = ("book", "held")
+
+
+class BookTab(Tab):
+    topic = "book"
+    purpose = "What could the whole book lose, and where?"
+    example = "book"
+    panel_width = 430
+
+    def build(self) -> None:
+        self.file = TableForm(self, "book", _HELD)
+        self.sheets: dict[str, EntryTable] = {}
+        self._book_group()
+        # Each page's own settings, which open with it.
+        self.groups = {
+            "book_columns": self.file.add_columns(True, self._add_unit),
+            "names": self._names_group(),
+            "losses": self._loss_group(),
+            "limits": self._limit_group(),
+            "provisions": self._provision_group(),
+            "stresses": self._stress_group(),
+            "deal": self._deal_group(),
+            "change": self._change_group(),
+        }
+        self.file.add_notation()
+        for position, offer in enumerate(
+            (button("Import a book…", self.file.choose, "primary"), button("Type one", self.type_rows)), start=1
+        ):
+            self.pane.offers.insertWidget(position, offer)
+        self.accept = button("Accept", self._accept, help="The selected near matches")
+        self.accept.hide()
+        self.pane.tools.addWidget(self.accept)
+        self.pane.tabs.currentChanged.connect(self._view_changed)
+        self.pane.page_completed.connect(self._offer_matches)
+
+    @property
+    def inputs(self) -> BookInputs:
+        return self.document.workspace.book
+
+    def _has_book(self) -> bool:
+        return self.inputs.held.is_given
+
+    def _group(self, title: str, *prefix: str, folded: bool = True) -> Group:
+        return self.form.group(title, ("book", *prefix), folded, self._has_book)
+
+    def _add_sheet(self, group: Group, sheet: Sheet[Any], title: str, visible: int, *path: str) -> None:
+        table = self.add_table(EntryTable(SheetEntries(self.document, ("book", *path), sheet), title, visible))
+        self.sheets[path[-1]] = table
+        group.add_wide(with_buttons(table, button("Paste", table.paste_rows)))
+
+    def _book_group(self) -> None:
+        group = self.form.group("Exposures", _HELD)
+        self.edit = button("Edit here", self.type_rows, help="Type a small book, or change the rows of one imported")
+        self.file.add_source(group, "This month's book. The last one is kept, to compare with", self.edit)
+        self.form.show_when(self.edit.setVisible, lambda: not self.inputs.held.rows)
+        self.exposures = ExposureEntries(self.document)
+        self.rows = self.add_table(ExposureTable(self, self.exposures))
+        save = button("Save…", self.rows.save, help="As XLSX or CSV")
+        group.add_wide(with_buttons(self.rows, save), lambda: bool(self.inputs.held.rows))
+        group.add("lgd", "Usual LGD", "for rows without", self._has_book)
+        group.add(".valuation_date", when=self._has_book)
+        currencies = self._group("Currencies", "held")
+        currencies.add("home")
+        self._add_sheet(currencies, book_cells.RATES, "Exchange rates", 4, "held", "rates")
+        currencies.unfold_when(lambda: any(each.rate is None for each in self.inputs.held.rates))
+
+    def _add_unit(self, group: Group, role: str) -> None:
+        if role in BookUnits.model_fields:
+            title = "    in" if role == "exposure" else "    written as"
+            group.add(f".book.held.units.{role}", title, when=partial(self._needs_unit, role))
+
+    def _needs_unit(self, role: str) -> bool:
+        return bool(self.effective((*_HELD, "columns", role)))
+
+    def _names_group(self) -> Group:
+        group = self._group("Names matched by you")
+        self.links = self.add_table(EntryTable(LinkEntries(self.document), "Matched names", 6))
+        group.add_wide(with_buttons(self.links))
+        return group
+
+    def _loss_group(self) -> Group:
+        group = self._group("Loss model", "loss", folded=False)
+        group.add("level")
+        group.add("sector_correlation")
+        group.add("degrees_of_freedom", blank="Gaussian")
+        return group
+
+    def _limit_group(self) -> Group:
+        group = self._group("Limits")
+        self._add_sheet(group, book_cells.LIMITS, "Limits", 7, "limits")
+        group.add_wide(label("A limit without a name holds for all that have none of their own.", "small", wrap=True))
+        return group
+
+    def _provision_group(self) -> Group:
+        group = self._group("Provisions", "triggers")
+        group.add("stage_2_days")
+        group.add("stage_3_days")
+        group.add("probability_multiple")
+        group.add("low_risk_grade", "Low risk down to", "None is exempt")
+        self._add_sheet(group, book_cells.SCENARIOS, "Scenarios", 4, "scenarios")
+        return group
+
+    def _stress_group(self) -> Group:
+        group = self._group("Stresses")
+        self._add_sheet(group, book_cells.STRESSES, "Stresses", 9, "stresses")
+        legend = (
+            "A row is one stress: notches down, points added to the loss given default and to the asset correlation, "
+            "how many of the largest names default, and a t copula's degrees of freedom."
+        )
+        group.add_wide(label(legend, "small", wrap=True))
+        return group
+
+    def _deal_group(self) -> Group:
+        group = self._group("New deal", "deal")
+        for name in ("issuer", "exposure", "lgd"):
+            group.add(name)
+        group.add("pd", "Probability", "the issuer's own")
+        for name, blank in (("rating", "or its rating"), ("sector", "the issuer's own"), ("maturity", "2.5")):
+            group.add(name, blank=blank)
+        group.add("rate")
+        group.add("amortising")
+        return group
+
+    def _change_group(self) -> Group:
+        group = self._group("Compare with")
+        self._earlier = label(role="small", wrap=True)
+        self.forget = button("Remove", self._forget_earlier)
+        choose = button("Import an earlier book…", self._choose_earlier)
+        group.add_wide(self._earlier, self._describe_earlier)
+        group.add_wide(holding(row(choose, self.forget, None, spacing=4)))
+        group.add("since")
+        return group
+
+    def _describe_earlier(self) -> bool:
+        earlier = self.inputs.earlier
+        self._earlier.setText(f"The earlier book is {earlier.source.name if earlier.source else 'a typed one'}.")
+        self.forget.setEnabled(earlier.is_given)
+        return earlier.is_given
+
+    def _choose_earlier(self) -> None:
+        self.requests.table_file.emit("earlier")
+
+    def _forget_earlier(self) -> None:
+        self.document.set(("book", "earlier"), Holdings(), "removal of the earlier book")
+
+    def type_rows(self) -> None:
+        if self.file.has_file():
+            self.requests.table_typed.emit()
+            return
+        self.form.steps.finish()
+        self.document.set((*_HELD, "rows"), (BookRow(),) * 3, "new book")
+        self.rows.setCurrentIndex(self.exposures.index(0, 0))
+        self.rows.setFocus()
+
+    def _view_changed(self) -> None:
+        key = self.pane.view.key
+        for view, group in self.groups.items():
+            if view != key and not any(field.problem for field, home in self.form.fields.items() if home is group):
+                group.unfold(False)
+        if key in self.groups:
+            self.reveal(self.groups[key])
+        self.accept.hide()
+
+    def _matches(self) -> Any:
+        """The table of near matches, if it is showing."""
+        cards = self.pane.page.tables if self.pane.page and self.pane.view.key == "names" else ()
+        return next((card.view for card in cards if card.isVisible() and card.view.table.keys is not None), None)
+
+    def _offer_matches(self) -> None:
+        self.accept.setVisible(self._matches() is not None)
+
+    def _accept(self) -> None:
+        view = self._matches()
+        chosen: list[Link] = view.selected_keys() if view else []
+        if not chosen:
+            self.requests.said.emit("Select the matches that are right first. Ctrl+A selects them all.", "info")
+            return
+        names = {link.name for link in chosen}
+        kept = [link for link in self.inputs.links if link.name not in names]
+        self.document.set(("book", "links"), (*kept, *chosen), "matching of names")
+
+    def _hints_ready(self, hints: "Hints") -> None:
+        self.exposures.faults = hints.automatic.get((*_HELD, "rows"), {})
+        super()._hints_ready(hints)
