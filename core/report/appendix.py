@@ -20,6 +20,7 @@ from core.common.formatting import in_brackets
 from core.common.typed_text import editable_number
 from core.common.version import __version__
 from core.importing.items import ITEMS, MARKET
+from core.report import book_appendix
 from core.report.describe import Block, Section, Table
 from core.report.fit import parameter_table
 from core.report.views import TOPICS, Topic
@@ -51,6 +52,7 @@ _METHODS: dict[Topic, str] = {
     "watchlist": "Ranked by the assessment. Merton's figures have a one-year horizon and the iterated asset "
     "volatility. Each balance sheet counts only from its publication, and each return holds the debt at the previous "
     "day's value.",
+    **book_appendix.METHODS,
 }
 _GIVEN_PARAMETERS = {
     "typed": "The parameters in use were typed in. Refits, for tests and intervals, are as follows. ",
@@ -203,6 +205,8 @@ def appendix(workspace: Workspace, topics: list[Topic], readings: bool = False, 
         "value": _value,
         "bond": _bond,
         "note": _note,
+        "book": book_appendix.book_inputs,
+        "backtest": book_appendix.backtest_inputs,
         "watchlist": lambda w: [_inputs("Watchlist", _valuation(w) + _lines(w.watch) + _assessment(w))],
     }
     needed = set(topics) | (
@@ -217,7 +221,7 @@ def appendix(workspace: Workspace, topics: list[Topic], readings: bool = False, 
     blocks.append(Table.of_rows("Methods", ["Part", "Method"], ((TOPICS[t], methods[t]) for t in topics)))
     relevant = (
         workspace
-        if {"watchlist", "note"} & set(topics)
+        if {"book", "watchlist", "note"} & set(topics)
         else workspace.model_copy(update={"issuers": (workspace.issuer,)})
     )
     sums = dict.fromkeys((s.name, s.checksum) for s in sources_in(relevant) if s is not workspace.report.logo)

@@ -22,10 +22,13 @@ from gui.shell.menus import Menus
 from gui.shell.session import Session
 from gui.shell.window import Window
 from gui.tabs.assessment import AssessmentTab
+from gui.tabs.backtest import BacktestTab
 from gui.tabs.base import Tab
 from gui.tabs.bond import BondTab
+from gui.tabs.book import BookTab
 from gui.tabs.data import DataTab
 from gui.tabs.fit import FitTab
+from gui.tabs.layout import TABS
 from gui.tabs.note import NoteTab
 from gui.tabs.requests import Requests
 from gui.tabs.value import ValueTab
@@ -33,7 +36,8 @@ from gui.tabs.watchlist import WatchlistTab
 from gui.widgets import dialogs
 
 _TAB_TYPES: dict[str, type[Tab]] = {
-    tab.topic: tab for tab in (DataTab, FitTab, AssessmentTab, ValueTab, BondTab, NoteTab, WatchlistTab)
+    tab.topic: tab
+    for tab in (DataTab, FitTab, AssessmentTab, ValueTab, BondTab, NoteTab, BookTab, WatchlistTab, BacktestTab)
 }
 
 
@@ -76,6 +80,10 @@ class Workbench(QObject):
             (requests.answer, self.imports.answer),
             (requests.every_issuer, self.imports.take_all),
             (requests.curve_file, self.imports.choose_curve),
+            (requests.table_file, self.imports.choose_table),
+            (requests.table_paste, self.imports.paste_table),
+            (requests.table_reload, self.imports.reload_table),
+            (requests.table_typed, self.imports.type_book),
             (requests.basket_file, self.imports.choose_basket),
             (requests.basket_text, self.imports.paste_basket),
             (self.imports.topic_wanted, self.show_topic),
@@ -168,7 +176,7 @@ class Workbench(QObject):
         window.show_page(window.start if at_start else self.tab(self.topic))
         for widget in (window.issuers, window.issuer_label):
             widget.setVisible(not blank and self.topic in ISSUER_TOPICS)
-        window.report.setEnabled(not blank or bool(workspace.note.names))
+        window.report.setEnabled(not blank or bool(workspace.note.names) or workspace.has_tables)
 
     def _retitle(self) -> None:
         self.window.setWindowTitle(f"{self.document.name.replace('[*]', '[*][*]')}[*] – Obligor")
@@ -197,6 +205,9 @@ class Workbench(QObject):
 
     def _dropped(self, paths: list[Path]) -> None:
         as_basket = self.topic == "note" and len(paths) == 1 and paths[0].suffix.lower() != SUFFIX
+        if self.imports.takes_table(self.topic, paths):
+            QTimer.singleShot(0, self, partial(self.imports.add_table, self.topic, paths[0]))
+            return
         # Later, so that a question does not hold up the program that the files came from.
         QTimer.singleShot(
             0, self, partial(self.imports.add_basket, paths[0]) if as_basket else partial(self.open_paths, paths)
@@ -260,7 +271,7 @@ class Workbench(QObject):
         self.report_dialog.open()
 
     def show_guide(self) -> None:
-        self.help.manual.show_page(self.topic)
+        self.help.manual.show_page("portfolio" if self.topic in TABS["Portfolio"] else self.topic)
 
     def _close_now(self) -> None:
         self._may_close = True
