@@ -4,10 +4,10 @@ A case is a typed object or a plain dict. Bad input raises `InputError`, a `Valu
 remedy. Results are frozen; `to_json` turns one into plain data.
 """
 
+import importlib
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from core.assessment.table import assess_issuers
 from core.assessment.term_structure import default_curve
 from core.bond.case import BondCase, Payment
 from core.bond.price_case import ValueCase
@@ -32,6 +32,17 @@ from core.note.case import Name, NoteCase, NoteIssuer
 from core.note.exact import price_note
 from core.note.results import NoteResult
 
+if TYPE_CHECKING:
+    from core.assessment.table import assess_issuers
+    from core.portfolio.analysis import PortfolioResult, analyse_portfolio
+
+# Loaded when first asked for, since they bring pandas, which the other callers should not wait for.
+_ON_DEMAND = {
+    "assess_issuers": "core.assessment.table",
+    "analyse_portfolio": "core.portfolio.analysis",
+    "PortfolioResult": "core.portfolio.analysis",
+}
+
 __all__ = [
     "BondCase",
     "BondResult",
@@ -48,6 +59,7 @@ __all__ = [
     "NoteResult",
     "Payment",
     "PaymentResult",
+    "PortfolioResult",
     "ValueCase",
     "ValueResult",
     "ValuedPayment",
@@ -57,6 +69,7 @@ __all__ = [
     "YieldCurve",
     "__version__",
     "analyse_bond",
+    "analyse_portfolio",
     "assess_issuers",
     "assets_from_equity",
     "build_watchlist",
@@ -68,6 +81,16 @@ __all__ = [
     "to_json",
     "value_bond",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _ON_DEMAND:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(_ON_DEMAND[name]), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *_ON_DEMAND})
 
 
 def simulate_note(
