@@ -14,6 +14,8 @@ import numpy as np
 
 import resources
 from core import api
+from core.analysis.backtests import backtest_of
+from core.analysis.portfolios import analysed
 from core.analysis.watching import watch_of
 from core.common.progress import counted
 from core.distributions.horizon import over_periods
@@ -25,6 +27,7 @@ from core.report.assemble import Report, assemble
 from core.report.word import report_word
 from core.report.workbook import report_workbook
 from core.selftest import references
+from core.workspace.model import Workspace
 from core.workspace.storage import load_workspace, save_workspace
 
 SAMPLES = Path(resources.__file__).parent / "samples"
@@ -96,6 +99,22 @@ def _watchlist_recovers() -> tuple[bool, str]:
     return right, f"riskiest {top.name}, {top.grade}, volatility {volatility:.4f}, simulated at 0.11"
 
 
+def _book_agrees() -> tuple[bool, str]:
+    """Three uncorrelated issuers have eight outcomes. The worst 1% are losses of 7, 6, 5 and, for the rest, 4."""
+    text = "Issuer;Exposure;PD %;LGD %;Asset correlation\nA;2;10;50;0\nB;4;5;50;0\nC;8;2,0;50;0"
+    book = {"held": {"source": Source.of("book.csv", text.encode())}, "loss": {"level": 0.99}}
+    result = analysed(Workspace.parse({"book": book})).result
+    expected = 4 + 0.02 * (3 * 0.1 * 0.05 + 2 * 0.9 * 0.05 + 0.1 * 0.95) / 0.01
+    right = abs(result.value_at_risk - 4) < 1e-9 and abs(result.expected_shortfall - expected) < 1e-6
+    return right, f"value at risk {result.value_at_risk:g}, shortfall {result.expected_shortfall:.6f} of {expected:.6f}"
+
+
+def _backtest_ranks() -> tuple[bool, str]:
+    result = backtest_of(example("book")).result
+    auc, plain = result.auc or 0, result.leverage.auc or 1
+    return auc > max(plain, 0.75), f"AUC {auc:.3f} on simulated issuers, and {plain:.3f} by leverage alone"
+
+
 def _workspace_round_trips() -> tuple[bool, str]:
     workspace = example("tour")
     with tempfile.TemporaryDirectory() as folder:
@@ -124,6 +143,8 @@ def _checks(report: Report) -> Iterator[tuple[str, Check]]:
     yield "Variance Gamma fit recovers a known law", _fit_recovers
     yield "Note simulation", _simulation_agrees
     yield "Watchlist on simulated issuers", _watchlist_recovers
+    yield "A book's tail against its enumeration", _book_agrees
+    yield "Back-test on simulated issuers", _backtest_ranks
     for name, content in _TEXT_SAMPLES.items():
         yield f"Reads {name}", partial(_reads, partial(Source.of, name, content))
     for kind in ("xlsx", "xls", "xlsb", "ods"):
