@@ -39,3 +39,30 @@ def backtest_options(command: argparse.ArgumentParser) -> None:
     command.add_argument("--kind", dest="issuer_kind", choices=list(KINDS), help="otherwise the table decides")
     command.add_argument("--outcome", metavar="COLUMN", help="1 for a default within a year; by default 'defaulted'")
     command.add_argument("--level-shift", type=float, default=0.0, metavar="S", help="added to every log-odds")
+
+
+def portfolio_options(command: argparse.ArgumentParser) -> None:
+    rare = _reading_options(command, "BOOK")
+    command.add_argument("--level", type=float, default=0.999, metavar="L", help="of the value at risk; 0.999")
+    command.add_argument("--sector-correlation", type=float, default=1.0, metavar="C", help="1, as Basel assumes")
+    command.add_argument("--degrees-of-freedom", type=float, metavar="NU", help="use a Student-t copula")
+    command.add_argument("--lgd", type=float, metavar="G", help="the loss given default of rows without one")
+    command.add_argument("--currency", metavar="CODE", help="the home currency, of the totals")
+    command.add_argument(
+        "--exchange-rate",
+        type=_pair,
+        action="append",
+        default=[],
+        metavar="CODE=RATE",
+        help="what one unit is worth in the home currency",
+    )
+    command.add_argument("--as-of", metavar="YYYY-MM-DD", help="the day from which maturity dates count; today")
+    rare.add_argument("--unit", type=float, metavar="U", help="what 1 stands for in the exposures, such as 1e6")
+    rare.add_argument(
+        "--written",
+        type=_pair,
+        action="append",
+        default=[],
+        metavar="ROLE=HOW",
+        help="decimal, percent or bp, for a column without a sign",
+    )
