@@ -1,6 +1,7 @@
 """The longest turn of the event loop during each job, and how soon a cancelled worker ends."""
 
 import os
+import random
 import time
 from pathlib import Path
 
@@ -62,7 +63,7 @@ def show_worst(what, times, limit):
 
 def tour(user, folder):
     stalls = {"opening": longest_stall(user, lambda: user.workbench.session.open_example("tour"))}
-    for view in (view for view in VIEWS if view.key not in ("implied", "ranking")):
+    for view in (view for view in VIEWS if view.key not in ("implied", "ranking") and view.topic != "backtest"):
         stalls[view.key] = longest_stall(user, lambda view=view: open_view(user, view.topic, view.key))
         if view.on_request:
             stalls[view.key] = max(stalls[view.key], longest_stall(user, user.pane.start_view))
@@ -103,6 +104,72 @@ def million_rows(user, path):
     return stalls
 
 
+def book_text(rows, seed):
+    """Two rows an issuer, in ten sectors."""
+    draws = random.Random(seed)
+    ratings = [draws.choice(["A", "BBB", "BBB-", "BB", "B+"]) for _ in range(rows)]
+    lines = (
+        f"Name {row // 2},S{row // 2 % 10},{draws.lognormvariate(12, 1):.2f},{ratings[row // 2]},45%,{row % 7 + 1}"
+        for row in range(rows)
+    )
+    return "\n".join(["Issuer,Sector,Exposure,Rating,LGD,Maturity", *lines])
+
+
+def large_book(user, folder):
+    """Stalls and Cancel delays with 100,000 rows."""
+    imports, paths = user.workbench.imports, [folder / f"book_{seed}.csv" for seed in range(4)]
+    for seed, path in enumerate(paths):
+        path.write_text(book_text(100_000, seed))
+    user.show("book", "losses")
+    stalls = {f"import {n}": longest_stall(user, lambda n=n: imports.add_table("book", paths[n])) for n in (0, 1)}
+    stalls["limit"] = longest_stall(user, lambda: user.document.set(("book", "limits"), [{"amount": 2e6}], ""))
+    user.document.set(("book", "deal"), {"issuer": "Name 7", "exposure": 1e7}, "")
+    for view in (view for view in VIEWS if view.topic == "book"):
+        stalls[view.key] = longest_stall(user, lambda view=view: open_view(user, "book", view.key))
+    table = user.show("book", "exposures").table("Every row").view
+    stalls["sorting"] = longest_stall(
+        user, lambda: table.horizontalHeader().setSortIndicator(1, Qt.SortOrder.DescendingOrder)
+    )
+    stalls["typing"] = longest_stall(user, lambda: user.type("level", "99.5"))
+    stalls["saving"] = longest_stall(user, user.workbench.session.save)
+    delays = {
+        f"import after {after} s": cancel_delay(user.settle(), lambda n=n: imports.add_table("book", paths[n]), after)
+        for n, after in ((2, 0.2), (3, 0.6))
+    }
+    delays["stresses"] = cancel_delay(user.settle(), lambda: open_view(user, "book", "stresses"), 1.0)
+    delays["t copula"] = cancel_delay(user.settle(), lambda: user.type("loss.degrees_of_freedom", "5"), 0.5)
+    return stalls, delays
+
+
+def typed_book(user):
+    """The median wait for the figures after a cell of a 200-row book changes."""
+    user.workbench.imports.add_table("book", book_text(200, 0))
+    user.show("book", "losses").click(user.tab.edit).settle()
+    entries, waits = user.tab.exposures, []
+    for row in range(7):
+        start = time.perf_counter()
+        entries.setData(entries.index(row, 1), "1,234,567")
+        wait_until(lambda: not user.pane.headline_task.busy)
+        waits.append(time.perf_counter() - start)
+        user.settle()
+    return sorted(waits)[3]
+
+
+def afresh(user):
+    user.document.history.setClean()
+    user.workbench.session.new()
+    return user.settle()
+
+
+def books(user, folder):
+    dialogs.file_to_save = lambda _, __, ___, suffixes: folder / f"book{suffixes[0]}"
+    wait = typed_book(afresh(user))
+    line("A book of 200 follows an edit within", ms(wait), "at most 500 ms", wait <= 0.5)
+    stalls, delays = large_book(afresh(user), folder)
+    show_worst("Longest stall with a book of 100,000 rows", stalls, 0.1)
+    show_worst("Cancel ends the book's worker within", delays, 0.25)
+
+
 def run():
     choose_platform()
     starting, folder = open_window([]), Path(os.environ["OBLIGOR_HOME"])
@@ -135,8 +202,8 @@ def run():
         )
     show_worst("Cancel ends the worker within", delays, 0.25)
 
-    user.document.history.setClean()
-    user.workbench.session.new()
+    books(user, folder)
+    afresh(user)
     show_worst(
         "Longest stall with 1,000,000 rows", million_rows(user.show("data", "history"), folder / "million.csv"), 0.1
     )

@@ -37,7 +37,7 @@ TEXTS = [
     "2024-12-31",
     "2031-02-28",
 ]
-TOPICS = ["data", "fit", "assessment", "value", "bond", "note", "watchlist"]
+TOPICS = ["data", "fit", "assessment", "value", "bond", "note", "book", "watchlist", "backtest"]
 
 
 class RandomUser:
@@ -63,15 +63,42 @@ class RandomUser:
             self.user.type(".".join(field.path), self.random.choice(TEXTS), finish=self.random.random() < 0.8)
 
     def edit_table(self):
-        for table in self.user.tab.tables[:1]:
+        tables = self.user.tab.tables
+        for table in [self.random.choice(tables)] if self.user.workbench.topic == "book" else tables[:1]:
             entries = table.entries
             if entries.rowCount() and self.random.random() < 0.7:
                 cell = entries.index(
                     self.random.randrange(entries.rowCount()), self.random.randrange(entries.columnCount())
                 )
-                entries.setData(cell, self.random.choice([*TEXTS, "CDS bp", "Issuer"]))
+                entries.setData(cell, self.random.choice([*TEXTS, "CDS bp", "Issuer", "BB-", "EUR"]))
             else:
                 self.random.choice([table.add_row, table.remove_rows])()
+
+    def import_table(self):
+        """Next month's book or a table of outcomes, now and then with a bad cell or in the wrong place."""
+        pick, path = self.random.choice, self.folder / "table.csv"
+        target, size = pick(["book", "book", "earlier", "backtest"]), self.random.randint(1, 30)
+        if (target == "backtest") == (self.random.random() < 0.9):
+            header = "Issuer,Date,Total assets,Total liabilities,Defaulted"
+            rows = [f"N{n},2020-12-31,100,{pick([30, 60, 95, -1])},{pick('000001x')}" for n in range(size)]
+        else:
+            header = "Issuer,Exposure,Rating,LGD,Currency"
+            names = [*(f"N{n}" for n in range(size)), "Fictional Air", "Fictional Steel Ltd"]
+            rows = [
+                f"{name},{pick([10, 250, 4000, -5])},{pick(['A', 'B+', '', 'Z'])},45,{pick(['USD', 'USD', 'EUR'])}"
+                for name in names
+            ]
+        path.write_text("\n".join([header, *rows]))
+        self.user.workbench.show_topic("backtest" if target == "backtest" else "book")
+        self.user.workbench.imports.add_table(target, path)
+
+    def press(self):
+        tab = self.user.tab
+        names = {"book": ("edit", "accept", "forget"), "backtest": ("adopt",)}.get(tab.topic, ())
+        if buttons := [getattr(tab, name) for name in names]:
+            for card in tab.pane.page.tables[:1] if tab.pane.page else ():
+                card.view.selectAll()
+            self.random.choice(buttons).click()
 
     def switch_tab(self):
         self.user.workbench.show_topic(self.random.choice(TOPICS))
@@ -116,7 +143,7 @@ class RandomUser:
 
     def report(self):
         workbench = self.user.workbench
-        workbench.document.set(("report", "sections"), ("history", "models", "price"), "")
+        workbench.document.set(("report", "sections"), ("history", "models", "price", "losses"), "")
         self.random.choice([workbench.report_dialog.save_pdf, workbench.report_dialog.save_workbook])()
         if self.random.random() < 0.5:
             wait_until(lambda: not workbench.report_dialog.busy)
@@ -151,6 +178,8 @@ class RandomUser:
         weights = {
             self.edit: 26,
             self.edit_table: 4,
+            self.import_table: 2,
+            self.press: 3,
             self.switch_tab: 12,
             self.switch_view: 12,
             self.switch_issuer: 3,
