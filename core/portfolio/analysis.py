@@ -70,7 +70,9 @@ def analyse_book(
     options = options or LossOptions()
     with part(0, 0.9):
         risk = loss_risk(book, options, draw)
-    provided, weighted = provisions(book, provisioning), capital(book)
+    provided = provisions(book, provisioning)
+    checkpoint()
+    weighted = capital(book)
     checkpoint()
     warnings = tuple(dict.fromkeys(risk.warnings + provided.warnings))
     impaired = (provided.exposures["stage"] == 3).to_numpy(dtype=bool, na_value=False)[book.usable]
@@ -100,6 +102,7 @@ def analyse_book(
 
 
 def _exposures(book: Book, *others: pd.DataFrame) -> pd.DataFrame:
+    checkpoint()
     exposure, lgd, probability = map(book.column, ("exposure", "lgd", "pd"))
     table = book.for_every_row(exposure=exposure, lgd=lgd, pd=probability, expected_loss=exposure * lgd * probability)
     issuer, reason = np.full((2, len(table)), None, dtype=object)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from core.common.progress import checkpoint
 from core.numerics.arrays import Array
 from core.portfolio.basel import asset_correlations
 from core.portfolio.book import Book, LeftOut
@@ -38,6 +39,7 @@ def breakdown(book: Book, by: Grouping, contributions: Array | None = None) -> p
     Issuers also have `sector`, `grade`, `pd` and `asset_correlation`; the others count their `issuers`. With the
     issuers' contributions come `contribution`, `risk_share` and `risk_to_exposure`, the ratio of the two shares.
     """
+    checkpoint()
     sums = {"exposure": book.exposure, "loss_on_default": book.loss, "expected_loss": book.loss * book.probability}
     if contributions is not None:
         sums["contribution"] = contributions

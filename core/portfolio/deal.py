@@ -9,7 +9,7 @@ import pandas as pd
 from core.assessment.scale import RATES
 from core.common.errors import InputError
 from core.common.formatting import percent
-from core.common.progress import part
+from core.common.progress import checkpoint, part
 from core.portfolio.analysis import PortfolioResult, Totals, analyse_book
 from core.portfolio.basel import asset_correlations
 from core.portfolio.book import NO_SECTOR, Book
@@ -100,6 +100,7 @@ def with_deal(book: Book, deal: Deal) -> Book:
 
 def _limits_touched(after: Book, deal: Deal, limits: Limits, total_before: float) -> pd.DataFrame:
     place, table = after.issuer_of_row[-1], limit_use(after, limits).table
+    checkpoint()
     names = {
         "issuer": after.issuers.index[place],
         "sector": after.issuers["sector"].iloc[place],

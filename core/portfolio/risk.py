@@ -61,8 +61,8 @@ def loss_risk(book: Book, options: LossOptions | None = None, draw: bool = True)
         )
     if found.resolution:
         warnings.append(
-            f"Many outcomes lie almost at the value at risk, which may be off by about {number(found.resolution, 2)}. "
-            "Treat the smallest contributions as approximate, or round the exposures."
+            f"Losses within about {number(found.resolution, 2)} of each other could not be told apart, and many lie "
+            "that close to the value at risk. Treat the tail figures as approximate, or round the exposures."
         )
     if found.thinned:
         warnings.append(

@@ -16,7 +16,7 @@ from core.portfolio.loss.batches import batches
 from core.portfolio.loss.factors import Quadrature
 from core.portfolio.loss.names import Names, scores
 
-MOST_NAMES = 600
+_MOST_NAMES = 600
 _LIGHTEST = 1e-6  # of the tail's probability
 _ALL_TAKEN = 14  # so few names have few enough outcomes, however light
 _CELLS = 96
@@ -25,21 +25,22 @@ _GUIDE_NODES = 20
 
 @dataclass(frozen=True)
 class Atoms:
-    """Alike names are not told apart: `defaults` (atom, name) holds the share of a name's kind that defaults."""
+    """Alike names are not told apart: `defaults` (atom, member) holds the share of a member's kind that defaults."""
 
     loss: Array
     probability: Array
+    members: Indices
     defaults: Array
 
     @classmethod
     def none(cls) -> "Atoms":
-        return cls(np.zeros(0), np.zeros(0), np.zeros((0, 1)))
+        return cls(np.zeros(0), np.zeros(0), np.zeros(0, dtype=np.intp), np.zeros((0, 0)))
 
 
 def find_atoms(names: Names, quadrature: Quadrature, low: float, high: float, tail: float) -> Atoms:
     """Those with a loss from `low` to `high`."""
     order = np.flatnonzero(names.loss <= high)
-    if not 0 < len(order) <= MOST_NAMES:
+    if not 0 < len(order) <= _MOST_NAMES:
         return Atoms.none()
     traits = np.stack([-names.loss, names.sector, names.threshold, names.slope], axis=1)[order]
     _, kind, members = np.unique(traits, axis=0, return_inverse=True, return_counts=True)
@@ -54,9 +55,8 @@ def find_atoms(names: Names, quadrature: Quadrature, low: float, high: float, ta
     if not len(chosen):
         return Atoms.none()
     probability = _probabilities(names, quadrature, order, chosen, chosen @ log_ways)
-    defaults = np.zeros((len(chosen), len(names)))
-    defaults[:, order] = (np.add.reduceat(chosen, starts, axis=1) / members)[:, kind]
-    return Atoms(chosen @ names.loss[order], probability, defaults)
+    defaults = (np.add.reduceat(chosen, starts, axis=1) / members)[:, kind]
+    return Atoms(chosen @ names.loss[order], probability, order, defaults)
 
 
 def _log_chances(probits: Array) -> tuple[Array, Array]:
@@ -71,7 +71,7 @@ def _guide(names: Names, quadrature: Quadrature, order: Indices) -> tuple[Array,
     slabs = quadrature.slabs
     scale, factor = np.concatenate([s.scale for s in slabs]), np.concatenate([s.factor for s in slabs])
     weights = np.concatenate([s.weights if s.mixing is None else s.weights @ s.mixing for s in slabs])
-    stride = math.ceil(len(factor) / 300)
+    stride = math.ceil(len(factor) / min(300, 30_000 / len(order)))
     scale, factor, weights = scale[::stride], factor[::stride], stride * weights[::stride] + 1e-300
     threshold, slope = names.threshold[order], names.slope[order]
     probits = scores(threshold, slope, scale, factor)
@@ -136,8 +136,8 @@ def _probabilities(names: Names, quadrature: Quadrature, order: Indices, chosen:
     in_sector = [names.sector[order] == sector for sector in range(names.sectors)]
     patterns = [chosen[:, own] for own in in_sector]
     for slab in quadrature.slabs:
-        log_odds, log_survival = np.empty((len(slab.factor), len(order))), np.zeros((names.sectors, len(slab.factor)))
-        log_odds[:] = _log_chances(scores(names.threshold[order], names.slope[order], slab.scale, slab.factor))[0]
+        log_survival = np.zeros((names.sectors, len(slab.factor)))
+        log_odds = _log_chances(scores(names.threshold[order], names.slope[order], slab.scale, slab.factor))[0]
         for batch in batches(len(names), 2000):
             own = _log_chances(scores(names.threshold[batch], names.slope[batch], slab.scale, slab.factor))[1]
             np.add.at(log_survival, names.sector[batch], own.T)

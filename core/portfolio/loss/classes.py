@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from core.common.progress import checkpoint
 from core.numerics.arrays import Array, Indices
 from core.portfolio.loss.batches import batches
 from core.portfolio.loss.names import Names
@@ -26,21 +27,23 @@ class _Axis:
     points: Array
     first: Indices
     weights: Array
+    distinct: int
 
 
 def _axis(values: Array, step: float) -> _Axis:
+    checkpoint()
     position = (values - values.min()) / step
     count = int(position.max()) + _POINTS
     distinct, index = np.unique(values, return_inverse=True)
     if len(distinct) <= count:
-        return _Axis(distinct, index, np.ones((len(values), 1)))
+        return _Axis(distinct, index, np.ones((len(values), 1)), len(distinct))
     first, offsets = position.astype(np.intp), range(1 - _POINTS // 2, 1 + _POINTS // 2)
     weights = np.empty((len(values), _POINTS))
     for batch in batches(len(values), 10 * _BATCH):
         fraction = position[batch] - first[batch]
         for column, own in enumerate(offsets):
             weights[batch, column] = math.prod((fraction - other) / (own - other) for other in offsets if other != own)
-    return _Axis(values.min() + step * (np.arange(count) + offsets[0]), first, weights)
+    return _Axis(values.min() + step * (np.arange(count) + offsets[0]), first, weights, len(distinct))
 
 
 class Classes:
@@ -62,9 +65,10 @@ class Classes:
         up = _axis(np.arcsinh(names.slope), _SLOPE_STEP)
         height = len(up.points)
         stencil = (height * np.arange(across.weights.shape[1])[:, None] + np.arange(up.weights.shape[1])).ravel()
+        checkpoint()
         cells, self._cell = np.unique(across.first * height + up.first, return_inverse=True)
         used, around = np.unique(cells[:, None] + stencil, return_inverse=True)
-        pairs, own = (used, self._cell) if len(stencil) == 1 else _distinct_pairs(names)
+        pairs, own = _distinct_pairs(names) if max(across.distinct, up.distinct) < len(used) else (used, self._cell)
         if len(pairs) < len(used):
             self.threshold, self.slope = names.threshold[pairs], names.slope[pairs]
             self._cell, self._around = own, np.arange(len(pairs))[:, None]
@@ -103,8 +107,6 @@ class Classes:
 
 def _distinct_pairs(names: Names) -> tuple[Indices, Indices]:
     """One name for each pair of threshold and slope, and every name's pair."""
-    across, up = (np.unique(values, return_inverse=True)[1] for values in (names.threshold, names.slope))
-    distinct, own = np.unique(across * len(names) + up, return_inverse=True)
-    examples = np.empty(len(distinct), dtype=np.intp)
-    examples[own] = np.arange(len(names))
+    checkpoint()
+    _, examples, own = np.unique(names.threshold + 1j * names.slope, return_index=True, return_inverse=True)
     return examples, own

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
+from core.common.progress import checkpoint
 from core.numerics.arrays import Array
 from core.portfolio.loss.batches import batches
 from core.portfolio.loss.classes import Classes
@@ -109,6 +110,7 @@ class Factors:
 
     def quadrature(self, smoothing: float, coarseness: float = 1.0) -> Quadrature:
         """For a loss that is blurred over `smoothing`, which hides any sharper step."""
+        checkpoint()
         names, common, span = self._names, self._names.sector_correlation, _BEST - self._worst
         information = np.minimum(self._information, (1.25 * self._loss_slope / smoothing) ** 2)
         # The scale bends as a function of its score, the more so the fewer the degrees, and information misses that.
@@ -159,6 +161,7 @@ class Factors:
     def _sectors(self, score: Array, shared: Array, factor: Array, mixing: Array) -> tuple[Slab, ...]:
         slabs = []
         for scale, weights in zip(_scale(score, self._names.degrees), self._joint_weights(score, shared), strict=True):
+            checkpoint()
             if (rows := weights > 0).any():
                 reach = weights @ mixing
                 columns = (reach > 0.01 * _ERROR * self._tail) | (mixing[rows] > 0.01).any(axis=0)

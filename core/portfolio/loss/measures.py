@@ -12,6 +12,7 @@ from core.portfolio.loss.names import Names
 from core.portfolio.loss.solver import Solver
 
 _BINS = 100
+_TOO_FINE = 1e-5  # of the shortfall
 _NEGLIGIBLE = 1e-100  # of the largest loss
 
 
@@ -31,7 +32,7 @@ class LossDistribution:
 
 @dataclass(frozen=True)
 class Measures:
-    """`resolution` is an amount by which the value at risk may be off; 0 where the calculation settled."""
+    """`resolution` is the least difference between losses that was seen, or 0 where no finer one would matter."""
 
     value_at_risk: float
     expected_shortfall: float
@@ -52,6 +53,7 @@ def measure(
     draw: bool = True,
 ) -> Measures:
     """From each issuer's loss on default, one-year probability, asset correlation and sector number."""
+    report(0)
     contributions = np.where(probability == 1, loss, 0.0)
     certain, tail = float(contributions.sum()), 1 - level
     uncertain = (probability > 0) & (probability < 1)
@@ -61,8 +63,15 @@ def measure(
         return Measures(certain, certain, contributions, point if draw else None)
     # A power of two changes no digit, so whole numbers stay whole.
     unit = math.ldexp(1, math.frexp(loss[uncertain].max())[1])
-    parts = (column[uncertain] for column in (loss / unit, probability, correlation))
-    names = Names.of(next(parts), next(parts), next(parts), sector[uncertain], sector_correlation, degrees)
+    names = Names.of(
+        loss[uncertain] / unit,
+        probability[uncertain],
+        correlation[uncertain],
+        sector[uncertain],
+        sector_correlation,
+        degrees,
+    )
+    report(0.05)
     giants = Giants.among(names.loss)
     solver = Solver(replace(names, loss=giants.shrink(names.loss)), tail)
     report(0.1)
@@ -87,7 +96,7 @@ def measure(
         certain + unit * shortfall,
         contributions,
         distribution,
-        unit * found.resolution,
+        unit * found.resolution if found.resolution > _TOO_FINE * shortfall else 0.0,
         found.thinned,
     )
 

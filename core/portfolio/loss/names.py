@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 from scipy import special
 
+from core.common.progress import checkpoint
 from core.numerics.arrays import Array, Indices
 from core.portfolio.loss.batches import batches
 
@@ -59,6 +60,7 @@ class Names:
         sectors = len(distinct)
         if sector_correlation == 1 or sectors == 1 or not correlation.any():
             sector, sectors, sector_correlation = np.zeros_like(sector), 1, 1.0
+        checkpoint()
         correlation = np.minimum(correlation, _HIGHEST_CORRELATION)
         slope = np.sqrt(correlation / (1 - correlation))
         threshold = _thresholds(probability, degrees)

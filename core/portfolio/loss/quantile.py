@@ -1,5 +1,6 @@
 """Where one inversion puts the value at risk, and how likely each name is to default in the tail beyond it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -17,7 +18,7 @@ _TIE = 1e-10
 
 @dataclass(frozen=True)
 class Quantile:
-    """The tail's indicator is `coefficients` on the transform, plus `correction` for each name's exact steps.
+    """The tail's indicator is `coefficients` on the transform, plus `correction` for each member of the atoms.
 
     `doubt` is how far a coarser kernel would move the tail's probability, as a share of it.
     """
@@ -42,20 +43,27 @@ def crossing(series: Series, values: Complex, tail: float) -> float | None:
 def on_lattice(series: Series, values: Complex, loss: float, tail: float) -> Quantile:
     beyond, from_here = series.coefficients(loss), series.coefficients(loss - series.unit)
     least, most = (beyond @ values).real, (from_here @ values).real
-    return Quantile(loss, beyond + (tail - least) / (most - least) * (from_here - beyond))
+    share = min(max((tail - least) / (most - least), 0), 1)
+    return Quantile(loss, beyond + share * (from_here - beyond))
 
 
 def between_atoms(series: Series, kernel: Kernel, values: Complex, atoms: Atoms, near: float, tail: float) -> Quantile:
-    def blurred_rest(blur: Kernel) -> "Rest":
-        return Rest(series.coefficients(0, blur) * values, series.frequencies, blur, atoms)
+    """The quantile of the atoms as exact steps and the rest as blurred, searched for around `near`."""
+    rest, tie = _rest(series, kernel, values, atoms), _TIE * series.reach
 
-    rest, tie = blurred_rest(kernel), _TIE * series.reach
-    low, high = near - 0.7 * WINDOW * kernel.width, near + 0.7 * WINDOW * kernel.width
-    while high - low > tie / 2:
+    def too_low(loss: float) -> bool:
         checkpoint()
+        return rest(loss) + atoms.probability[atoms.loss > loss].sum() > tail * (1 + SLACK)
+
+    low, high = near - 0.7 * WINDOW * kernel.width, near + 0.7 * WINDOW * kernel.width
+    # Beside a step far taller than the tail, the blurred crossing can be further off than that.
+    while low > 0 and not too_low(low):
+        low -= kernel.width
+    while high < series.reach and too_low(high):
+        high += kernel.width
+    while high - low > tie / 2:
         middle = (low + high) / 2
-        beyond = rest(middle) + atoms.probability[atoms.loss > middle].sum()
-        low, high = (middle, high) if beyond > tail * (1 + SLACK) else (low, middle)
+        low, high = (middle, high) if too_low(middle) else (low, middle)
     at = np.abs(atoms.loss - high) <= tie
     loss = float(atoms.loss[at].max()) if at.any() else high
     inside = ((atoms.loss > loss) & ~at).astype(float)
@@ -63,22 +71,16 @@ def between_atoms(series: Series, kernel: Kernel, values: Complex, atoms: Atoms,
         missing = tail - rest(loss) - atoms.probability @ inside
         inside[at] = min(max(missing / atoms.probability[at].sum(), 0), 1)
     correction = (atoms.probability * (inside - kernel.step(atoms.loss - loss))) @ atoms.defaults
-    coarser = blurred_rest(replace(kernel, width=COARSER * kernel.width))
+    coarser = _rest(series, replace(kernel, width=COARSER * kernel.width), values, atoms)
     doubt = max(abs(rest(x) - coarser(x)) for x in loss + kernel.width * np.array([-1.0, 0, 1])) / tail
     return Quantile(loss, series.coefficients(loss), correction, doubt)
 
 
-@dataclass(frozen=True)
-class Rest:
+def _rest(series: Series, kernel: Kernel, values: Complex, atoms: Atoms) -> Callable[[float], float]:
     """The blurred chance of exceeding a loss, without the atoms."""
+    terms, frequencies = series.coefficients(0, kernel) * values, np.append(0, series.frequencies)
 
-    terms: Complex
-    frequencies: Complex
-    kernel: Kernel
-    atoms: Atoms
+    def chance(loss: float) -> float:
+        return float((terms @ np.exp(frequencies * loss)).real - atoms.probability @ kernel.step(atoms.loss - loss))
 
-    def __call__(self, loss: float) -> float:
-        whole = (self.terms[0] + self.terms[1:] @ np.exp(self.frequencies * loss)).real
-        if not len(self.atoms.loss):
-            return float(whole)
-        return float(whole - self.atoms.probability @ self.kernel.step(self.atoms.loss - loss))
+    return chance

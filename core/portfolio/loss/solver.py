@@ -19,6 +19,7 @@ _COUNTS = (96, 128, 192, 256, 384, 512, 768, 1024, 1536, 2048)
 _MOST_FREQUENCIES = 16_384
 # Work counts names times nodes times frequencies, never seconds, so that every machine gives the same answer.
 _SURVEY_WORK, _DRAWING_WORK, _USUAL_WORK, _MOST_WORK = 1e6, 4e6, 8e6, 2.5e8
+_LATTICE_WORK = 2e7  # an exact answer is worth a little more
 _T_COPULA_ALLOWANCE = 4
 _SETTLED = 2e-3
 
@@ -107,9 +108,10 @@ class Solver:
         wanted = 3 * amounts.last_ripple(names.loss, names.probability, series.period)
         series = self._finer(series, wanted) or series
         while True:
-            if unit and (exact := Series.on_lattice(reach, unit)).count <= 2 * series.count:
+            if unit:
+                exact = Series.on_lattice(reach, unit)
                 quadrature = self._factors.quadrature(exact.width)
-                if self._work(exact, quadrature) <= _MOST_WORK:
+                if self._work(exact, quadrature) <= (_MOST_WORK if exact.count <= 2 * series.count else _LATTICE_WORK):
                     return self._on_lattice(exact, quadrature)
             quadrature = self._factors.quadrature(series.width)
             transform = self._transform(series, quadrature)
@@ -126,8 +128,13 @@ class Solver:
         if found.loss < self._ordered[0] / 2:
             return self._no_loss()
         loss = found.loss if not unit or len(atoms.loss) else unit * round(found.loss / unit)
-        unsettled = series.width if found.doubt > _SETTLED else 0.0
-        return Tail(loss, self._defaults(transform, found), unsettled, quadrature.thinned)
+        joint = transform.by_name(found.coefficients)
+        joint[atoms.members] += found.correction
+        defaults = self._in_tail(joint)
+        # Beyond the value at risk the tail's probability falls by a factor of e over about the mean excess.
+        shift = min(series.width, found.doubt * (float(defaults @ names.loss) - loss))
+        unsettled = found.doubt > 10 * _SETTLED or (found.doubt > _SETTLED and shift > 1e-3 * loss)
+        return Tail(loss, defaults, series.width if unsettled else 0.0, quadrature.thinned)
 
     def _finer(self, series: Series, count: int) -> Series | None:
         """With up to `count` frequencies, if any worthwhile gain can be afforded."""
@@ -147,8 +154,7 @@ class Solver:
         if not near:
             return None if near is None else self._no_loss()
         found = quantile.on_lattice(series, transform.values, near, self._tail)
-        return Tail(near, self._defaults(transform, found), thinned=quadrature.thinned)
+        return Tail(near, self._in_tail(transform.by_name(found.coefficients)), thinned=quadrature.thinned)
 
-    def _defaults(self, transform: Transform, found: quantile.Quantile) -> Array:
-        joint = transform.by_name(found.coefficients) + found.correction
+    def _in_tail(self, joint: Array) -> Array:
         return np.clip(joint, 0, np.minimum(self.names.probability, self._tail)) / self._tail
