@@ -77,15 +77,11 @@ def measure(
     report(0.1)
     found = solver.tail()
     report(0.8)
-    contributions[uncertain] = found.defaults * loss[uncertain]
-    shortfall = float(found.defaults @ names.loss)
-    at_risk = giants.restore(found.value_at_risk)
-    largest = int(names.loss.argmax())
-    others = float(np.delete(names.loss, largest).sum())
-    if names.loss[largest] > others and math.isclose(names.probability[largest], tail, rel_tol=1e-9):
-        # That name's default is the whole tail, and every other outcome, however unlikely, lies below it.
-        at_risk = others
-    at_risk = min(max(at_risk, 0), shortfall)
+    at_risk = min(max(_at_the_brink(names, tail, giants.restore(found.value_at_risk)), 0), float(names.loss.sum()))
+    # Where the tail is one outcome, rounding must not leave its mean below it.
+    defaults = found.defaults * max(at_risk / float(found.defaults @ names.loss), 1)
+    contributions[uncertain] = defaults * loss[uncertain]
+    shortfall = max(float(defaults @ names.loss), at_risk)
     distribution = None
     if draw:
         solver = Solver(names, tail, solver.classes) if len(giants.members) else solver
@@ -99,6 +95,13 @@ def measure(
         unit * found.resolution if found.resolution > _TOO_FINE * shortfall else 0.0,
         found.thinned,
     )
+
+
+def _at_the_brink(names: Names, tail: float, at_risk: float) -> float:
+    """Where one name's default alone fills the tail exactly, outcomes too unlikely to compute decide the quantile."""
+    loss = float(names.loss[np.isclose(names.probability, tail, rtol=1e-9, atol=0)].max(initial=0))
+    others = float(names.loss.sum()) - loss
+    return others if loss > others else max(at_risk, loss)
 
 
 def _distribution(solver: Solver, reach: float, unit: float, certain: float) -> LossDistribution:

@@ -42,7 +42,7 @@ def crossing(series: Series, values: Complex, tail: float) -> float | None:
 
 def on_lattice(series: Series, values: Complex, loss: float, tail: float) -> Quantile:
     beyond, from_here = series.coefficients(loss), series.coefficients(loss - series.unit)
-    least, most = (beyond @ values).real, (from_here @ values).real
+    least, most = float((beyond @ values).real), float((from_here @ values).real)
     share = min(max((tail - least) / (most - least), 0), 1)
     return Quantile(loss, beyond + share * (from_here - beyond))
 

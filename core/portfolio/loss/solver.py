@@ -21,7 +21,8 @@ _MOST_FREQUENCIES = 16_384
 _SURVEY_WORK, _DRAWING_WORK, _USUAL_WORK, _MOST_WORK = 1e6, 4e6, 8e6, 2.5e8
 _LATTICE_WORK = 2e7  # an exact answer is worth a little more
 _T_COPULA_ALLOWANCE = 4
-_SETTLED = 2e-3
+_SETTLED = 2e-3  # of the tail's probability
+_MANY_STEPS = 300
 
 
 @dataclass(frozen=True)
@@ -74,21 +75,21 @@ class Solver:
         if names.probability.sum() <= self._tail * (1 + quantile.SLACK):
             return 0.0
         total = float(names.loss.sum())
-        reach, widened = min(1.2 * self._factors.bad_year, 1.5 * total), False
-        reach = max(reach, 2 * float(self._ordered[0]))
+        reach = max(min(1.2 * self._factors.bad_year, 1.5 * total), 2 * float(self._ordered[0]))
+        too_short = 0.0
         while True:
             series = self._affordable(reach, 2, _SURVEY_WORK, 1.5, (64, 128, 256))
             values = self._transform(series, self._factors.quadrature(series.width, 1.5)).values
             loss = quantile.crossing(series, values, self._tail)
             if loss is None and reach < 2 * total:
-                reach, widened = 2.5 * reach, True
+                reach, too_short = 2.5 * reach, reach
                 continue
             above = min(total if loss is None else loss, total) + 3 * series.width
             if above < self._ordered[0]:
                 return 0.0
-            if above > 0.5 * reach or (widened and above > 0.3 * reach):
-                return above
-            reach, widened = 1.3 * above, False
+            if too_short or above > 0.5 * reach:
+                return max(above, too_short)
+            reach = 1.3 * above
 
     def tail(self) -> Tail:
         reach = self._survey()
@@ -105,8 +106,10 @@ class Solver:
         """None if the value at risk proves to lie beyond `reach`."""
         names, unit = self.names, amounts.common_unit(self.names.loss, reach)
         series = self._affordable(reach, _ORDER, _USUAL_WORK, 1, _COUNTS)
-        wanted = 3 * amounts.last_ripple(names.loss, names.probability, series.period)
-        series = self._finer(series, wanted) or series
+        ripple = amounts.last_ripple(names.loss, names.probability, series.period)
+        # Small, even steps need not be resolved: rounding the quantile to their unit finds the right one.
+        if not (unit and reach > _MANY_STEPS * unit and ripple > 0.9 * series.period / unit):
+            series = self._finer(series, 3 * ripple) or series
         while True:
             if unit:
                 exact = Series.on_lattice(reach, unit)
@@ -127,7 +130,7 @@ class Solver:
             series = finer
         if found.loss < self._ordered[0] / 2:
             return self._no_loss()
-        loss = found.loss if not unit or len(atoms.loss) else unit * round(found.loss / unit)
+        loss = unit * round(found.loss / unit) if unit else found.loss
         joint = transform.by_name(found.coefficients)
         joint[atoms.members] += found.correction
         defaults = self._in_tail(joint)

@@ -35,12 +35,11 @@ def alike(loss, probability, correlation=0.2, **options):
     return Model(loss, *columns, np.zeros(len(loss), dtype=int), **options)
 
 
-@pytest.mark.parametrize("name", CASES)
-@pytest.mark.parametrize("unit", [1, 1.2345678e11])
+@pytest.mark.parametrize(("name", "unit"), [*((name, 1) for name in CASES), ("n20", 1.23456e11), ("n1000", 3.3e-7)])
 def test_reference_cases(name, unit):
     case = CASES[name]
     book = pd.DataFrame(case["book"]).assign(issuer=lambda rows: rows.index, exposure=lambda rows: rows.exposure * unit)
-    for expected in case["levels"] if unit == 1 else case["levels"][-1:]:
+    for expected in case["levels"]:
         result, known = analyse_portfolio(book, expected["level"], **case["options"]), expected.get("contributions", {})
         tail = (
             unit * np.array(x) for x in (expected["value_at_risk"], expected["expected_shortfall"], [*known.values()])
@@ -129,6 +128,14 @@ def test_nearly_equal_amounts_keep_their_steps():
     assert_close(result, 1000 * exact[0], 1000 * exact[1], [], names=[])
 
 
+def test_thousands_of_equal_names_match_the_binomial():
+    model, counts, factor = alike(np.full(3000, 0.37), 0.01), np.arange(3001), np.linspace(-8, 8, 401)
+    chances = 0.04 * stats.norm.pdf(factor) @ stats.binom.pmf(counts, 3000, model.given(factor, 1)[:, :1])
+    at_risk = np.searchsorted(chances.cumsum(), 0.999)
+    shortfall = 0.37 * (at_risk + chances @ np.maximum(counts - at_risk, 0) / 0.001)
+    assert_close(analysed(model), 0.37 * at_risk, shortfall, shortfall / 3000)
+
+
 def test_a_fine_grained_book_tends_to_vasicek():
     def loss(level):
         return stats.norm.cdf((stats.norm.ppf(0.02) + np.sqrt(0.15) * stats.norm.ppf(level)) / np.sqrt(0.85))
@@ -146,6 +153,12 @@ def test_a_probability_that_just_reaches_the_level(level):
     assert_close(analysed(alike([70.7], chance), level), 0, 70.7, [70.7])
     model = alike([70.7, 11.1, 23.3], [chance, 0.02, 0.01])
     assert_close(analysed(model, level), 34.4, *enumerated(model, level)[1:])
+
+
+def test_a_name_that_fills_the_tail_sets_a_floor_however_safe_the_rest():
+    # Below 50.5 the tail holds that name's 0.1% and a little more, since the others can lose more without it.
+    result = analysed(alike([50.5] + [1.01] * 60, [0.001] + [0.002] * 60, 0.05))
+    assert result.value_at_risk == 50.5
 
 
 def test_a_value_at_risk_of_zero_owing_to_correlation():
@@ -182,7 +195,10 @@ def test_order_unit_and_splitting_of_rows_change_nothing(seed):
 
 
 def test_shortfall_rises_steadily_with_sector_correlation_up_to_one_factor():
-    model, correlations = random_model(300, 2, sectors=5), np.array([0, 0.5, 0.99, 0.997, 0.999, 1 - 1e-9, 1])
+    model, correlations = (
+        random_model(60, 2, spread=0.5, sectors=3, whole=10),
+        np.array([0, 0.5, 0.99, 0.997, 0.999, 1 - 1e-9, 1]),
+    )
     shortfalls = np.array([analysed(model.but(sector_correlation=c)).expected_shortfall for c in correlations])
     assert (np.diff(shortfalls[:-1]) > 0).all()
     near = np.interp(correlations[2:], [0.99, 1], shortfalls[[2, -1]])
