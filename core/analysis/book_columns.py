@@ -51,7 +51,8 @@ def _notation(role: str, column: Mapped, beside_percent: bool) -> tuple[Notation
     bare, is_probability = np.abs(column.figures.unsigned), role.startswith("pd")
     above, signed = int((bare > 1).sum()), np.isfinite(column.figures.divisors).any()
     if above > len(bare) / 2 and bare.max() <= 100:
-        return "percent", "they could be basis points" if is_probability else ""
+        mixed = role != "rate" and ((bare > 0) & (bare <= 1)).any()
+        return "percent", "they could be basis points" if is_probability else "some look like decimals" if mixed else ""
     if above > 1 and above >= len(bare) / 10:
         label = field_spec(BookColumns, role).label
         raise InputError(

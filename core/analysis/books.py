@@ -123,7 +123,7 @@ def _loaded(held: Holdings, links: tuple[Link, ...], directory: Directory, day: 
     with part(0, 0.3):
         columns = read_columns(held, day)
     if not len(columns.rows):
-        raise InputError("Type an issuer and its exposure in the table.", "rows")
+        raise MissingInput("Type a row for each exposure in the table at the left, or paste them from a spreadsheet.")
     with part(0.3, 0.9):
         named = _names_in(columns, links, directory)
     cells, size = dict(named.cells), len(columns.rows)

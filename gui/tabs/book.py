@@ -166,7 +166,7 @@ class BookTab(Tab):
             self.requests.table_typed.emit()
             return
         self.form.steps.finish()
-        self.document.set((*_HELD, "rows"), (BookRow(),) * 3, "new book")
+        self.document.set((*_HELD, "rows"), self.inputs.held.rows or (BookRow(),) * 3, "new book")
         self.rows.setCurrentIndex(self.exposures.index(0, 0))
         self.rows.setFocus()
 

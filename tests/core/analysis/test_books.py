@@ -1,7 +1,9 @@
 import datetime
+import re
 
 import pandas as pd
 import pytest
+import xlsxwriter
 
 from core import api
 from core.analysis.book_names import directory_of
@@ -86,6 +88,11 @@ def test_a_doubtful_notation_is_warned_of_until_it_is_confirmed(cells, lgd, firs
     assert loaded.book.probability[0] == pytest.approx(first)
     assert [text.place.field for text in loaded.warnings] == [("units", "pd")] * doubted
     assert not book_of(changed(workspace, "held.units.pd", "percent")).warnings
+
+
+def test_a_decimal_among_percentages_is_pointed_out():
+    loaded = book_of(imported("issuer,exposure,rating,lgd\nA,1,A,45\nB,1,A,60\nC,1,A,0.45"))
+    assert "some look like decimals" in loaded.warnings[0]
 
 
 @pytest.mark.parametrize("cells", [[0.1, 0.4, 0.3, 1.2, 4], [25, 150, 300]])
@@ -221,3 +228,35 @@ def test_the_boards_page_is_short_with_a_book_or_without(name, first):
     tables = [block for block in page.blocks if isinstance(block, Table)]
     assert len(page.figures) == 4 and page.figures[0].label == first and page.summary
     assert 0 < sum(map(len, tables)) <= 20 and sum(isinstance(block, Chart) for block in page.blocks) <= 2
+
+
+@pytest.mark.parametrize(
+    "rows",
+    ["A,100,0.02,0.5", "A,0,0.02,0.5\nB,0,0.01,0.5", "A,5,0,0.5\nB,7,0,0.5", "A,5,1,0.5", "A,5,1e-6,0.5\nB,1e14,0,0"],
+)
+def test_every_page_stands_a_degenerate_book(rows):
+    workspace = imported(f"issuer,exposure,pd,lgd\n{rows}", imported(PLAIN))
+    workspace = changed(changed(workspace, "limits", [{"amount": 0.0}]), "deal", {"issuer": "A", "exposure": 1.0})
+    for section in (board_page(workspace), *(view.build(workspace) for view in VIEWS if view.topic == "book")):
+        tables = [block if isinstance(block, Table) else block.data() for block in section.blocks]
+        cells = [column.cell(row).text for table in tables for column in table.columns for row in range(len(table))]
+        assert not re.search(r"\b(nan|inf)\b", " ".join([section.summary, *cells])), section.title
+
+
+def test_a_workbooks_sheet_is_asked_once_and_its_percent_cells_need_no_guess(tmp_path):
+    def month(exposure):
+        with xlsxwriter.Workbook(path := tmp_path / "book.xlsx") as workbook:
+            shown = workbook.add_format({"num_format": "0.0%"})
+            for name in ("Bonds", "Loans"):
+                sheet = workbook.add_worksheet(name)
+                sheet.write_row(0, 0, ["Obligor", "EAD", "PD", "LGD"])
+                sheet.write_row(1, 0, [name, exposure])
+                sheet.write_row(1, 2, [0.25, 0.5], shown)
+        return path
+
+    first = imported(month(100))
+    with pytest.raises(InputError) as question:
+        book_of(first)
+    assert question.value.field == ("choices", "sheet")
+    second = book_of(imported(month(200), changed(first, "held.choices.sheet", "Loans")))
+    assert (list(second.book.issuers.index), second.book.expected_loss, second.warnings) == (["Loans"], 25, ())
