@@ -60,9 +60,9 @@ def _add_change(page: _Page, workspace: Workspace) -> Table | None:
     change = found.change
     steps = {
         "Before": change.expected_loss_before,
-        "Exposure": change.exposure_effect,
-        "Probability": change.probability_effect,
-        "Loss given default": change.lgd_effect,
+        "From exposure": change.exposure_effect,
+        "From probability": change.probability_effect,
+        "From LGD": change.lgd_effect,
         "Now": change.expected_loss_after,
     }
     counts = (
@@ -119,7 +119,10 @@ def _of_the_watchlist(workspace: Workspace) -> Section:
 
 def board_page(workspace: Workspace) -> Section:
     """Of the book, or without one of the watchlist. With neither, it raises `MissingInput`."""
-    page = _of_the_book(workspace) if workspace.book.held.is_given else _of_the_watchlist(workspace)
+    try:
+        page = _of_the_book(workspace)
+    except MissingInput:
+        page = _of_the_watchlist(workspace)
     if (more := len(page.warnings) - _WARNINGS) > 1:
         return replace(page, warnings=(*page.warnings[:_WARNINGS], f"{more} more warnings follow in the report."))
     return page

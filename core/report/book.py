@@ -175,7 +175,7 @@ def contributions(workspace: Workspace) -> Section:
     by_sector = len(sectors) > 1
     groups = largest(sectors, "contribution", _BARS) if by_sector else found.result.grades
     blocks: list[Block] = [issuer_table(found), share_chart(groups, "sector" if by_sector else "grade")]
-    return Section("Where the risk lies", (*blocks, *group_tables(found)))
+    return Section("Risk", (*blocks, *group_tables(found)))
 
 
 def largest_names(found: Analysed, count: int = 10) -> tuple[str, Table]:

@@ -52,6 +52,7 @@ def book_inputs(workspace: Workspace) -> list[Block]:
         _typed(f"Exchange rates, in {loaded.currency}", RATES, held.rates),
         _typed("Limits", LIMITS, inputs.limits),
         _typed("Scenarios", SCENARIOS, inputs.scenarios),
+        book_rows.sourced_table(workspace, _MOST_ROWS),
         Table.of_rows("Names matched by the analyst", ["In the book", "In the workspace"], links),
         _typed("Typed exposures", EXPOSURES, held.rows if len(held.rows) <= _MOST_ROWS else ()),
     ]

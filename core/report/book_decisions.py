@@ -136,7 +136,7 @@ def stresses(workspace: Workspace) -> Section:
         )
     warnings = (*refusals, *(f"{o.stress.name}: {text}" for o in outcomes for text in o.warnings))
     table = money_rows("Under stress", found.loaded, heads, rows, note=note)
-    return Section("Stresses", (table,), summary=summary, warnings=warnings)
+    return Section("Stress", (table,), summary=summary, warnings=warnings)
 
 
 def deal(workspace: Workspace) -> Section:

@@ -62,16 +62,17 @@ def exposures(workspace: Workspace) -> Section:
     return Section("Rows", (*left_out, *blocks))
 
 
-def sourced_table(workspace: Workspace) -> Table:
+def sourced_table(workspace: Workspace, most: int | None = None) -> Table:
     sourced = sorted(names_of(workspace).sourced.values(), key=lambda e: (e.probability is not None, not e.warnings))
     rows = [
         (each.issuer.name, None, "None", each.source)
         if each.probability is None
         else (each.issuer.name, each.probability, each.source, " ".join(each.warnings))
-        for each in sourced
+        for each in sourced[:most]
     ]
     heads: list[Any] = ["Issuer", ("One-year\nPD", "probability"), "Credit from", "Warning"]
-    note = f"Real-world, as of {workspace.as_of}. A number or a rating in the book holds over these."
+    note = f"Real-world, as of {workspace.as_of}. A number or a rating in the book holds over these. "
+    note = (note + cut_short(len(rows), len(sourced), "issuer")).strip()
     return Table.of_rows("Probabilities from the workspace", heads, rows, note=note)
 
 

@@ -94,7 +94,7 @@ VIEWS = (
     View("limits", "book", "Limits", "book_decisions.limits", in_report="usual"),
     View("provisions", "book", "Provisions", "book_decisions.provisions", in_report="usual"),
     View("stresses", "book", "Stress", "book_decisions.stresses", in_report="usual"),
-    View("deal", "book", "Deal", "book_decisions.deal"),
+    View("deal", "book", "New deal", "book_decisions.deal"),
     View("change", "book", "Change", "book_change.change", in_report="usual"),
     View("exposures", "book", "Rows", "book_rows.exposures", in_report="optional"),
     View("names", "book", "Names", "book_rows.names", in_report="never"),

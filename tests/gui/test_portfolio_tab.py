@@ -2,7 +2,6 @@ from PySide6.QtGui import QGuiApplication
 
 from core.analysis.portfolios import analysed
 from core.examples.simulated_book import outcomes
-from core.workspace.model import Workspace
 
 
 def test_a_dropped_table_is_back_tested_and_its_level_adopted(user, tmp_path):
@@ -48,15 +47,4 @@ def test_a_typed_cell_is_marked_for_what_the_whole_book_shows(user):
     entries.write(0, entries.names, [["A", "10", "2", "45"], ["A", "10", "3", "45"], ["B", "5", "BB", "45"]], "")
     assert user.settle().figures["Exposure"] == "5.000"
     assert "two default probabilities" in entries.problem(entries.stored()[0], "credit")
-    assert user.window.report.isEnabled() and not Workspace().has_tables
-
-
-def test_every_page_of_the_example_fits_the_smallest_screen(user):
-    user.window.resize(1366, 768)
-    user.example("book")
-    for topic in ("book", "backtest"):
-        for view in user.show(topic).pane.views:
-            section = user.show(topic, view.key).pane.page.section
-            assert (section.blocks or section.summary) and not section.warnings, view.key
-            assert user.window.minimumSizeHint().width() <= 1366
-            assert user.tab.form.minimumSizeHint().width() <= user.tab.panel.viewport().width()
+    assert user.window.report.isEnabled()

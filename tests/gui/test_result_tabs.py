@@ -20,7 +20,8 @@ def test_one_click_on_an_example_gives_a_result(user, name):
 def test_every_view_fills_fits_and_is_named(user):
     user.window.resize(1366, 700)
     for example, keys in (
-        ("tour", [v for v in VIEWS if v.key not in ("implied", "ranking")]),
+        ("tour", [v for v in VIEWS if v.key not in ("implied", "ranking") and v.topic not in ("book", "backtest")]),
+        ("book", [v for v in VIEWS if v.topic in ("book", "backtest")]),
         ("watchlist", [v for v in VIEWS if v.key in ("implied", "ranking")]),
     ):
         user.example(example).document.set(("issuer", "fit", "replications"), 19, "")
@@ -201,10 +202,11 @@ def test_charts_read_out_and_follow_the_theme(user):
         user.workbench.menus.choose_theme("light")
 
 
-@pytest.mark.parametrize("topic", ["data", "fit", "bond", "note", "watchlist"])
+@pytest.mark.parametrize("topic", ["data", "fit", "bond", "note", "book", "watchlist"])
 def test_f1_opens_the_guide_for_the_tab(user, topic):
     user.show(topic).workbench.show_guide()
-    heading = (manual() / f"{topic}.md").read_text(encoding="utf-8").splitlines()[0].removeprefix("# ")
+    page = "portfolio" if topic in ("book", "watchlist") else topic
+    heading = (manual() / f"{page}.md").read_text(encoding="utf-8").splitlines()[0].removeprefix("# ")
     assert user.workbench.help.manual.browser.toPlainText().startswith(heading)
 
 
