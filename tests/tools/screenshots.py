@@ -14,6 +14,8 @@ PICTURES = {
     "fit": ("tour", "fit", "comparison"),
     "bond": ("tour", "bond", "models"),
     "note": ("tour", "note", "simulation"),
+    "book": ("book", "book", "losses"),
+    "backtest": ("book", "backtest", "accuracy"),
     "watchlist": ("watchlist", "watchlist", "ranking"),
 }
 
