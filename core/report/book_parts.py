@@ -9,13 +9,14 @@ import pandas as pd
 from core.analysis.books import Loaded
 from core.common.formatting import Style, in_brackets, money, plural
 from core.common.progress import checkpoint
+from core.importing.grid import batches
 from core.portfolio.analysis import Totals
 from core.portfolio.case import LossOptions
 from core.report.describe import Cell, Column, Table
 
 Wanted = tuple[str, str, Style]  # a frame's column, its title and its style
 _SCALES = ((1.0, ""), (1e3, "thousand"), (1e6, "million"), (1e9, "billion"))
-_WITHOUT_CENTS = 1e5
+_WITHOUT_CENTS, _SORTED_LETTERS = 1e5, 40
 TOTALS = {
     "expected_loss": "Expected loss",
     "value_at_risk": "Value at risk",
@@ -72,6 +73,23 @@ def totals_of(totals: Totals) -> list[float]:
     return [getattr(totals, name) for name in TOTALS]
 
 
+class _Names(Column):
+    """Python's own sort would hold up the window for a tenth of a second on a large book, and NumPy's does not."""
+
+    def order(self, descending: bool) -> np.ndarray:
+        keys = [
+            np.array([(text or "").casefold()[:_SORTED_LETTERS] for text in batch], dtype=str)
+            for batch in batches(self.values, 5000)
+        ]
+        letters = np.concatenate([np.zeros(0, dtype=str), *keys])
+        order = np.argsort(letters, kind="stable")[:: -1 if descending else 1]
+        return order[np.argsort((letters == "")[order], kind="stable")]
+
+
+def _column(title: str, cells: Any, style: Style) -> Column:
+    return (_Names if style == "text" else Column)(title, _values(cells, style), style)
+
+
 def _values(cells: Any, style: Style) -> np.ndarray:
     checkpoint()
     if style == "text":
@@ -81,8 +99,8 @@ def _values(cells: Any, style: Style) -> np.ndarray:
 
 def columns_from(frame: pd.DataFrame, index: str | None, wanted: Sequence[Wanted]) -> tuple[Column, ...]:
     """`index` is the title of a first column with the frame's index."""
-    first = [Column(index, _values(frame.index, "text"))] if index else []
-    return (*first, *(Column(title, _values(frame[name], style), style) for name, title, style in wanted))
+    first = [_column(index, frame.index, "text")] if index else []
+    return (*first, *(_column(title, frame[name], style) for name, title, style in wanted))
 
 
 def largest(frame: pd.DataFrame, by: str, count: int | None = None) -> pd.DataFrame:

@@ -16,6 +16,7 @@ from core.examples.catalogue import example
 from core.intake.books import with_book, with_correction, with_earlier, with_rows_typed
 from core.report import book, book_rows
 from core.report.board import board_page
+from core.report.book_parts import columns_from
 from core.report.describe import Chart, Table
 from core.report.views import VIEWS, inputs_of
 from core.workspace import table_readings
@@ -260,3 +261,9 @@ def test_a_workbooks_sheet_is_asked_once_and_its_percent_cells_need_no_guess(tmp
     assert question.value.field == ("choices", "sheet")
     second = book_of(imported(month(200), changed(first, "held.choices.sheet", "Loans")))
     assert (list(second.book.issuers.index), second.book.expected_loss, second.warnings) == (["Loans"], 25, ())
+
+
+@pytest.mark.parametrize(("descending", "expected"), [(False, ["a", "B", "c", None]), (True, ["c", "B", "a", None])])
+def test_names_sort_in_any_case_with_blanks_last(descending, expected):
+    (column,) = columns_from(pd.DataFrame({"name": ["c", None, "a", "B"]}), None, [("name", "Name", "text")])
+    assert column.values[column.order(descending)].tolist() == expected
