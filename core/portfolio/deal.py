@@ -91,9 +91,11 @@ def with_deal(book: Book, deal: Deal) -> Book:
         issuers, place = _with_issuer(issuers, deal), len(issuers)
     else:
         _check_agrees(book, place, deal)
+    checkpoint()
     row = deal.model_dump(include={"exposure", "lgd", "maturity", "rate", "amortising"}, exclude_none=True)
     row |= {"issuer": place, "pd_at_origination": issuers["pd"].iloc[place]}
     rows = pd.DataFrame({name: np.append(column, row.get(name, np.nan)) for name, column in book.rows.items()})
+    checkpoint()
     index = book.index.to_flat_index().append(pd.Index([DEAL_ROW]))
     return replace(book, index=index, usable=np.append(book.usable, True), rows=rows, issuers=issuers)
 
@@ -107,7 +109,13 @@ def _limits_touched(after: Book, deal: Deal, limits: Limits, total_before: float
         "grade": grades(after.probability[[place]])[0],
     }
     # A larger book only loosens the other limits, so these three are all that a deal can break.
-    table = table[np.any([(table["by"] == by) & (table["name"] == name) for by, name in names.items()], axis=0)]
+    touched, labels = np.zeros(len(table), dtype=bool), table["name"].to_numpy()
+    for by, name in names.items():
+        rows = np.flatnonzero(table["by"] == by)
+        for batch in batches(len(rows), 20_000):
+            touched[rows[batch]] = labels[rows[batch]] == name
+    table = table[touched]
+    checkpoint()
     rules = {(limit.by, limit.key): limit for limit in limits.limits}
     allowed = [
         rules[by, str(name).casefold() if own else None].as_amount(total_before)

@@ -39,6 +39,7 @@ def _under_limits(book: Book, by: Grouping, limits: list[Limit]) -> tuple[pd.Dat
         keys = [str(name).casefold() for name in names[batch]]
         own[batch] = [amounts.get(key, np.nan) for key in keys]
         matched |= amounts.keys() & keys
+    checkpoint()
     absent = [limit for limit in limits if limit.key and limit.key not in matched]
     absent_names = np.array([limit.key if by == "grade" else limit.name for limit in absent], dtype=object)
     own = np.append(own, [amounts[limit.key] for limit in absent])
@@ -69,6 +70,7 @@ def limit_use(book: Book, limits: Limits) -> LimitUse:
     )
     checkpoint()
     table = table.sort_values("use", ascending=False, kind="stable", ignore_index=True)
+    checkpoint()
     breaches, warnings = table[table["breached"]], book.warnings
     if absent:
         warnings += (

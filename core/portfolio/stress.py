@@ -7,7 +7,7 @@ import numpy as np
 
 from core.common.errors import InputError
 from core.common.formatting import listed
-from core.common.progress import part
+from core.common.progress import checkpoint, part
 from core.numerics.arrays import Mask
 from core.portfolio.analysis import PortfolioResult, Totals, analyse_book
 from core.portfolio.basel import asset_correlations
@@ -85,6 +85,7 @@ def run_stresses(
             shocked = stressed_book(book, stress)
         except InputError as error:
             raise error.within("stresses", place) from None
+        checkpoint()
         with part((place + 1) * share, (place + 2) * share):
             result = analyse_book(shocked, stressed_options(options, stress), provisioning, draw)
         fallen = np.flatnonzero((shocked.probability == 1) & (book.probability < 1))

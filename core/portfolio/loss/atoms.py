@@ -18,7 +18,7 @@ from core.portfolio.loss.names import Names, scores
 
 _MOST_NAMES = 600
 _LIGHTEST = 1e-6  # of the tail's probability
-_ALL_TAKEN = 14  # so few names have few enough outcomes, however light
+_ALL_TAKEN = 24  # with so few names the beam alone limits the search, in case the guide misjudges an outcome
 _CELLS = 96
 _GUIDE_NODES = 20
 
@@ -55,6 +55,8 @@ def find_atoms(names: Names, quadrature: Quadrature, low: float, high: float, ta
     if not len(chosen):
         return Atoms.none()
     probability = _probabilities(names, quadrature, order, chosen, chosen @ log_ways)
+    felt = probability > _LIGHTEST**2 * tail
+    chosen, probability = chosen[felt], probability[felt]
     defaults = (np.add.reduceat(chosen, starts, axis=1) / members)[:, kind]
     return Atoms(chosen @ names.loss[order], probability, order, defaults)
 

@@ -14,19 +14,22 @@ from core.portfolio.loss.inversion import COARSER, Kernel, Series
 SLACK = 2e-6
 WINDOW = 10  # kernel widths on either side of the quantile, within which steps are taken exactly
 _TIE = 1e-10
+_STEADY = 5e-4
 
 
 @dataclass(frozen=True)
 class Quantile:
     """The tail's indicator is `coefficients` on the transform, plus `correction` for each member of the atoms.
 
-    `doubt` is how far a coarser kernel would move the tail's probability, as a share of it.
+    `doubt` is how far a coarser kernel would move the tail's probability, as a share of it. `steady` says
+    that it would hardly move the quantile either, which does not follow where the distribution is flat.
     """
 
     loss: float
     coefficients: Complex
     correction: Array | float = 0.0
     doubt: float = 0.0
+    steady: bool = True
 
 
 def crossing(series: Series, values: Complex, tail: float) -> float | None:
@@ -51,9 +54,9 @@ def between_atoms(series: Series, kernel: Kernel, values: Complex, atoms: Atoms,
     """The quantile of the atoms as exact steps and the rest as blurred, searched for around `near`."""
     rest, tie = _rest(series, kernel, values, atoms), _TIE * series.reach
 
-    def too_low(loss: float) -> bool:
+    def too_low(loss: float, blurred: Callable[[float], float] = rest) -> bool:
         checkpoint()
-        return rest(loss) + atoms.probability[atoms.loss > loss].sum() > tail * (1 + SLACK)
+        return blurred(loss) + atoms.probability[atoms.loss > loss].sum() > tail * (1 + SLACK)
 
     low, high = near - 0.7 * WINDOW * kernel.width, near + 0.7 * WINDOW * kernel.width
     # Beside a step far taller than the tail, the blurred crossing can be further off than that.
@@ -73,7 +76,8 @@ def between_atoms(series: Series, kernel: Kernel, values: Complex, atoms: Atoms,
     correction = (atoms.probability * (inside - kernel.step(atoms.loss - loss))) @ atoms.defaults
     coarser = _rest(series, replace(kernel, width=COARSER * kernel.width), values, atoms)
     doubt = max(abs(rest(x) - coarser(x)) for x in loss + kernel.width * np.array([-1.0, 0, 1])) / tail
-    return Quantile(loss, series.coefficients(loss), correction, doubt)
+    steady = too_low(loss * (1 - _STEADY), coarser) and not too_low(loss * (1 + _STEADY), coarser)
+    return Quantile(loss, series.coefficients(loss), correction, doubt, steady or loss < kernel.width)
 
 
 def _rest(series: Series, kernel: Kernel, values: Complex, atoms: Atoms) -> Callable[[float], float]:

@@ -124,8 +124,9 @@ class Solver:
             window = quantile.WINDOW * series.width
             atoms = find_atoms(names, quadrature, near - window, near + window, self._tail)
             found = quantile.between_atoms(series, series.kernel, transform.values, atoms, near, self._tail)
-            finer = self._finer(series, series.count * (2 if found.doubt < 4 * _SETTLED else 4))
-            if found.doubt <= _SETTLED or not finer:
+            if found.doubt <= _SETTLED and found.steady:
+                break
+            if not (finer := self._finer(series, series.count * (2 if found.doubt < 4 * _SETTLED else 4))):
                 break
             series = finer
         if found.loss < self._ordered[0] / 2:

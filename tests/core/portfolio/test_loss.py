@@ -65,6 +65,11 @@ def test_small_lumpy_books_match_enumeration(seed):
     assert_close(analysed(model, level), *enumerated(model, level, 0.12 if correlation == 0.9 else 0.2))
 
 
+def test_close_knit_sectors_that_are_independent_of_each_other():
+    model = random_model(20, 93, 1, 3, 0.9, sector_correlation=0.0)
+    assert_close(analysed(model), *enumerated(model, 0.999, 0.12))
+
+
 @pytest.mark.parametrize(
     ("size", "whole", "options"),
     [
