@@ -127,3 +127,15 @@ def assess(arguments: Namespace) -> Output:
     from core.cli.assess import assessed  # it loads pandas, which the other commands do without
 
     return assessed(arguments)
+
+
+def backtest(arguments: Namespace) -> Output:
+    from core.cli.backtest import backtested
+
+    return backtested(arguments)
+
+
+def portfolio(arguments: Namespace) -> Output:
+    from core.cli.portfolio import portfolio_of
+
+    return portfolio_of(arguments)

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import NoReturn, get_args
 
 from core.assessment.scale import KINDS
+from core.cli.table_options import backtest_options, portfolio_options
 from core.common.errors import InputError
 from core.common.version import __version__
 from core.examples.catalogue import EXAMPLES
@@ -118,6 +119,8 @@ def build_parser() -> argparse.ArgumentParser:
         "case", type=Path, metavar="CASE.json"
     )
     _assess_options(command("assess", "a default probability and grade for every issuer in the files"))
+    backtest_options(command("backtest", "score the assessment against a table of known defaults"))
+    portfolio_options(command("portfolio", "losses, provisions and risk weights of a table of exposures"))
     report = command("report", "write a PDF, Word or Excel report, with no display", json=False)
     subject = report.add_mutually_exclusive_group(required=True)
     subject.add_argument("workspace", nargs="?", type=Path, metavar="WORKSPACE")
