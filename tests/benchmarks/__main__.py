@@ -9,7 +9,18 @@ import sys
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # a warm program has its bytecode
 sys.dont_write_bytecode = False
-PARTS = ("importing", "fitting", "bond", "note", "watchlist", "assessment", "startup", "responsiveness", "steadiness")
+PARTS = (
+    "importing",
+    "fitting",
+    "bond",
+    "note",
+    "watchlist",
+    "assessment",
+    "portfolio",
+    "startup",
+    "responsiveness",
+    "steadiness",
+)
 
 wanted = sys.argv[1:] or PARTS
 if unknown := set(wanted) - set(PARTS):
