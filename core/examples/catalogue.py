@@ -188,7 +188,7 @@ def _book() -> dict[str, Any]:
         "deal": {"issuer": "Fictional Steel", "exposure": 15e6, "maturity": 5.0},
     }
     outcomes = Source.of("simulated_outcomes.csv", simulated_book.outcomes())
-    return {**_watchlist(), "book": book, "backtest": {"source": outcomes}}
+    return {**_watchlist(), "book": book, "backtest": {"source": outcomes}, "report": {"subject": "portfolio"}}
 
 
 # name: (title, what it shows, the topic to open on, its contents)

@@ -10,6 +10,7 @@ from core.common.errors import InputError, MissingInput
 from core.common.progress import counted, part
 from core.report import watchlist
 from core.report.appendix import appendix
+from core.report.board import board_page
 from core.report.describe import Chart, Section
 from core.report.opinion import opinion
 from core.report.views import HEADLINES, ISSUER_TOPICS, TOPICS, VIEWS, Topic, View, inputs_of, report_sections
@@ -191,8 +192,9 @@ def assemble(workspace: Workspace, date: datetime.date | None = None) -> Report:
         raise InputError(f"There is nothing to report. {reasons[0]}")
     subject = _subject(workspace, topics)
     if options.subject == "portfolio":
-        board = watchlist.headline(inputs_of("watchlist", workspace))
-        front = Front("For the board", subject, (replace(board, title=""),), board.warnings)
+        board = board_page(workspace)
+        covers = (TOPICS["book" if "book" in topics else "watchlist"],)
+        front = Front(board.title, subject, (replace(board, title=""),), board.warnings, covers=covers)
     else:
         front = _issuer_front(workspace, subject, chapters)
     last = Chapter("Appendix", (appendix(workspace, topics, readings=options.length == "full"),))

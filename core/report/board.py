@@ -7,7 +7,7 @@ from core.analysis.portfolios import analysed, comparison_of, limits_of
 from core.analysis.watching import earlier, watch_of
 from core.assessment.scale import notches_between
 from core.common.errors import InputError, MissingInput
-from core.common.formatting import plural
+from core.common.formatting import money, plural
 from core.report import book, watchlist
 from core.report.book_change import change_in_words, movers_table
 from core.report.book_decisions import limit_table
@@ -82,7 +82,10 @@ def _add_change(page: _Page, workspace: Workspace) -> Table | None:
 def _of_the_book(workspace: Workspace) -> Section:
     inputs = inputs_of("book", workspace)
     found, headline = analysed(inputs), book.headline(inputs)
-    page, movers = _Page([headline.summary], [], list(headline.warnings)), None
+    amounts = (found.result.expected_credit_loss, found.result.risk_weighted_assets)
+    provision, weighted = (money(amount, found.loaded.currency) for amount in amounts)
+    capital = f"The IFRS 9 provision is {provision}, and the indicative risk-weighted assets are {weighted}."
+    page, movers = _Page([headline.summary, capital], [], list(headline.warnings)), None
     try:
         movers = _add_change(page, inputs)
     except MissingInput:

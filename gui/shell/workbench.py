@@ -268,6 +268,9 @@ class Workbench(QObject):
                 tab.form.focus(*field.path)
                 self.bar.say(f"Correct '{field.title}' before writing a report.", "error")
                 return
+        options, subject = self.document.workspace.report, "portfolio" if self.topic in TABS["Portfolio"] else "issuer"
+        if options.sections is None and options.subject != "pack":
+            self.document.set(("report", "subject"), subject, "change of the report's subject")
         self.report_dialog.open()
 
     def show_guide(self) -> None:

@@ -87,3 +87,19 @@ def test_a_pack_has_one_page_for_each_issuer(tmp_path):
     for issuer in workspace.issuers:
         (page,) = (page for page in opinions if issuer.name in page)
         assert probability(standing_of(issuer, workspace).probability) in page
+
+
+def test_a_portfolio_report_opens_with_the_boards_page():
+    first, second, *_ = page_texts(render_pdf(assemble(example("book"))))
+    wanted = ["For the board", "Value at risk", "provision", "The change in expected loss", "Breaches", "movers"]
+    assert [words for words in wanted if words in first] == wanted
+    assert "The riskiest sectors" in first and "For the board" not in second
+
+
+def test_the_report_is_about_what_is_in_view(user):
+    subjects = []
+    for topic in ("watchlist", "assessment"):
+        user.example("tour").show(topic).workbench.show_report()
+        subjects.append(user.document.workspace.report.subject)
+        user.workbench.report_dialog.close()
+    assert subjects == ["portfolio", "issuer"]
