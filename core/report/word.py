@@ -25,7 +25,7 @@ _RIGHT, _GAP = '<w:jc w:val="right"/>', '<w:ind w:left="160"/>'
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 # name: (points, bold, colour, points before, points after)
 _STYLES: dict[str, tuple[float, bool, str | None, int, int]] = {
-    "Normal": (10, False, None, 0, 4),
+    "Normal": (9.5, False, None, 0, 4),
     "Title": (20, True, "1C2430", 0, 0),
     "Subtitle": (10, False, _QUIET, 0, 4),
     "Heading 1": (15, True, palette.LIGHT["accent"][1:], 12, 3),
@@ -78,7 +78,7 @@ class _Writer:
             for setting in style.element.xpath("w:rPr/w:rFonts | w:pPr/w:pBdr"):  # the template's own look
                 setting.getparent().remove(setting)
             font, spacing = style.font, style.paragraph_format
-            font.name, font.size, font.bold, font.italic = "Calibri", Pt(size), bold, False
+            font.name, font.size, font.bold, font.italic = "Arial", Pt(size), bold, False
             font.color.rgb = RGBColor.from_string(colour.upper()) if colour else None
             spacing.space_before, spacing.space_after, spacing.line_spacing = Pt(before), Pt(after), 1.0
         styles["Caption"].paragraph_format.keep_with_next = True
@@ -141,6 +141,7 @@ class _Writer:
         paragraph, width = self.document.add_paragraph(), Emu(int(0.98 * self.width / len(charts)))
         for chart in charts:
             picture = paragraph.add_run().add_picture(io.BytesIO(self.pictures[chart]), width=width)
+            picture._inline.attrib.update(dict.fromkeys(("distT", "distB", "distL", "distR"), "0"))  # else a pair wraps
             picture._inline.docPr.set("descr", _clean(chart.title))
         for chart in charts:
             self.text(chart.note, "Note")
