@@ -69,11 +69,11 @@ def ticks(axis: Axis, low: float, high: float, most: int) -> list[tuple[float, s
     if axis.style == "date":
         return _date_ticks(low, high, most)
     step = _round_step((high - low) / most)
-    if axis.log10 and step < 0.5:
+    if axis.log10 and (step < 0.5 or high - low < 2):  # under two powers, whole ones could leave a single tick
         values = [
             math.log10(m) + p
             for p in range(math.floor(low), math.ceil(high))
-            for m in ((1, 2, 5) if step > 0.1 else range(1, 10))
+            for m in ((1, 3) if step >= 0.5 and high - low > 1 else (1, 2, 5) if step > 0.1 else range(1, 10))
         ]
         return [(v, _log_label(axis, v)) for v in values if low <= v <= high] or [
             ((low + high) / 2, read_out(axis, (low + high) / 2))
