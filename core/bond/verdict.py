@@ -39,15 +39,15 @@ class PriceVerdict:
 def _summary(pays: bool, covers: bool, *spreads: float | None) -> str:
     market, fair, loss = ("unlimited" if spread is None else basis_points(spread) for spread in spreads)
     if pays:
-        return f"The bond pays for its risk: its z-spread of {market} is at least the fair spread of {fair}."
+        return f"The bond pays for its risk: the market's z-spread of {market} is at least the fair {fair}."
     if covers:
         return (
-            f"The bond's z-spread of {market} covers its real-world expected loss ({loss}), but not the full premium "
+            f"The market's z-spread of {market} covers its real-world expected loss ({loss}), but not the full premium "
             f"for bearing the risk: the fair spread is {fair}."
         )
     return (
-        f"The bond does not pay for its risk: its z-spread of {market} is below even its real-world expected loss "
-        f"({loss}). The fair spread is {fair}."
+        f"The bond does not pay for its risk: the market's z-spread of {market} is below even its real-world expected "
+        f"loss ({loss}). The fair spread is {fair}."
     )
 
 

@@ -32,7 +32,7 @@ class LeftOut:
         if not self.rows:
             return ()
         size = f"an exposure of {amount(self.exposure)}" if self.unknown < self.rows else "no exposure that can be read"
-        unread = f" and {plural(self.unknown, 'amount')} that cannot be read" if 0 < self.unknown < self.rows else ""
+        unread = f" and {plural(self.unknown, 'amount')} of unknown size" if 0 < self.unknown < self.rows else ""
         examples = self.table if self.rows <= _EXAMPLES else self.table.drop_duplicates("column").head(_EXAMPLES)
         return (
             f"Every total leaves out {plural(self.rows, 'row')}, with {size}{unread}. "
