@@ -6,7 +6,7 @@ import json
 import re
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import AfterValidator, InstanceOf, PlainSerializer
 
@@ -38,7 +38,6 @@ _DEBT_FORMS: dict[DebtForm, str] = {
     "short_and_long": "Short-term + ½ long-term",
     "typed": "One typed amount",
 }
-_READING_DEPENDS_ON = ("source", "choices", "lines", "holds", "flows", "year_end")
 
 
 @dataclass(frozen=True)
@@ -94,9 +93,20 @@ StoredSource = Annotated[
 ]
 
 
-class EvidenceFile(Case):
+class HasReading(Case):
+    read_from: ClassVar[tuple[str, ...]]
+
+    def but(self, **changes: Any) -> Self:
+        """A change to how the file is read drops the reading."""
+        changed = super().but(**changes)
+        stale = any(getattr(changed, name) != getattr(self, name) for name in self.read_from)
+        return changed.model_copy(update={"reading": None}) if stale and "reading" not in changes else changed
+
+
+class EvidenceFile(HasReading):
     """One sheet's evidence on one issuer. `reading` is None only until the file has been read with these choices."""
 
+    read_from = ("source", "choices", "lines", "holds", "flows", "year_end")
     source: StoredSource
     choices: ImportChoices = ImportChoices.model_construct()
     lines: Lines = Lines.model_construct()
@@ -118,12 +128,6 @@ class EvidenceFile(Case):
         | None
     ) = None
     reading: KeptReading | None = None
-
-    def but(self, **changes: Any) -> Self:
-        """A change to how the file is read drops the reading."""
-        changed = super().but(**changes)
-        stale = any(getattr(changed, name) != getattr(self, name) for name in _READING_DEPENDS_ON)
-        return changed.model_copy(update={"reading": None}) if stale and "reading" not in changes else changed
 
     @property
     def title(self) -> str:

@@ -1,32 +1,25 @@
 """A table that is read by its columns' roles, as the document keeps it: the back-test's, or a book."""
 
-from typing import Annotated, Any, ClassVar, Self
+from typing import Annotated, ClassVar
 
 from core.assessment.scale import KINDS, Kind
 from core.common.cases import Case, described
 from core.importing.choices import ImportChoices
-from core.workspace.evidence import KeptReading, StoredSource
-
-_READING_DEPENDS_ON = ("source", "choices", "columns")
+from core.workspace.evidence import HasReading, KeptReading, StoredSource
 
 
-class Imported(Case):
+class Imported(HasReading):
     """`columns` has a header for each role: None where it is looked for, and an empty text where none is taken.
 
     `reading` is None until the source has been read with these choices. `importer` names a module of `core.importing`.
     """
 
     importer: ClassVar[str]
+    read_from = ("source", "choices", "columns")
     source: StoredSource | None = None
     choices: ImportChoices = ImportChoices.model_construct()
     columns: Case
     reading: KeptReading | None = None
-
-    def but(self, **changes: Any) -> Self:
-        """A change to how the file is read drops the reading."""
-        changed = super().but(**changes)
-        stale = any(getattr(changed, name) != getattr(self, name) for name in _READING_DEPENDS_ON)
-        return changed.model_copy(update={"reading": None}) if stale and "reading" not in changes else changed
 
     @property
     def is_given(self) -> bool:
