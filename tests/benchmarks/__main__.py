@@ -17,6 +17,7 @@ PARTS = (
     "watchlist",
     "assessment",
     "portfolio",
+    "reports",
     "startup",
     "responsiveness",
     "steadiness",
