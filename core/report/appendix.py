@@ -227,5 +227,5 @@ def appendix(workspace: Workspace, topics: list[Topic], readings: bool = False, 
     sums = dict.fromkeys((s.name, s.checksum) for s in sources_in(relevant) if s is not workspace.report.logo)
     if files and sums:
         blocks.append(Table.of_rows("Data files", ["File", "SHA-256"], sums))
-    blocks.append(f"Computed by Obligor {__version__}. Every simulation and bootstrap uses the seed {workspace.seed}.")
-    return Section("Inputs and methods", tuple(blocks))
+    summary = f"Computed by Obligor {__version__}. Every simulation and bootstrap uses the seed {workspace.seed}."
+    return Section("Inputs and methods", tuple(blocks), summary=summary)
