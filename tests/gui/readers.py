@@ -14,7 +14,8 @@ ALIKE = 20  # grey levels of 255. Renderers differ by less, and one missing digi
 
 def page_texts(pdf):
     with pypdfium2.PdfDocument(pdf) as document:
-        return [" ".join(page.get_textpage().get_text_range().split()) for page in document]
+        texts = [page.get_textpage().get_text_range() for page in document]
+    return [" ".join(text.replace("\ufffe", "- ").split()) for text in texts]  # its mark for a hyphen that ends a line
 
 
 def page_pixels(pdf, scale=1):

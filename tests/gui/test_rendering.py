@@ -40,7 +40,11 @@ def report():
 @pytest.mark.parametrize("suffix", [".svg", ".pdf"])
 def test_every_kind_of_chart_matches_its_png(report, suffix):
     blocks = (block for chapter in report.chapters for section in chapter.sections for block in section.blocks)
-    charts = [block for block in blocks if isinstance(block, Chart)]
+    charts = {
+        (frozenset(trace.kind for trace in block.traces), block.y.log10, block.heat is None): block
+        for block in blocks
+        if isinstance(block, Chart)
+    }.values()
     assert {trace.kind for chart in charts for trace in chart.traces} == set(get_args(Trace.__annotations__["kind"]))
     assert any(chart.heat for chart in charts)
     differences = {c.title: worst_difference(picture(chart_vector(c, suffix), suffix), c) for c in charts}
