@@ -67,14 +67,19 @@ def tour(user, folder):
         stalls[view.key] = longest_stall(user, lambda view=view: open_view(user, view.topic, view.key))
         if view.on_request:
             stalls[view.key] = max(stalls[view.key], longest_stall(user, user.pane.start_view))
-    for topic, name, text in (("data", "name", "Renamed"), ("bond", "rate", "4.5"), ("note", "rho", "0.4")):
+    for topic, name, text in (
+        ("data", "name", "Renamed"),
+        ("value", "clean_price", "99"),
+        ("bond", "rate", "4.5"),
+        ("note", "rho", "0.4"),
+    ):
         user.show(topic, next(view.key for view in VIEWS if view.topic == topic))
         stalls[f"typing in {topic}"] = longest_stall(user, lambda name=name, text=text: user.type(name, text))
     stalls["undo"] = longest_stall(user, user.document.undo)
     stalls["report dialog"] = longest_stall(user, user.workbench.show_report)
     dialog = user.workbench.report_dialog
     dialogs.file_to_save = lambda _, __, ___, suffixes: folder / f"report{suffixes[0]}"
-    for name, save in (("PDF", dialog.save_pdf), ("workbook", dialog.save_workbook)):
+    for name, save in (("PDF", dialog.save_pdf), ("Word", dialog.save_word), ("workbook", dialog.save_workbook)):
         stalls[name] = longest_stall(user, save, lambda: dialog.busy)
     stalls["saving"] = longest_stall(user, user.workbench.session.save)
     card = user.pane.page.charts[0]

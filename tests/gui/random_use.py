@@ -4,6 +4,7 @@ import gc
 import random
 import sys
 import time
+from functools import partial
 from unittest import mock
 
 from PySide6.QtCore import QEvent
@@ -15,7 +16,7 @@ from core.report.views import HEADLINES, inputs_of
 from gui.widgets import dialogs
 from gui.widgets.fields import CheckField, ChoiceField
 from tests.gui.driver import Driver, wait_until
-from tests.support import month_ends, table_text, walk
+from tests.support import month_ends, table_text, walk, weekdays
 
 TEXTS = [
     "",
@@ -36,6 +37,8 @@ TEXTS = [
     "2019-06-30",
     "2024-12-31",
     "2031-02-28",
+    "Baa2",
+    "1Y 50; 5Y 110",
 ]
 TOPICS = ["data", "fit", "assessment", "value", "bond", "note", "book", "watchlist", "backtest"]
 
@@ -64,7 +67,7 @@ class RandomUser:
 
     def edit_table(self):
         tables = self.user.tab.tables
-        for table in [self.random.choice(tables)] if self.user.workbench.topic == "book" else tables[:1]:
+        for table in self.random.sample(tables, min(len(tables), 1)):
             entries = table.entries
             if entries.rowCount() and self.random.random() < 0.7:
                 cell = entries.index(
@@ -72,7 +75,19 @@ class RandomUser:
                 )
                 entries.setData(cell, self.random.choice([*TEXTS, "CDS bp", "Issuer", "BB-", "EUR"]))
             else:
-                self.random.choice([table.add_row, table.remove_rows])()
+                self.random.choice([table.add_row, table.remove_rows, partial(table.sort_by, 0)])()
+
+    def drop(self):
+        """Share prices, another issuer's statements or a yield curve."""
+        name, text = self.random.choice(
+            [
+                ("history_prices", table_text(weekdays(300), walk(300, 0.02, self.random.randrange(9)), "Date,Close")),
+                ("other_bank", "Date,Total assets,Total equity,Net income\n2023-12-31,90,8,1\n2024-12-31,99,7,-1"),
+                ("yields", f"Date,1 Yr,5 Yr,10 Yr\n2015-01-02,4.1,{self.random.choice([4.4, 44])},4.6"),
+            ]
+        )
+        (path := self.folder / f"{name}.csv").write_text(text)
+        self.user.workbench.open_paths([path])
 
     def import_table(self):
         """Next month's book or a table of outcomes, now and then with a bad cell or in the wrong place."""
@@ -143,8 +158,9 @@ class RandomUser:
 
     def report(self):
         workbench = self.user.workbench
-        workbench.document.set(("report", "sections"), ("history", "models", "price", "losses"), "")
-        self.random.choice([workbench.report_dialog.save_pdf, workbench.report_dialog.save_workbook])()
+        workbench.document.set(("report", "sections"), ("history", "models", "price", "losses", "curve"), "")
+        workbench.document.set(("report", "subject"), self.random.choice(["issuer", "issuer", "portfolio", "pack"]), "")
+        getattr(workbench.report_dialog, self.random.choice(["save_pdf", "save_word", "save_workbook"]))()
         if self.random.random() < 0.5:
             wait_until(lambda: not workbench.report_dialog.busy)
         workbench.report_dialog.reject()
@@ -179,6 +195,7 @@ class RandomUser:
             self.edit: 26,
             self.edit_table: 4,
             self.import_table: 2,
+            self.drop: 2,
             self.press: 3,
             self.switch_tab: 12,
             self.switch_view: 12,
