@@ -187,7 +187,7 @@ def fitted_of(issuer: Issuer, workspace: Workspace) -> Fitted:
 
 
 def history_of(issuer: Issuer, workspace: Workspace) -> History:
-    """The history that the fit and bond tabs use."""
+    """The history that the fit and the structural models use."""
     fitted = fitted_of(issuer, workspace)
     if fitted.lacking:
         raise MissingInput(fitted.lacking)
@@ -196,8 +196,3 @@ def history_of(issuer: Issuer, workspace: Workspace) -> History:
 
 def has_history(issuer: Issuer) -> bool:
     return bool(issuer.files) or any(row.amount is not None for row in issuer.typed)
-
-
-def unit_doubts(issuer: Issuer) -> list[str]:
-    """For results in which the issuer is one of several: units and currencies at odds with its files."""
-    return [f"{issuer.name}: {doubt.message}" for doubt in evidence_of(issuer).doubts(issuer.stated_currency)]

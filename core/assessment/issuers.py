@@ -85,18 +85,6 @@ def assess(requests: Sequence[Request], settings: Settings, merton: bool = True)
     return answers
 
 
-def latest_date(evidence: Evidence, settings: Settings) -> datetime.date | None:
-    """The first day on which all of the evidence counts; None if there is none.
-
-    For a listed issuer it is the last market date, unless the first balance sheet was published only later.
-    """
-    publications = evidence.ledger[0] + settings.lag_days
-    quoted = evidence.listing.market.dates[evidence.listing.market.values > 0] if evidence.listing else publications[:0]
-    if len(quoted) and (not len(publications) or publications.min() <= quoted[-1]):
-        return quoted[-1].item()
-    return publications.max().item() if len(publications) else None
-
-
 def through_time(
     evidence: Evidence, until: datetime.date, settings: Settings, days_back: int | None = None
 ) -> tuple[Assessed, ...]:

@@ -86,23 +86,9 @@ def parse_rating(rating: str) -> str:
     raise InputError(f"'{rating}' is not a long-term rating. Write it as the agency does, such as BBB- or Baa3.")
 
 
-def rate_of(rating: str) -> float:
-    """The one-year default rate of a grade or an agency's rating."""
-    return RATES[parse_rating(rating)]
-
-
 def notches_between(before: str, after: str) -> int:
     """Positive for a downgrade."""
     return GRADES.index(parse_rating(after)) - GRADES.index(parse_rating(before))
-
-
-def notched(grade: str, notches: int) -> str:
-    """The grade so many notches worse, or better if negative, stopping at the ends of the scale."""
-    return GRADES[min(max(GRADES.index(parse_rating(grade)) + notches, 0), len(GRADES) - 1)]
-
-
-def is_investment_grade(rating: str) -> bool:
-    return notches_between(LAST_INVESTMENT_GRADE, rating) <= 0
 
 
 def notch_position(odds: float) -> float:

@@ -1,4 +1,4 @@
-"""An asset history derived from market values, for the fit and bond tabs."""
+"""An asset history derived from market values, for the fit and the structural models."""
 
 from dataclasses import dataclass, replace
 

@@ -70,7 +70,8 @@ def headline(workspace: Workspace) -> Section:
     issuer = workspace.issuer
     if implied := single_date(issuer, workspace):
         summary = (
-            "Equity is taken as a one-year call on the assets. These assets and this volatility flow to the bond tab."
+            "Equity is taken as a one-year call on the assets. These assets and this volatility flow to the structural "
+            "models."
         )
         return Section("Data", figures=_implied_figures(implied, issuer.stated_currency), summary=summary)
     try:

@@ -138,7 +138,9 @@ class TypedParameters(Case):
 
 class FitInputs(Case):
     model: (
-        Annotated[ModelKind, described("Model", "The model whose figures lead the bond tab.", choices=MODEL_NAMES)]
+        Annotated[
+            ModelKind, described("Model", "The model whose figures lead the structural pages.", choices=MODEL_NAMES)
+        ]
         | None
     ) = None
     parameters: Annotated[

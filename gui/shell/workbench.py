@@ -1,4 +1,4 @@
-"""What the window does: four tabs over one document."""
+"""What the window does: tabs over one document."""
 
 from functools import cached_property, partial
 from pathlib import Path

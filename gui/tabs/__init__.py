@@ -1,1 +1,1 @@
-"""The four tabs."""
+"""The tabs."""

@@ -1,4 +1,4 @@
-"""What the four tabs share: inputs at the left, results at the right."""
+"""What the tabs share: inputs at the left, results at the right."""
 
 from functools import partial
 from typing import TYPE_CHECKING, Any

@@ -9,9 +9,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from core.assessment.evidence import Evidence
-from core.assessment.issuers import assess, latest_date, through_time
+from core.assessment.issuers import assess, through_time
 from core.assessment.models import shipped
-from core.assessment.scale import log_odds, notch_position, notched
+from core.assessment.scale import log_odds, notch_position, notches_between
 from core.assessment.settings import Settings
 from core.assessment.table import assess_issuers
 from core.assessment.what_if import Move, Sensitivity
@@ -126,7 +126,7 @@ def test_the_unit_does_not_matter(unit):
 
 def test_each_point_in_time_uses_only_what_was_published_by_then():
     issuer = evidence("A", "company", STATEMENTS, prices())
-    history = through_time(issuer, latest_date(issuer, SETTINGS), SETTINGS)
+    history = through_time(issuer, issuer.listing.market.dates[-1].item(), SETTINGS)
     assert (history[0].as_of, history[-1].as_of, len(history)) == (datetime.date(2021, 2, 14), DAY, 32)
     for point in history:
         public = STATEMENTS[STATEMENTS.index + pd.Timedelta(days=45) <= pd.Timestamp(point.as_of)]
@@ -243,7 +243,7 @@ def test_a_what_if_is_the_assessment_of_the_changed_evidence():
     expected = answer(changed, pd.concat([values[:-1], values[-1:] * 0.6]))
     assert moved.default_probability == pytest.approx(expected.default_probability)
     assert moved.label == "Share price down 40%, liabilities up 10%, profit down 5% of assets"
-    assert notched(answer(values=values).grade, moved.notches) == moved.grade == expected.grade
+    assert (moved.grade, moved.notches) == (expected.grade, notches_between(answer(values=values).grade, moved.grade))
 
 
 @pytest.mark.parametrize(

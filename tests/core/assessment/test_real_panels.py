@@ -9,7 +9,7 @@ from scipy import optimize
 from core.assessment.backtest import backtest
 from core.assessment.issuers import assess
 from core.assessment.models import Coefficients
-from core.assessment.scale import FOLDER, is_investment_grade
+from core.assessment.scale import FOLDER, notches_between
 from core.assessment.settings import Settings
 from tests.tools import assessment_validation as validation
 from tests.tools import real_issuers, refit
@@ -81,7 +81,9 @@ def test_indonesian_issuers(panels):
     issuers, day = real_issuers.indonesian_issuers(panels), real_issuers.LAST_INDONESIAN_DAY
     assert refit.fit_bridge(issuers) == STORED["bridge"]
     *sound, sritex = assess([(issuers[name], day) for name in ("BBCA", "TLKM", "ASII", "SRIL")], Settings())
-    assert [(is_investment_grade(each.grade), each.warnings, each.alert) for each in sound] == [(True, (), None)] * 3
+    assert [(notches_between("bbb-", each.grade) <= 0, each.warnings, each.alert) for each in sound] == [
+        (True, (), None)
+    ] * 3
     assert "suspended" in sritex.alert
 
 

@@ -31,7 +31,7 @@ from core.common.errors import InputError
     ],
 )
 def test_agency_spellings(rating, grade, rate):
-    assert (scale.parse_rating(rating), scale.rate_of(rating), scale.grade_of(rate)) == (grade, rate, grade)
+    assert (scale.parse_rating(rating), scale.RATES[grade], scale.grade_of(rate)) == (grade, rate, grade)
 
 
 @pytest.mark.parametrize(
@@ -52,8 +52,6 @@ def test_a_boundary_is_the_geometric_mean_of_its_neighbours():
 
 def test_notches():
     assert scale.notches_between("Baa1", "bb+") == 3
-    assert [scale.notched("b", steps) for steps in (-2, 1, 9, -99)] == ["bb-", "b-", "ccc", "aaa"]
-    assert [scale.is_investment_grade(rating) for rating in ("Baa3", "BB+")] == [True, False]
     assert scale.notch_position(scale.log_odds(0.0017)) == pytest.approx(scale.GRADES.index("bbb"))
 
 
