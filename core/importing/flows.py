@@ -1,18 +1,15 @@
 """How many months a statement's flows cover: a year, each period alone, or the year to date."""
 
-import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
-from core.importing import headers
-from core.importing.items import FlowBasis, Item
+from core.importing.items import FLOW_BASES, FlowBasis, Item
+from core.importing.vocabulary import says
 from core.numerics.arrays import Array, Dates, Indices
 
-_TWELVE_MONTHS = re.compile(r"\b([tl]tm|trailing|annuali[sz]ed|(twelve|12) months)\b")
-_TO_DATE = re.compile(r"\b(ytd|year to date|cumulative|kumulatif|(six|nine|6|9) months|9m|(sale|revt|ni|ib)y)\b")
-_EACH_PERIOD = re.compile(r"\b(quarterly|(three|3) months|(sale|revt|ni|ib)q)\b")
+_WORDING: dict[str, FlowBasis] = {"twelve_months": "year", "to_date": "year_to_date", "each_period": "period"}
 _DECEMBER = 12
 
 
@@ -58,6 +55,14 @@ def _sawtooth(months: Indices, sizes: Array, before: Indices, after: Indices, pe
     return best if flat > 0.2 and misfit(best) < 0.7 * flat else None
 
 
+def flows_covering(dates: Dates, spans: Indices) -> Flows:
+    """The basis that fits most of the statements, where the file gives the months that each covers."""
+    months, period = month_numbers(dates), int(spans.min())
+    ends = dict.fromkeys(((months - spans) % 12 + 1)[np.argsort(-spans, kind="stable")].tolist())
+    options = (Flows(basis, end, period, "the file gives each period") for basis in FLOW_BASES for end in ends)
+    return max(options, key=lambda flows: np.count_nonzero(flows.months_covered(months) == spans))
+
+
 def guess_flows(dates: Dates, lines: Mapping[Item, Array], issuers: Iterable[Indices], texts: list[str]) -> Flows:
     """From all of a table's issuers at once. `texts` are its labels, title and names."""
     ordered = [rows[np.argsort(dates[rows], kind="stable")] for rows in issuers]
@@ -66,16 +71,12 @@ def guess_flows(dates: Dates, lines: Mapping[Item, Array], issuers: Iterable[Ind
     gaps = months[after] - months[before]
     near = (gaps > 0) & (gaps <= 6)
     period = round(float(np.median(gaps[near]))) if near.any() else 3
-    said = headers.words(" ".join(texts)[:290])
     size = next(np.abs(lines[item]) for item in ("sales", "depreciation", "net_income", "ebit") if item in lines)
     if shaped := _sawtooth(months, size, before[near], after[near], period):
         return shaped
-    if _TWELVE_MONTHS.search(said):
-        return Flows("year", period=period, reason="the file says so")
-    if _TO_DATE.search(said):
-        return Flows("year_to_date", period=period, reason="the file says so")
-    if _EACH_PERIOD.search(said):
-        return Flows("period", period=period, reason="the file says so")
+    for group, basis in _WORDING.items():
+        if any(says(text, group) for text in texts):
+            return Flows(basis, period=period, reason="the file says so")
     if not near.any():
         return Flows("year", reason="the statements are yearly" if len(gaps) else "there is only one statement")
     if np.mean(gaps >= 9) >= 0.15:

@@ -1,11 +1,12 @@
 """What a header says: the role of its column, and any currency and unit."""
 
 import re
+import unicodedata
 from functools import lru_cache
 from typing import Literal
 
 from core.importing.numbers import CURRENCY_CODES
-from core.importing.vocabulary import pattern_of, words
+from core.importing.vocabulary import any_of, in_a_comma_language, is_only, pattern_of, says, without, words
 
 Role = Literal[
     "assets",
@@ -21,59 +22,48 @@ Role = Literal[
 DEFAULT_ROLES: tuple[Role, ...] = ("assets", "market_value", "adjusted_close", "close")
 
 _ITEMS: dict[Role, str] = {"assets": "total_assets", "liabilities": "total_liabilities", "returns": "simple_returns"}
-_QUALIFIERS = {"in", "rp", "ttm", "ltm", "ytd", "annual", "quarterly", "annualised", "annualized"}
-_NOT_THE_TOTAL = re.compile(
-    r"\b(net|current|non|other|fixed|tangible|intangible|average|avg|return|turnover|ratio|to|per|and|weighted|"
-    r"lancar|tetap|open|opening|high|low|change|liquid|tax|financial|earning|id|code|class|type|name|previous|prev|less|assets?|liabilities)\b"
-)
-_RATE = re.compile(
-    r"%|\b(growth|percent\w*|pct|yields?|rates?|inflation|inflasi|spreads?|cds|bps?|yo ?y|qo "
-    r"?q|pertumbuhan|wachstum\w*|"
-    r"dgs ?\d+|\d+ (yr|mo))\b"
-)
-_DATE_WORD = (
-    r"\w*(?<!li)dates?|\w*datum|tanggal|tgl|fecha|data|periode?|periodo|day|time|timestamp|month|bulan|monat|mois|mes|"
-    r"quarter|quartal|kuartal|triwulan|trimestre|f?yearq?|tahun|jahr|annee|ano|stichtag|as of|repdte|caldt|dt|"
-    r"日付|日期"
-)
-_DATE = re.compile(rf"\b(?:{_DATE_WORD})\b")
-_ONLY_DATE = re.compile(
-    rf"((report\w*|fiscal|calendar|observation|trade|time|period|quarter|end|as of) )*({_DATE_WORD})( (end\w*|id))?"
-)
-QUARTER = re.compile("quarter|f?qtr|q|quartal|kuartal|triwulan|trimestre")
-_LATER_DATE = re.compile(r"fil(ed|ing)|publi|updat|announc|accept|download|export|releas|start|begin|matur|\brdq\b")
-_FOREIGN = re.compile(
-    r"\b(tanggal|tgl|datum|fecha|data|periode|periodo|stichtag|jahr|monat|tahun|bulan|aset|kurs|harga)\b"
-)
-_ISSUER_NAME = re.compile(
-    r"\b(name|conm|comnam|company|issuer|bank|firm|entity|institution|emiten|nama|unternehmen|empresa|societe|"
-    r"ticker|tic|symbol|security)\b"
-)
-_IDENTIFIER = re.compile(
-    r"\b(id|no|nr|num|row|index|unnamed|cert|gvkey|permno|permco|n?cusip|isin|cik|code|kode|rssd\w*)\b"
-)
-# Longer phrases first, as "miles de millones" holds two shorter ones.
-_UNITS = (
-    (1e9, r"miles de millones|billions?|bn|mrd|mili?y?ar|milliard(en|s)|milliarden|bilhoes"),
-    (1e12, r"trillions?|tn|triliun"),
-    (1e7, r"crores?"),
-    (
-        1e6,
-        r"millions?|mn|mm|mln|mio|juta(an)?|millionen|millones|milhoes|meur|musd|(usd|eur|idr|gbp) m|m (usd|eur|gbp)",
-    ),
-    (1e3, r"thousands?|(?<!\d )000s?|ribu(an)?|tsd|tausend|milliers|miles de|mil|milhares|[tk] ?(eur|usd)"),
-)
+# In this order, as "miles de millones" holds two shorter units.
+_UNITS = {
+    "billions": 1e9,
+    "trillions": 1e12,
+    "hundred_millions": 1e8,
+    "ten_millions": 1e7,
+    "millions": 1e6,
+    "hundred_thousands": 1e5,
+    "ten_thousands": 1e4,
+    "thousands": 1e3,
+}
+# "A.", "IV)", "1.01" or "三、" before a statement's line.
+_NUMBERING = re.compile(r"^\W*(?:(?:[IVX]{1,4}|[A-Ha-h]|\d{1,2})[.)]\s+|\d+(?:\.\d+)+\s+|[一二三四五六七八九十]+、)")
+_CURRENCY_WORDS = {
+    "IDR": "rp|rupiah",
+    "EUR": "euros|[tmk]eur",
+    "RUB": r"руб\w*",
+    "BRL": "reais",
+    "JPY": r"\w*円",
+    "CNY": r"rmb|\w*人民币\w*",
+}
+
+
+def _outside_brackets(header: str) -> str:
+    return words(re.sub(r"\(.*?\)|\[.*?\]", "", _NUMBERING.sub("", unicodedata.normalize("NFKC", header[:300]))))
+
+
+@lru_cache(maxsize=64)
+def _role_patterns(role: Role, ascii_only: bool) -> tuple[re.Pattern[str], re.Pattern[str]]:
+    pattern = "obs value" if role == "value" else pattern_of(_ITEMS.get(role, role), ascii_only)
+    return re.compile(pattern), re.compile(rf"\b(?:{pattern})\b")
 
 
 @lru_cache(maxsize=65536)
 def match(header: str, role: Role) -> int:
     """3 for a whole match, 1 for a header that contains the role, one more for a total; 0 for no match."""
-    text, whole = words(header), words(re.sub(r"\(.*?\)|\[.*?\]", "", header))
-    pattern = "obs value" if role == "value" else pattern_of(_ITEMS.get(role, role))
-    if re.fullmatch(pattern, whole):
-        return 1 if is_rate(header) and "returns" not in role else 3 + ("total" in whole)
-    found = re.search(rf"\b(?:{pattern})\b", text)
-    if not found or len(found[0]) <= 4 or _NOT_THE_TOTAL.search(rest := text.replace(found[0], "", 1)):
+    text, whole = words(header), _outside_brackets(header)
+    alone, within = _role_patterns(role, text.isascii())
+    found = within.search(text)
+    if alone.fullmatch(whole) or (not text.isascii() and alone.fullmatch(bare(header))):
+        return 1 if is_rate(header) and "returns" not in role else 3 + says(whole, "total")
+    if not found or len(found[0]) <= 4 or says(rest := text.replace(found[0], "", 1), "not_the_total"):
         return 0
     # "AAPL Close" is a close, but "Close Brothers" and "Asset Management" are names.
     in_a_name = any(re.search(rf"\b{word.capitalize()}\b", header) for word in rest.split() if len(word) > 3)
@@ -83,60 +73,75 @@ def match(header: str, role: Role) -> int:
         and not (unit_in(rest) or currency_in(rest))
     ):
         return 0
-    return 1 + ("total" in found[0])
+    return 1 + says(found[0], "total")
 
 
+@lru_cache(maxsize=65536)
 def bare(header: str) -> str:
     """Its words without what only says the unit, the currency or the period."""
-    text = words(re.sub(r"\(.*?\)|\[.*?\]", "", header))
-    for _, pattern in _UNITS:
-        text = re.sub(rf"\b(?:{pattern})\b", "", text)
-    return " ".join(word for word in text.split() if word.upper() not in CURRENCY_CODES and word not in _QUALIFIERS)
+    text = _outside_brackets(header)
+    for group in (*_UNITS, "aside"):
+        text = without(text, group)
+    return " ".join(word for word in text.split() if word.upper() not in CURRENCY_CODES)
+
+
+@lru_cache(maxsize=16384)
+def is_rate(text: str) -> bool:
+    return "%" in words(text) or says(re.sub("(market|exchange) rates", "", words(text)), "rate")
+
+
+def says_proportions(heading: str) -> bool:
+    """Unlike "In millions, except ratios"."""
+    return says(heading, "proportions") and not unit_in(heading)
 
 
 @lru_cache(maxsize=4096)
-def is_rate(text: str) -> bool:
-    return bool(_RATE.search(re.sub("(market|exchange) rates", "", words(text))))
-
-
 def date_rank(header: str) -> int:
-    """2 for the date of an observation, 1 for some other date, 0 for a header that does not speak of dates."""
-    text = words(header)
-    return 1 if _LATER_DATE.search(text) else 2 if _DATE.search(text) else 0
+    """3 for the end of a period, 2 for the date of an observation, 1 for some other date, and else 0."""
+    if says(header, "other_date") or says(header, "period_start"):
+        return 1
+    return 3 if is_only(header, "period_end") else 2 * says(header, "date")
 
 
+@lru_cache(maxsize=4096)
 def is_date(header: str) -> bool:
     """Says "date" and no more, unlike "Profit for the year"."""
-    return bool(_ONLY_DATE.fullmatch(words(header)))
+    text = words(header)
+    only = rf"({any_of('date_prefix')} )*{any_of('date', text.isascii())}( (end\w*|id))?"
+    return bool(re.fullmatch(only, text)) or date_rank(header) == 3
 
 
 def is_foreign(header: str) -> bool:
     """In a language whose speakers write a decimal comma."""
-    return bool(_FOREIGN.search(words(header)))
+    return says(header, "date", decimal_comma=True) or in_a_comma_language(bare(header))
 
 
+@lru_cache(maxsize=4096)
 def names_issuer(header: str) -> bool:
-    return bool(_ISSUER_NAME.search(words(header)))
+    """Unlike "Item name" and "Company type"."""
+    return says(header, "issuer") and not (is_only(header, "item") or says(header, "qualifier"))
 
 
+@lru_cache(maxsize=16384)
 def is_identifier(header: str) -> bool:
-    return bool(_IDENTIFIER.fullmatch(words(header).removesuffix(" 0"))) or header.strip() == "#"
+    text = words(header).removesuffix(" 0")
+    return is_only(text, "issuer_code") or is_only(text, "row_number") or header.strip() == "#"
 
 
 @lru_cache(maxsize=4096)
 def currency_in(text: str) -> str | None:
-    found = words(text).upper().split()
-    codes = {code for code in found if code in CURRENCY_CODES - {"TRY", "PEN", "RON", "COP", "RUB"}}
-    codes |= {code for sign, code in (("€", "EUR"), ("£", "GBP")) if sign in text}
-    codes |= {"IDR"} if {"RP", "RUPIAH"} & set(found) else set()
+    found = words(text).split()
+    codes = {word.upper() for word in found} & CURRENCY_CODES - {"TRY", "PEN", "RON", "COP", "RUB"}
+    codes |= {code for sign, code in (("€", "EUR"), ("£", "GBP"), ("R$", "BRL")) if sign in text}
+    codes |= {code for code, name in _CURRENCY_WORDS.items() if any(re.fullmatch(name, word) for word in found)}
     return codes.pop() if len(codes) == 1 else None
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=16384)
 def unit_in(text: str) -> float | None:
     plain, units = words(text.replace("€", " eur ").replace("$", " usd ").replace("£", " gbp ")), []
     plain = re.sub(r"\b\d{1,3} (?=[a-z])", "0", plain)  # "over 5 million" is a size, not a unit
-    for unit, pattern in _UNITS:
-        plain, count = re.subn(rf"\b(?:{pattern})\b", "", plain)
-        units += [unit] * bool(count)
+    for group, unit in _UNITS.items():
+        before, plain = plain, without(plain, group)
+        units += [unit] * (plain != before)
     return units[0] if len(units) == 1 else None

@@ -6,16 +6,9 @@ from pathlib import PurePath
 
 from core.importing import headers
 from core.importing.numbers import CURRENCY_CODES
-from core.importing.vocabulary import folded
+from core.importing.vocabulary import folded, is_word, says, words
 
-# Words that say what a file holds, or where it came from, rather than whose it is.
-_DESCRIPTIVE = re.compile(
-    r"daily|weekly|monthly|quarterly|annual|yearly|interim|historical|histor(y|is|ic)|data|prices?|quotes?|stocks?|"
-    r"shares?|total|assets?|liabilities|balance|sheets?|income|statements?|financials|fundamentals|cash|flows?|market|"
-    r"values?|caps?|marketcap|cds|spreads?|returns|close|export|download|reports?|copy|final|table|updated?|restated|"
-    r"yahoo|yfinance|bloomberg|investing|wrds|crsp|compustat|fdic|pasted|cells|bs|pl|pnl|csv|xlsx?|"
-    r"laporan|keuangan|neraca|harga|bilanz|guv|kurse|bilan|(19|20)\d\d(\d\d){0,2}|q[1-4]|fy\d*|(19|20)\d\dq[1-4]|v\d+"
-)
+_PERIOD = re.compile(r"(19|20)\d\d(\d\d){0,2}|q[1-4]|fy\d*|(19|20)\d\dq[1-4]|v\d+")
 _LEGAL_FORMS = frozenset(
     [
         "the",
@@ -52,7 +45,8 @@ _EXCHANGE = re.compile(r"(?<=[A-Z\d])(\.[A-Z]{2}|\.[LTFOKN]| [A-Z]{2} Equity| CD
 
 def _describes(word: str) -> bool:
     plain = folded(word).strip("()[].")
-    return bool(_DESCRIPTIVE.fullmatch(plain) or headers.unit_in(plain) or plain.upper() in CURRENCY_CODES)
+    measure = headers.unit_in(plain) or plain.upper() in CURRENCY_CODES
+    return bool(is_word(plain, "descriptive") or _PERIOD.fullmatch(plain) or measure)
 
 
 def name_in(file_name: str) -> str | None:
@@ -73,6 +67,19 @@ def name_in(file_name: str) -> str | None:
     return " ".join(kept) or None
 
 
+def name_in_title(lines: list[list[str]]) -> str | None:
+    """Of the cells above a table: the name beside "Company", or else the first that does more than describe."""
+    for label, *rest in lines:
+        if len(rest) == 1 and headers.names_issuer(label) and len(words(label).split()) <= 2:
+            return rest[0]
+    for text in (part.strip() for line in lines if len(line) == 1 for part in re.split(r" [-–—] |[:,(]", line[0])):
+        own = (word for word in words(text).split() if not (_describes(word) or is_word(word, "heading")))
+        about = headers.unit_in(text) or headers.is_rate(text) or says(text, "cash_flows") or says(text, "date")
+        if any(not word.isdigit() for word in own) and not about and len(text) <= 60:
+            return text
+    return None
+
+
 def shown_name(label: str) -> str:
     """A terminal's name for a contract is the issuer's, with the contract's terms after it."""
     return re.sub(r"\s+CDS\b.*", "", label).strip() or label
@@ -81,6 +88,6 @@ def shown_name(label: str) -> str:
 @lru_cache(maxsize=16384)
 def key_of(name: str) -> str:
     """Without case, punctuation, legal form or exchange: "PT Bank Mega Tbk" is "bank mega", and "MEGA.JK" is "mega"."""
-    words = re.findall(r"[^\W_]+", folded(_EXCHANGE.sub("", name.strip()).replace(".", "")))
-    kept = " ".join(word for word in words if word not in _LEGAL_FORMS) or " ".join(words)
+    found = re.findall(r"[^\W_]+", folded(_EXCHANGE.sub("", name.strip()).replace(".", "")))
+    kept = " ".join(word for word in found if word not in _LEGAL_FORMS) or " ".join(found)
     return kept.lstrip("0") if kept.isdigit() else kept

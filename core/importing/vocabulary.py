@@ -63,16 +63,24 @@ def item_spelled(text: str) -> tuple[str, int] | None:
     return None
 
 
+def in_a_comma_language(label: str) -> bool:
+    """Whether it names an item as a language does that writes a decimal comma."""
+    if not (found := item_spelled(label)):
+        return False
+    languages = (each for each in _languages() if each.get("decimal_comma"))
+    return any(re.fullmatch(folded(p), label) for each in languages for p in each["items"].get(found[0], ()))
+
+
 @cache
 def _group(name: str, ascii_only: bool = False, decimal_comma: bool = False) -> list[str]:
     languages = [each for each in _languages() if each.get("decimal_comma") or not decimal_comma]
     patterns = [folded(each["words"][name]) for each in languages if name in each.get("words", ())]
-    return [pattern for pattern in patterns if not (ascii_only and re.search("[^\x00-\xff]{2}", pattern))]
+    return [pattern for pattern in patterns if not ascii_only or re.search(r"(?<!\\)[a-z]|%", pattern)]
 
 
 def any_of(group: str, ascii_only: bool = False) -> str:
     """A group of words as one pattern, for use inside another."""
-    return f"(?:{'|'.join(_group(group, ascii_only))})"
+    return f"(?:{'|'.join(_group(group, ascii_only)) or '(?!)'})"
 
 
 @cache
@@ -95,10 +103,14 @@ def says(text: str, group: str, decimal_comma: bool = False) -> bool:
 
 
 def is_only(text: str, group: str) -> bool:
-    plain = words(text)
-    return bool(_alone(group, plain.isascii()).fullmatch(plain))
+    return is_word(words(text), group)
 
 
 def without(plain: str, group: str) -> str:
     """The words that are left."""
     return " ".join(_among_words(group, plain.isascii()).sub(" ", plain).split())
+
+
+def is_word(word: str, group: str) -> bool:
+    """For one word that is folded already."""
+    return bool(_alone(group, word.isascii()).fullmatch(word))
