@@ -6,14 +6,11 @@ from functools import cache, lru_cache
 
 from core.common.formatting import MONTHS
 from core.importing.shapes import unwrapped
-from core.importing.vocabulary import folded
+from core.importing.vocabulary import any_of, folded, is_word
 
 LANGUAGES = ("en", "id", "de", "de_AT", "fr", "es", "pt", "it", "nl", "ms", "sv", "da", "pl", "tr", "ru")
 _ENGLISH = {spelling.lower(): n for n, name in enumerate(MONTHS, start=1) for spelling in (name, name[:3])}
 _SPELLINGS = {"sept": 9, "mrz": 3, "maerz": 3, "agt": 8, "ags": 8, "agust": 8, "nop": 11, "nopember": 11, "peb": 2}
-_FILLER = re.compile("del?|of|st|nd|rd|th|er?|o|[fc]y|as|at|per|end|[年月日년월일г]|mon|tue|wed|thu|fri|sat|sun")
-_QUARTER = re.compile("[fc]?q|qtr|quarter|quartal|tw?|triwulan|k|kuartal|trim|trimestre")
-_HALF = re.compile("hj?|s|sem|semester|semestre")
 _ROMAN = {"i": 1, "ii": 2, "iii": 3, "iv": 4}
 _TIME = re.compile(
     r"(?:[T ,_]+|(?<=9999):)9{1,2}:99(?::99(?:[.,]9+)?)?\s*(?:[AaPp]\.?\s?[Mm]\.?)?\s*"
@@ -22,6 +19,8 @@ _TIME = re.compile(
 )
 # "2022 (audited)", "2010 [YR2010]", "2015A", a footnote mark, or a time written with dots.
 _REMARK = re.compile(r"(?<=9)(?:\s*\([^\W\d][^()]*\)|\s*\[.*\]|(?<=9999)A|\s+9\)|\*+|(?<=99) 9{1,2}\.99\.99)$")
+_ERAS = {"令和": 2018, "平成": 1988, "昭和": 1925, "民国": 1911, "民國": 1911}
+_NUMERALS = {"一": 1, "二": 2, "三": 3, "四": 4}
 _TOKEN = re.compile(r"9+|[^\W\d_]+")
 
 Span = tuple[int, int]
@@ -32,7 +31,8 @@ class DateForm:
     """Where the parts are. `period` counts months: 0 is a day, and a longer period means its last day.
 
     `month` is a span of digits or a known number; for a quarter or half-year, it is the period's number.
-    `order` is the writing habit that this reading assumes, where there is a rival one.
+    `order` is the writing habit that this reading assumes, where there is a rival one. `era` is added to the year.
+    With a `fiscal_quarter`, the year and month are those in which the financial year ends.
     """
 
     year: Span
@@ -41,6 +41,8 @@ class DateForm:
     period: int = 0
     order: str | None = None
     serial: bool = False
+    era: int = 0
+    fiscal_quarter: Span | None = None
 
 
 @cache
@@ -127,9 +129,38 @@ def _named(month: int, runs: list[Span]) -> list[DateForm]:
     return [DateForm(runs[1], month, runs[0])] if len(runs) == 2 and lengths[0] <= 2 and lengths[1] in (2, 4) else []
 
 
+def _period_marked(word: str) -> int:
+    return 3 if is_word(word, "quarter_mark") else 6 if is_word(word, "half_mark") else 0
+
+
+def _east_asian(text: str, offset: int) -> list[DateForm]:
+    """2023年一季报, 2023年中报, 2024年3月期 第1四半期, 令和5年3月期. Other labels are plain numbers between words."""
+
+    def span(found: re.Match[str], group: int) -> Span:
+        return found.start(group) + offset, found.end(group) + offset
+
+    if found := re.fullmatch(rf"({'|'.join(_ERAS)}) ?(9{{1,3}})年度?(?: ?(99?)月(?:期|末| ?(99?)日)?)?", text):
+        month, day = span(found, 3) if found[3] else 1, span(found, 4) if found[4] else None
+        return [DateForm(span(found, 2), month, day, 0 if day else 1 if found[3] else 12, era=_ERAS[found[1]])]
+    if found := re.fullmatch(r"(9999)[年/.](99?)月?期 ?(?:第|Q)?(9)(?:四半期|Q)?", text):
+        return [DateForm(span(found, 1), span(found, 2), period=1, fiscal_quarter=span(found, 3))]
+    if found := re.fullmatch(r"(9999) ?年? ?第?([一二三四9])(?:季度?[报報]?|四半期)", text):
+        return [DateForm(span(found, 1), _NUMERALS.get(found[2]) or span(found, 2), period=3)]
+    if found := re.fullmatch(r"(9999) ?年? ?(中[报報期]|半年度?[报報]?|上半年|(下半年))", text):
+        return [DateForm(span(found, 1), 2 if found[3] else 1, period=6)]
+    return []
+
+
+@cache
+def length_of_period() -> re.Pattern[str]:
+    """As in "12 months" or "Nine months", before the day on which they end."""
+    unit = rf"(?:{any_of('months')}|(?P<weeks>weeks?))"
+    return re.compile(rf"(?i)(?<![\w./-])(?P<count>\d\d?|three|six|nine|twelve)[ -]?{unit}(?!\w)")
+
+
 def _periodic(words: list[str], runs: list[Span]) -> list[DateForm]:
     """Q4 2005, 2005Q4, 4Q05, Triwulan IV 2005, H1 2020, 2020M03."""
-    period = 3 if any(map(_QUARTER.fullmatch, words)) else 6 if any(map(_HALF.fullmatch, words)) else 1
+    period = max(map(_period_marked, words)) or 1
     romans = [_ROMAN[word] for word in words if word in _ROMAN]
     if len(words) - len(romans) > 1:
         return []
@@ -146,21 +177,27 @@ def _periodic(words: list[str], runs: list[Span]) -> list[DateForm]:
 def date_forms(shape: str) -> tuple[DateForm, ...]:
     """Every reading of the shape as a date. Any time and zone are ignored, so that they never shift the day."""
     text, offset = unwrapped(shape)
-    if len(text) > 60 or "99" not in text or text[0] in "-−+($" or "%" in text:
+    if not text.isascii() and (forms := _east_asian(text, offset)):
+        return tuple(forms)
+    if len(text) > 80 or "99" not in text or text[0] in "-−+$" or "%" in text or re.match(r"\(\W*9", text):
         return ()
-    for clutter in (_TIME, _REMARK):
+    for clutter in (_TIME, _REMARK, *[length_of_period()] * ("9999" in text and text.count("9") < len(text) - 6)):
         text = clutter.sub(lambda found: " " * len(found[0]), text).rstrip()
     if text.endswith(","):  # "June 30," awaits its year
         return ()
     tokens = list(_TOKEN.finditer(text))
     runs = [(t.start() + offset, t.end() + offset) for t in tokens if t[0][0] == "9"]
-    words = [word for t in tokens if t[0][0] != "9" and not _FILLER.fullmatch(word := folded(t[0]))]
+    words = [word for t in tokens if t[0][0] != "9" and not is_word(word := folded(t[0]), "beside_a_date")]
+    if len(words) > 1 and len(runs) > 1 and _period_marked(words[0]) and _length(runs[0]) == 1 and _month(words[-1]):
+        words, runs = words[1:], runs[1:]  # "Q1 Mar-31-2024"
     if not 1 <= len(runs) <= 3 or len(words) > 4:
         return ()
     if not words:  # a letter among the digits is a slip, such as O for 0
         return () if re.search("9[A-Za-z]|[-/.][A-Za-z]", text) else tuple(_numeric(text, runs))
-    if all(_QUARTER.fullmatch(word) or _HALF.fullmatch(word) or word in ("m", *_ROMAN) for word in words):
-        return () if re.search("9[.,]9", text) else tuple(_periodic(words, runs))  # 1.15M is an amount
+    if all(_period_marked(word) or word in ("m", *_ROMAN) for word in words):
+        # 1.15M is an amount, and I1999 a code.
+        return () if re.search("9[.,]9|^[IViv]+[_-]?9+$(?<!-9999)", text) else tuple(_periodic(words, runs))
+    words = [word for word in words if word != "quarter"]  # "Quarter ended 30 June 2024"
     # The month is the last month name, as Spanish "mar" is also Tuesday.
     position = next((i for i in reversed(range(len(words))) if len(words[i]) > 2 and _month(words[i])), None)
     if not all(word in _foreign_names()[1] for i, word in enumerate(words) if i != position):

@@ -1,7 +1,7 @@
 """Which column holds the dates. A plain number counts as one only with more evidence than its size."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,18 +9,18 @@ from core.common.progress import checkpoint
 from core.importing import headers
 from core.importing.cells import cell_kind, sample_rows
 from core.importing.date_forms import date_forms
-from core.importing.dates import UNIX_TIMES, irregularity, read_dates
+from core.importing.dates import UNIX_TIMES, all_month_ends, irregularity, read_dates
 from core.importing.grid import Grid
 from core.importing.shapes import Shapes, shape_of, trimmed
+from core.importing.vocabulary import is_only, item_spelled
 from core.numerics.arrays import Cells, Dates, Mask
 
 TOP_ROWS = 120
 _CANDIDATES = 40
 _CALENDAR_STEPS = ((1, 1), (7, 7), (28, 31), (89, 92), (181, 184), (364, 366))
+_LAST_YEAR = np.datetime64("2050-01-01")
 _YEAR = re.compile(r"(19|20)\d\d")
-_PERIOD_HEADER = re.compile("month|bulan|monat|mois|mes|period")
 _UNIX_HEADER = re.compile("(unix )?(date|(date )?time( ?stamp)?|datetime)")
-_DAY_HEADER = re.compile("day|tanggal|hari|tag|jour|dia")
 
 
 @dataclass(frozen=True)
@@ -28,6 +28,7 @@ class DateSource:
     """A column of dates; or of years, with `parts` giving the month or quarter and perhaps the day.
 
     `certain` says that it cannot be a column of values. Higher `score`s are likelier to date the observations.
+    `opens` says that its dates start the periods which another column's end.
     """
 
     column: int
@@ -35,6 +36,7 @@ class DateSource:
     certain: bool
     parts: tuple[int, ...] = ()
     quarters: bool = False
+    opens: bool = False
 
     def cells(self, body: Cells) -> Cells:
         """The text of each row's date."""
@@ -65,22 +67,25 @@ def _split_dates(sample: Cells, column: int) -> DateSource | None:
     if not years.any() or sum(cell_kind(cell) != "missing" for cell in sample[first:, column]) > years.sum() + 3:
         return None
 
-    def header(other: int, pattern: re.Pattern[str]) -> bool:
-        return any(pattern.fullmatch(headers.words(cell)) for cell in sample[max(first - 4, 0) : first, other])
+    def header(other: int, group: str) -> bool:
+        return any(is_only(cell, group) for cell in sample[max(first - 4, 0) : first, other])
 
     nearby = [other for step in (1, -1, 2, -2) if 0 <= (other := column + step) < sample.shape[1]]
     for other in nearby:
         filled = [cell for cell in sample[first:, other] if trimmed(cell)]
         named = len(filled) > 0 and sum(map(_names_a_period, filled)) > 0.7 * len(filled)
-        quarters = header(other, headers.QUARTER)
-        if named or ((quarters or header(other, _PERIOD_HEADER)) and all(trimmed(c).isdigit() for c in filled[:3])):
-            days = [day for day in nearby if header(day, _DAY_HEADER)][:1]
-            return DateSource(column, (3, 1, 2, max(len(filled), int(years.sum()))), True, (other, *days), quarters)
+        quarters = header(other, "quarter")
+        if named or ((quarters or header(other, "month")) and all(trimmed(c).isdigit() for c in filled[:3])):
+            days = [day for day in nearby if header(day, "day")][:1]
+            return DateSource(column, (3, 1, 3, max(len(filled), int(years.sum()))), True, (other, *days), quarters)
     return None
 
 
-def _bare_evidence(cells: Cells, dates: Dates, dated: Mask, named: bool) -> bool:
-    """Plain numbers are dates if nearly all could be, and they stand under a date's header or step like a calendar."""
+def _bare_evidence(cells: Cells, dates: Dates, dated: Mask, named: bool, leading: bool) -> bool:
+    """Plain numbers are dates if nearly all could be, and they stand under a date's header or step like a calendar.
+
+    Years need only be in order, in a `leading` column: one with no figures before it.
+    """
     first, found = int(dated.argmax()), dates[dated]
     if sum(cell_kind(cell) == "number" for cell in cells[first:][~dated[first:]]) > 0.1 * len(found) + 1:
         return False
@@ -91,11 +96,15 @@ def _bare_evidence(cells: Cells, dates: Dates, dated: Mask, named: bool) -> bool
     start = np.unique(found[: TOP_ROWS // 2])
     if named or len(start) < 3:
         return named
+    in_order = abs(signs.sum()) == len(signs) and found.max() < _LAST_YEAR
+    if leading and in_order and dated[first:].all() and _YEAR.fullmatch(trimmed(cells[first])):
+        return True  # selected years
     step = np.median(np.diff(start).astype(int))
     return any(low <= step <= high for low, high in _CALENDAR_STEPS) and irregularity(start) <= 0.25
 
 
-def _whole_dates(cells: Cells, column: int, forced: bool) -> DateSource | None:
+def _whole_dates(sample: Cells, column: int, forced: bool, flipped: bool) -> DateSource | None:
+    cells = sample[:, column]
     read = read_dates(Shapes.of(cells))
     dates, dated = read.dates, ~np.isnat(read.dates)
     if not dated.any():
@@ -113,17 +122,42 @@ def _whole_dates(cells: Cells, column: int, forced: bool) -> DateSource | None:
         if others > dated.sum() + 8 or (distinct < 2 and rank < 2):
             return None
         quantity = any(headers.match(label, role) for label in labels[-1:] for role in headers.DEFAULT_ROLES)
-        if bare and (quantity or not _bare_evidence(cells, dates, dated, named)):
+        quantity = quantity or any(item_spelled(headers.bare(label)) for label in labels[-1:])
+        leading = all(cell_kind(cell) != "number" for cell in sample[-1, :column])
+        if bare and (quantity or not _bare_evidence(cells, dates, dated, named, leading)):
+            return None
+        coded = any(headers.names_issuer(label) or is_only(label, "issuer_code") for label in labels[-1:])
+        if coded and not rank and (bare or others) and len(sample[0]) > 2 and not flipped:
             return None
     digits = len(trimmed(cells[dated][-1]))
     # Written dates beat years, and years beat numbers that merely might be serials.
     kind = 2 if bare and digits == 4 else 3 if not bare or named or digits == 8 else 1
+    # A year and a quarter beside it may be fiscal, so they come after a column of period ends.
+    ends = rank == 2 and all_month_ends(dates) and distinct > 2
     return DateSource(
         column,
-        (kind if distinct > 1 else 0, distinct > 2, (1, 0, 2)[rank], distinct),
+        (kind if distinct > 1 else 0, distinct > 2, (1, 0, 2, 5)[rank] + 2 * ends, distinct),
         named or not bare or digits == 8,
-        quarters=any(headers.QUARTER.fullmatch(headers.words(label)) for label in labels),
+        quarters=any(is_only(label, "quarter") for label in labels),
     )
+
+
+def _opens_a_period(sample: Cells, source: DateSource, others: list[DateSource]) -> bool:
+    """Whatever the headers say: another column's dates come some whole months later, less a day."""
+    starts = read_dates(Shapes.of(source.cells(sample))).dates
+    for other in (other for other in others if other is not source and other.certain):
+        ends = read_dates(Shapes.of(other.cells(sample))).dates
+        both = ~np.isnat(starts) & ~np.isnat(ends)
+        days = [d - d.astype("datetime64[M]") for d in (starts[both], ends[both] + 1)]
+        if both.any() and np.mean((days[0] == days[1]) & (ends[both] > starts[both])) > 0.9:
+            return True
+    return False
+
+
+def _headed_as_dates(sample: Cells) -> list[int]:
+    """Far to the right, only a header makes a column worth a look."""
+    dated = [i for i, cell in enumerate(sample[0, :2000].tolist()) if i >= _CANDIDATES and headers.is_date(cell)]
+    return dated[:3]
 
 
 def date_sources(grid: Grid, wanted: str | None) -> list[DateSource]:
@@ -132,11 +166,18 @@ def date_sources(grid: Grid, wanted: str | None) -> list[DateSource]:
     # A long table turned on its side has a few rows of a million cells, which would take a while to copy.
     sample = grid.cells if height <= TOP_ROWS else grid.cells[sample_rows(0, height, TOP_ROWS)]
     found = []
-    for column in range(width) if wanted else sorted({*range(min(width, _CANDIDATES)), width - 1}):
+    for column in (
+        range(width) if wanted else sorted({*range(min(width, _CANDIDATES)), *_headed_as_dates(sample), width - 1})
+    ):
         checkpoint()
         names = {trimmed(cell).casefold() for cell in (*sample[:40, column], grid.unnamed(column))}
         if wanted and wanted.casefold() not in names:
             continue
-        if source := _split_dates(sample, column) or _whole_dates(sample[:, column], column, forced=bool(wanted)):
+        if source := _split_dates(sample, column) or _whole_dates(sample, column, bool(wanted), grid.flipped):
             found.append(source)
+    if 1 < len(found) <= 6:
+        found = [
+            replace(s, score=(*s.score[:2], -1, s.score[3]), opens=True) if _opens_a_period(sample, s, found) else s
+            for s in found
+        ]
     return sorted(found, key=lambda source: source.score, reverse=True)

@@ -59,7 +59,9 @@ def _apply(form: DateForm, digits: Indices, bare: bool, from_1904: bool) -> Date
     if form.serial:
         zero = _SERIAL_ZERO_1904 if from_1904 else _SERIAL_ZERO
         return np.where((year >= _SERIAL_RANGE[0]) & (year <= _SERIAL_RANGE[1]), zero + year, _NO_DATE)
-    if form.year[1] - form.year[0] == 2:
+    if form.era:
+        year = year + form.era
+    elif form.year[1] - form.year[0] == 2:
         year = year + np.where(year < _CENTURY_PIVOT, 2000, 1900)
     month = (np.full(len(year), form.month) if isinstance(form.month, int) else _number(digits, form.month)) * max(
         form.period, 1
@@ -67,6 +69,9 @@ def _apply(form: DateForm, digits: Indices, bare: bool, from_1904: bool) -> Date
     first_year, last_year = _BARE_YEARS if bare or form.period else (1, 9999)
     valid = (month >= 1) & (month <= 12) & (year >= first_year) & (year <= last_year)
     this_month = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
+    if form.fiscal_quarter:
+        quarter = _number(digits, form.fiscal_quarter)
+        this_month, valid = this_month - 3 * (4 - quarter), valid & (quarter >= 1) & (quarter <= 4)
     last = (this_month + 1).astype("datetime64[D]") - 1
     if form.day is None:
         return np.where(valid, last, _NO_DATE)
@@ -160,7 +165,7 @@ def read_dates(
     fitting = [key for key in readings if gained[key] == max(gained.values())]
     if len(fitting) > 1 and "year-first" in fitting:
         # It is rare enough to need a regular column in its favour, and no rival made of month ends.
-        ends = any(_all_month_ends(readings[key]) for key in fitting if key != "year-first")
+        ends = any(all_month_ends(readings[key]) for key in fitting if key != "year-first")
         if ends or irregularity(readings["year-first"]) > 0.2:
             fitting.remove("year-first")
     best, *others = sorted(fitting, key=lambda key: irregularity(readings[key]))
@@ -170,7 +175,7 @@ def read_dates(
     return DateColumn(readings[best], best, remark, tuple((key, readings[key]) for key in rivals))
 
 
-def _all_month_ends(dates: Dates) -> bool:
+def all_month_ends(dates: Dates) -> bool:
     known = dates[~np.isnat(dates)]
     return bool(np.all((known + 1).astype("datetime64[M]") != known.astype("datetime64[M]")))
 
