@@ -13,6 +13,7 @@ from typing import IO
 
 import numpy as np
 
+from core.common.errors import InputError
 from core.common.progress import checkpoint
 from core.importing import binary_workbooks
 from core.importing.grid import batches, check_extent
@@ -28,6 +29,12 @@ _VALUE = re.compile(rb"<(?:\w+:)?v(?: [^>]*)?>([^<]+)")
 _PLACE = re.compile(rb"""\br=["']([A-Z]*)(\d+)""")
 _STYLE = re.compile(rb"""\bs=["'](\d+)""")
 _ODS_TAG = re.compile(rb"<table:(table|table-row|table-cell|covered-table-cell)\b(?!-)([^>]*)>")
+
+
+def formulas_without_values(name: str, address: str) -> InputError:
+    return InputError(
+        f"'{name}' holds formulas without values, the first at {address}. Open the file in Excel and save it."
+    )
 
 
 @dataclass

@@ -1,5 +1,6 @@
 """A quick look at cells, for telling a table's layout."""
 
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
@@ -9,6 +10,7 @@ from core.importing.shapes import is_missing, shape_of
 from core.numerics.arrays import Indices
 
 
+@lru_cache(maxsize=4096)
 def cell_kind(text: str) -> Literal["missing", "number", "text"]:
     shape = shape_of(text)
     return "number" if number_form(shape) else "missing" if is_missing(shape) else "text"

@@ -41,9 +41,19 @@ class ImportChoices(Case):
     """Columns are kept by their header, so that the choices still hold for next month's file."""
 
     sheet: Annotated[str, described("Sheet", "The workbook's sheet that holds the history.")] | None = None
+    block: (
+        Annotated[Whole, described("Table", "Which of the sheet's tables to read, counted from the top.", ge=1)] | None
+    ) = None
     column: Annotated[str, described("Values", "The column, or the row where dates run across, to read.")] | None = None
     issuer: Annotated[str, described("Issuer", "Whose rows to read, in a table that lists several.")] | None = None
     issuer_column: Annotated[str, described("Issuer column", "The column that says whose row it is.")] | None = None
+    item_column: (
+        Annotated[str, described("Item column", "In a long table, the column that says what each value is.")] | None
+    ) = None
+    where: (
+        Annotated[str, described("Only rows with", "A column and its text, like Scope=Group. Join several with &.")]
+        | None
+    ) = None
     date_column: Annotated[str, described("Dates", "The column that holds the dates.")] | None = None
     liabilities_column: (
         Annotated[str, described("Liabilities", "Total liabilities. The latest flow to the bond tab.")] | None
@@ -100,5 +110,5 @@ class ImportChoices(Case):
     encoding: Annotated[str, described("Encoding", "The text file's character set.", choices=_ENCODINGS)] | None = None
 
 
-# As `liabilities_column`, `equity_column` or `issuer_column`: use none, although the file seems to have one.
+# As one of the choices of a column: use none, although the file seems to have one.
 NO_COLUMN = ""

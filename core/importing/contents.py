@@ -1,22 +1,27 @@
-"""What a file holds: its sheets of evidence, and the issuers in each."""
+"""What a file holds: its tables of evidence, and the issuers in each."""
 
 from dataclasses import dataclass
 
 from core.common.errors import InputError
 from core.importing.choices import ImportChoices
+from core.importing.labels import item_labelled
 from core.importing.layout import NoHistory
-from core.importing.lines import context_item, has_a_column_for_each_issuer, item_labelled
-from core.importing.reader import issuer_columns, sheets_of, table_of
+from core.importing.lines import context_item, has_a_column_for_each_issuer
+from core.importing.reader import block_numbers, issuer_columns, table_of
+from core.importing.rivals import reconciled
+from core.importing.sections import is_proportion
+from core.importing.sheets import hidden_sheets, sheet_named, sheets_of
 from core.importing.source import Source
 from core.importing.table import Table
+from core.importing.vocabulary import says
 
 
 @dataclass(frozen=True)
 class Contents:
-    """`parts` are the choices that read each issuer of each sheet."""
+    """`parts` are the choices that read each issuer of each table. `unused` names the other sheets and tables."""
 
     parts: list[ImportChoices]
-    unused_sheets: list[str]
+    unused: list[str]
 
 
 def _labels_issuers(table: Table) -> list[str]:
@@ -25,7 +30,8 @@ def _labels_issuers(table: Table) -> list[str]:
     named = all(len(column.labels) > 1 and name in column.labels for name, column in columns.items())
     items = [[label for label in column.labels if item_labelled(label)] for column in columns.values()]
     like_tickers = all(name.upper() == name or name.endswith(" Equity") for name in columns)
-    return list(columns) if len(columns) > 1 and named and all(items) and like_tickers else []
+    said = like_tickers or says(table.layout.title, "issuer") or says(table.layout.title, "issuer_code")
+    return list(columns) if len(columns) > 1 and named and all(items) and said else []
 
 
 def each_issuer(source: Source, choices: ImportChoices, every_column: bool = False) -> list[ImportChoices]:
@@ -39,32 +45,52 @@ def each_issuer(source: Source, choices: ImportChoices, every_column: bool = Fal
         names = [column.name for column in table.value_columns]
     else:
         names = list(issuer_columns(table, choices)) if every_column else _labels_issuers(table)
-    settled = choices.but(sheet=table.layout.grid.sheet)
+    settled = choices.but(sheet=table.layout.grid.sheet, block=table.choices.block)
     return [settled.model_copy(update={"issuer": name}) for name in names] or [settled]
 
 
 def _says_what_it_is(table: Table) -> bool:
-    labels = (
-        label for column in table.value_columns for label in column.labels if not (label.isupper() and len(label) < 5)
+    named = (
+        column
+        for column in table.value_columns
+        if any(item_labelled(label) for label in column.labels if not (label.isupper() and len(label) < 5))
     )
-    return any(map(item_labelled, labels)) or context_item(table, "") is not None
+    first = next(named, None)
+    if first is None:
+        return context_item(table, "") is not None
+    return not all(is_proportion(table, column) for column in (first, *named))
+
+
+def _parts_of_sheet(source: Source, sheet: ImportChoices, unused: list[str]) -> list[ImportChoices]:
+    parts, silent = [], []
+    for block in [sheet.block] if sheet.block else block_numbers(source, sheet):
+        choices = sheet.but(block=block)
+        try:
+            table = table_of(source, choices)
+        except NoHistory:
+            continue
+        if _says_what_it_is(table):
+            parts += each_issuer(source, choices)
+        else:
+            silent.append(" ".join(filter(None, [sheet.sheet, block and f"table {block}"])))
+    unused += silent if parts or not silent else [sheet.sheet or ""]
+    return reconciled(source, parts) if len({part.block for part in parts}) > 1 else parts
 
 
 def contents_of(source: Source, given: ImportChoices) -> Contents:
-    """Of several sheets, those that say what they hold. Where none does, the file raises its question later."""
-    sheets = sheets_of(source)
-    parts, unused = [], []
-    for sheet in sheets if len(sheets) > 1 and not given.sheet else ():
-        choices = given.but(sheet=sheet)
-        try:
-            found = each_issuer(source, choices) if _says_what_it_is(table_of(source, choices)) else []
-        except NoHistory:
-            continue
-        parts += found
-        unused += [] if found else [sheet]
+    """Of several tables, those that say what they hold. Where none does, the file raises its question later."""
+    hidden = () if given.sheet else hidden_sheets(source)
+    shown = [sheet for sheet in sheets_of(source) if sheet not in hidden]
+    sheets = [
+        given.but(sheet=sheet) for sheet in ([sheet_named(source, given.sheet)] if given.sheet else shown or [None])
+    ]
+    parts, unused = [], [f"{sheet} (hidden)" for sheet in hidden]
+    if len(sheets) > 1 or len(block_numbers(source, sheets[0])) > 1:
+        parts = [part for sheet in sheets for part in _parts_of_sheet(source, sheet, unused)]
     if parts:
         return Contents(parts, unused)
     try:
-        return Contents(each_issuer(source, given), [])
+        parts = each_issuer(source, given)
     except InputError:
         return Contents([given], [])
+    return Contents(parts, [f"{sheet} (hidden)" for sheet in hidden if sheet != parts[0].sheet])

@@ -1,37 +1,32 @@
 """Reads every item that a table has for one issuer: prices, statements and quotes."""
 
-import re
 from dataclasses import dataclass, replace
 from pathlib import PurePath
 
 import numpy as np
 
-from core.common.errors import InputError
+from core.common.errors import Ambiguity, Answer, InputError
 from core.common.formatting import listed
 from core.common.memo import memo
 from core.importing import headers, meaning
-from core.importing.cells import cell_kind
 from core.importing.choices import NO_COLUMN, RETURNS, ImportChoices
+from core.importing.columns import NotInTable
 from core.importing.extract import further_line, series_in
-from core.importing.flows import Flows, guess_flows
+from core.importing.facts import facts_of, names_of, several_currencies
+from core.importing.flows import Flows, flows_covering, guess_flows, month_numbers
 from core.importing.items import AMOUNTS, CDS_TENORS, FLOWS, ITEMS, MARKET, PRICES, STATEMENTS, FlowBasis, Item, Lines
 from core.importing.layout import Column
-from core.importing.lines import Taken, item_labelled, take_lines
-from core.importing.names import shown_name
+from core.importing.lines import Taken, take_lines
 from core.importing.reader import table_of
 from core.importing.reading import Line, Reading
-from core.importing.series import UNTOLD, Finding, Series
-from core.importing.shapes import trimmed
+from core.importing.series import Finding, Series
 from core.importing.source import Source
-from core.importing.table import NotInTable, Table
+from core.importing.spans import spans_of
+from core.importing.table import Table
 from core.numerics.arrays import Array, Dates, Indices
 
-_FACTS = {
-    "kind": re.compile("(issuer |entity )?(kind|type)"),
-    "sector": re.compile("(gics )?(sector|industry)( name)?|sektor|branche"),
-    "rating": re.compile("(credit |issuer |agency |s p |moodys? (s )?|fitch )?rating"),
-    "currency": re.compile("(report(ing|ed) )?currency( code)?|ccy|curcdq?"),
-}
+_Pieces = dict[Item, tuple[Dates, Array]]
+_LIKELY: tuple[Item, ...] = ("total_assets", "market_value", "close", "cds_5y", "total_liabilities", "rate")
 _LEADING: tuple[Item, ...] = (*MARKET, *STATEMENTS, *ITEMS)
 
 
@@ -53,8 +48,6 @@ class _Plan:
     taken: Taken
     units: dict[Item, float | None]
     flows: Flows
-    facts: dict[str, Column]
-    names: list[Column]
 
 
 def _unit(table: Table, column: Column, item: Item, file_name: str) -> float | None:
@@ -63,7 +56,7 @@ def _unit(table: Table, column: Column, item: Item, file_name: str) -> float | N
     if item in AMOUNTS:
         return meaning.unit_of(table, column, file_name)
     if item == "shares":
-        return 1.0 if any(form.power for form in numbers.forms) else meaning.header_unit(column.name)
+        return 1.0 if any(form.power for form in numbers.forms) else numbers.unit or meaning.header_unit(column.name)
     if item in CDS_TENORS:
         in_percent = any(form.percent for form in numbers.forms) or "%" in column.name
         return 0.01 if in_percent else 1e-4 if np.nanmax(numbers.values, initial=0) >= 0.3 else 1.0
@@ -76,16 +69,8 @@ def _flows(table: Table, columns: dict[Item, Column], file_name: str) -> Flows:
         return Flows()
     dates, key = table.settled_dates(), table.issuer_column
     issuers = table.groups(key).values() if key else [np.flatnonzero(~np.isnat(dates))]
-    texts = [*labels, table.layout.grid.sheet or "", PurePath(file_name).stem, table.layout.title]
+    texts = [*labels, table.layout.title, table.layout.grid.sheet or "", PurePath(file_name).stem]
     return guess_flows(dates, {item: table.numbers(c).values for item, c in columns.items()}, issuers, texts)
-
-
-@memo(4)
-def _text_columns(table: Table) -> tuple[dict[str, Column], list[Column]]:
-    """Those that give facts about the issuer, and those that name it."""
-    texts = [column for column in table.layout.columns if not column.numeric]
-    facts = {name: c for c in texts for name, label in _FACTS.items() if label.fullmatch(headers.words(c.name))}
-    return facts, [c for c in table.key_columns if headers.names_issuer(c.name) and c not in facts.values()]
 
 
 @memo(4)
@@ -96,23 +81,7 @@ def _plan(table: Table, request: Request, file_name: str) -> _Plan:
     flows = _flows(table, taken.columns, file_name)
     if request.flows or request.year_end:
         flows = Flows(request.flows or flows.basis, request.year_end or flows.year_end, flows.period, "you say so")
-    return _Plan(taken, units, flows, *_text_columns(table))
-
-
-def _last_text(table: Table, column: Column, rows: Indices) -> str:
-    latest = rows[np.argsort(table.date_column.dates[rows], kind="stable")[::-1][:50]]
-    return next((trimmed(cell) for cell in table.cells[latest, column.index] if cell_kind(cell) != "missing"), "")
-
-
-def _names(table: Table, plan: _Plan, choices: ImportChoices, rows: Indices) -> list[str]:
-    stated = [choices.issuer or "", *(_last_text(table, column, rows) for column in plan.names)]
-    columns, others = list(plan.taken.columns.values()), table.value_columns
-    if len(others) > 1:  # a header over every column, or that of one chosen among its like
-        picked = plan.taken.main is not None and not choices.issuer
-        labels = [label for label in columns[-1].labels if picked or all(label in c.labels for c in others[:20])]
-        plain = (label for label in labels if not (item_labelled(label) or headers.bare(label) != headers.words(label)))
-        stated += [label for label in plain if cell_kind(label) == "text" and not headers.is_rate(label)][:1]
-    return list(dict.fromkeys(shown_name(name)[:200] for name in stated if name and not name.isdigit())) or stated[:1]
+    return _Plan(taken, units, flows)
 
 
 def _lead(table: Table, columns: dict[Item, Column], choices: ImportChoices, name: str) -> tuple[Item, Series]:
@@ -142,13 +111,48 @@ def _as_the_values_show(item: Item, series: Series) -> Item:
     return "close" if item in RETURNS and series.kind == "share_price" else item
 
 
+def _what_it_holds(column: Column) -> Ambiguity:
+    """A spread or a price taken for total assets would give a probability that looks as good as any."""
+    answers = tuple(Answer(item, ITEMS[item]) for item in _LIKELY)
+    return Ambiguity(
+        f"The file does not say what the values under '{column.name}' are. What are they?", "holds", answers
+    )
+
+
+def _stated_flows(
+    table: Table, columns: dict[Item, Column], pieces: _Pieces, rows: Indices, findings: list[Finding]
+) -> Flows | None:
+    """Where the rows give their periods. Figures for a period that does not fit the others' are taken out."""
+    spans = {}
+    for item in [item for item in FLOWS if item in pieces]:
+        given = rows[~np.isnan(table.numbers(columns[item]).values[rows])]
+        origin, places = table.origin(given, columns[item])
+        spans[item] = np.zeros(len(pieces[item][0]), dtype=int)
+        np.maximum.at(
+            spans[item],
+            np.searchsorted(pieces[item][0], table.date_column.dates[given]),
+            spans_of(origin).months[places],
+        )
+    if not spans or not all(months.all() for months in spans.values()):
+        return None
+    flows = flows_covering(np.concatenate([pieces[item][0] for item in spans]), np.concatenate(list(spans.values())))
+    for item, months in spans.items():
+        dates, values = pieces[item]
+        if (odd := flows.months_covered(month_numbers(dates)) != months).any():
+            pieces[item] = dates, np.where(odd, np.nan, values)
+            message = f"{ITEMS[item]} on {listed(list(map(str, dates[odd])))} covers another period, and was left out."
+            findings.append(Finding("Periods", message, dates[odd]))
+    return flows
+
+
 def read_evidence(source: Source, request: Request) -> Reading:
     choices = request.choices
-    table = table_of(source, choices, request.holds in RETURNS)
+    table = table_of(source, choices, request.holds in RETURNS, ask=True)
     own = table.issuer_rows(choices.issuer)
     plan = _plan(
         table, replace(request, choices=choices.model_copy(update={"issuer": None})) if own else request, source.name
     )
+    rows = own[2] if own else np.flatnonzero(table.dated)
     columns, main, guessed = plan.taken.columns, plan.taken.main, plan.taken.guessed
     lead, series = _lead(table, columns, choices, source.name)
     told = request.holds or getattr(request.lines, lead)
@@ -162,21 +166,24 @@ def read_evidence(source: Source, request: Request) -> Reading:
             pieces[item] = further_line(table, columns[item], choices, noticed)
         except NotInTable:
             continue
-        known = {finding.message for finding in findings}
+        known = {finding.message for finding in findings} if noticed else ()
         findings += [f for f in noticed if f.serious and f.message not in known and f.kind != "No date"]
-    if guessed:
-        findings.append(UNTOLD)
+    if guessed and not request.holds:
+        raise _what_it_holds(columns[lead] if main is None else columns[main])
+    flows = plan.flows
+    if not (request.flows or request.year_end) and spans_of(table.long or table).exact:
+        flows = _stated_flows(table, columns, pieces, rows, findings) or flows
     if tied := [ITEMS[item].lower() for item in plan.taken.tied]:
         message = f"{source.name} has several lines for {listed(tied)}. The first was taken: check it."
         findings.append(Finding("Several lines", message, serious=True))
-    extra = [days for days, _ in pieces.values() if not np.array_equal(days, series.dates)]
+    extra = [days for days, _ in pieces.values() if days.tobytes() != series.dates.tobytes()]
     dates = (
         np.unique(np.concatenate([series.dates, series.blank_dates, *extra]))
         if extra or len(series.blank_dates)
         else series.dates
     )
-    rows = own[2] if own else np.flatnonzero(~np.isnat(table.date_column.dates))
-    facts = {name: text[:100] for name, column in plan.facts.items() if (text := _last_text(table, column, rows))}
+    findings += several_currencies(table, rows)
+    facts = facts_of(table, rows)
     resolved = {"column": columns[main].name if main else None, "liabilities_column": None, "equity_column": None}
     return Reading(
         dates,
@@ -185,10 +192,10 @@ def read_evidence(source: Source, request: Request) -> Reading:
         series.dated,
         series.in_percent,
         headers.currency_in(facts.pop("currency", "")) or series.currency,
-        plan.flows,
+        flows,
         main,
         guessed,
-        tuple(filter(None, _names(table, plan, series.choices, rows))),
+        names_of(table, plan.taken, series.choices.issuer, rows),
         facts,
         tuple(findings),
     )

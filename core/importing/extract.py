@@ -5,14 +5,18 @@ import re
 import numpy as np
 
 from core.common.errors import Ambiguity, Answer, InputError
-from core.common.formatting import listed, plural
+from core.common.formatting import plural
 from core.importing import headers, meaning
+from core.importing.cell_states import NO_VALUE, formulas_without_values
 from core.importing.cells import cell_kind
 from core.importing.choices import ImportChoices
+from core.importing.columns import NotInTable, Numbers
 from core.importing.layout import Column
+from core.importing.repeats import one_per_date
+from core.importing.sections import amounts_with_role
 from core.importing.series import Finding, Series
 from core.importing.shapes import trimmed
-from core.importing.table import NotInTable, Numbers, Table
+from core.importing.table import Table
 from core.numerics.arrays import Array, Dates, Indices, Mask
 
 _TRAILING = re.compile("(?i)[tl]tm")
@@ -28,8 +32,10 @@ def candidate_columns(table: Table, choices: ImportChoices, by_label: bool, retu
             raise NotInTable(f"'{choices.issuer}' has no column '{choices.column}'. Choose another.", "column")
     if choices.column:
         columns = [column for column in columns if column.numeric] or columns
+    if len(columns) == 1:
+        return columns
     roles: tuple[headers.Role, ...] = ("log_returns", "returns") if returns else (*headers.DEFAULT_ROLES, "value")
-    return next(filter(None, (table.with_role(role, columns) for role in roles)), columns)
+    return next(filter(None, (amounts_with_role(table, role, columns) for role in roles)), columns)
 
 
 def only_column(table: Table, columns: list[Column]) -> Column:
@@ -41,19 +47,13 @@ def only_column(table: Table, columns: list[Column]) -> Column:
         for column in columns
     )
     answers = tuple(Answer(column.name, example) for column, example in zip(columns, examples, strict=True))
-    noun = "rows" if table.layout.grid.flipped else "columns"
+    noun = "items" if table.long else "rows" if table.layout.grid.flipped else "columns"
     raise Ambiguity(f"{len(columns):,} {noun} could hold the history. Which one?", "column", answers)
-
-
-def _quoted(table: Table, rows: Indices, column: int) -> str:
-    texts = {table.address(row, column): trimmed(table.cells[row, column])[:30] for row in rows[:5]}
-    shown = [f"{address} ('{text}')" if text else address for address, text in texts.items()]
-    return listed(shown + [""] * (len(rows) - len(shown)), 5)
 
 
 def _until_next_table(table: Table, column: Column, numbers: Numbers, findings: list[Finding]) -> Indices:
     """The rows down to any new header in the column, which starts a table about something else."""
-    dated = ~np.isnat(table.date_column.dates)
+    dated = table.dated
     for row in np.flatnonzero(numbers.unreadable & ~dated)[:1000].tolist():
         text = trimmed(table.cells[row, column.index])
         after_break = not any(map(trimmed, table.cells[row - 1])) or headers.date_rank(
@@ -73,14 +73,20 @@ def _until_next_table(table: Table, column: Column, numbers: Numbers, findings: 
 def _usable(table: Table, column: Column, numbers: Numbers, rows: Indices, findings: list[Finding]) -> Indices:
     """The rows that have both a date and a number."""
     dates = table.date_column.dates
-    dated, filled = ~np.isnat(dates[rows]), ~np.isnan(numbers.values[rows])
+    dated, filled = table.dated[rows], ~np.isnan(numbers.values[rows])
+    if dated.all() and filled.all() and len(rows):
+        return rows
+    for index, suspects in ((column.index, rows[dated & ~filled]), (table.layout.date_column or 0, rows[~dated])):
+        if table.layout.grid.sheet and len(bare := suspects[table.cells[suspects, index] == NO_VALUE]):
+            name = column.name if index == column.index else "The column of dates"
+            raise formulas_without_values(name, table.address(bare[0], index))
     usable, undated, unreadable = rows[dated & filled], rows[~dated & filled], rows[dated & numbers.unreadable[rows]]
     if len(undated):  # a column of the latest twelve months only repeats the dated ones
         undated = undated[
             [not _TRAILING.fullmatch(trimmed(c)) for c in table.cells[undated, table.layout.date_column or 0]]
         ]
     if len(undated):
-        cells = _quoted(table, undated, table.layout.date_column or 0)
+        cells = table.quoted(undated, table.layout.date_column or 0)
         if len(undated) > 3 + len(usable) / 4:
             raise InputError(
                 f"{plural(len(undated), 'row')} have no readable date: {cells}. Correct them, or the date order."
@@ -88,7 +94,7 @@ def _usable(table: Table, column: Column, numbers: Numbers, rows: Indices, findi
         message = f"Left out {plural(len(undated), 'row')} with a number but no readable date: {cells}."
         findings.append(Finding("No date", message, serious=True))
     if len(unreadable):
-        cells = _quoted(table, unreadable, column.index)
+        cells = table.quoted(unreadable, column.index)
         if len(unreadable) > 3 + len(usable) / 4 or not len(usable):
             raise InputError(
                 f"{plural(len(unreadable), 'cell')} are not numbers: {cells}. Correct them, or the decimal mark."
@@ -98,8 +104,10 @@ def _usable(table: Table, column: Column, numbers: Numbers, rows: Indices, findi
     if not len(usable):
         raise NotInTable(f"'{column.name}' has no values. Choose another.", "column")
     blank = rows[dated & ~filled & ~numbers.unreadable[rows]]
+    if table.long is not None:  # another item's repeated date has a row of its own
+        blank = blank[~np.isin(dates[blank], dates[usable])]
     if len(blank) and table.layout.date_column is not None:
-        message = f"{plural(len(blank), 'dated row')} had no value: {_quoted(table, blank, column.index)}."
+        message = f"{plural(len(blank), 'dated row')} had no value: {table.quoted(blank, column.index)}."
         findings.append(Finding("Missing values", message, dates[blank]))
     return usable
 
@@ -107,8 +115,10 @@ def _usable(table: Table, column: Column, numbers: Numbers, rows: Indices, findi
 def _check_overflow(table: Table, rows: Indices) -> None:
     """An unquoted 1,234.5 in a comma-separated file spills into a column that has no header."""
     layout = table.layout
+    if layout.grid.separator != "," or layout.grid.flipped or layout.columns[-1].labels:
+        return
     last = max((column.index for column in layout.columns if column.labels), default=None)
-    if layout.grid.separator != "," or layout.grid.flipped or last is None or last + 1 >= table.cells.shape[1]:
+    if last is None or last + 1 >= table.cells.shape[1]:
         return
     if any(column.dates is not None for column in layout.columns):
         return
@@ -124,34 +134,6 @@ def _check_overflow(table: Table, rows: Indices) -> None:
         )
 
 
-def _one_per_date(
-    table: Table, column: Column, values: Array, rows: Indices, keep: str | None, findings: list[Finding]
-) -> Indices:
-    """The rows in date order. Equal repeats merge; for different ones, `keep` says which row of the file counts."""
-    dates = table.date_column.dates
-    rows = rows[np.argsort(dates[rows], kind="stable")]
-    repeated = dates[rows[1:]] == dates[rows[:-1]]
-    if not repeated.any():
-        return rows
-    clashes = np.flatnonzero(repeated & (values[rows[1:]] != values[rows[:-1]]))
-    clashing = np.unique(dates[rows[clashes]])
-    if len(clashes) and keep is None:
-        ends = rows[dates[rows] == clashing[0]][[0, -1]]
-        answers = tuple(
-            Answer(which, _quoted(table, ends[[i]], column.index)) for i, which in enumerate(("first", "last"))
-        )
-        more = f", and so have {plural(len(clashing) - 1, 'other date')}" if len(clashing) > 1 else ""
-        keys = [f"'{key.name}'" for key in table.key_columns if len(set(table.cells[ends, key.index])) > 1]
-        why = f" The rows differ under {listed(keys)}, so they may be different things." if keys else ""
-        raise Ambiguity(f"{clashing[0]} has different values{more}.{why} Which row counts?", "duplicates", answers)
-    if len(clashes):
-        message = f"{plural(len(clashing), 'date')} had different values; the {keep} row of each was kept."
-        findings.append(Finding("Conflicting dates", message, clashing, serious=True))
-    if len(equal := np.setdiff1d(dates[rows[1:][repeated]], clashing)):
-        findings.append(Finding("Repeated dates", f"Merged equal rows on {plural(len(equal), 'date')}.", equal))
-    return rows[np.append(~repeated, True) if keep == "last" else np.append(True, ~repeated)]
-
-
 def unsigned_prices(column: Column, values: Array) -> Array:
     """CRSP writes a bid-ask average as a negative price."""
     return np.abs(values) if column.name.lower() == "prc" else values
@@ -159,13 +141,13 @@ def unsigned_prices(column: Column, values: Array) -> Array:
 
 def _rows(table: Table, column: Column, choices: ImportChoices, findings: list[Finding]) -> tuple[Indices, Indices]:
     """The rows that belong to the series, and those of them that give it a value, in date order."""
-    own, dates, numbers = table.issuer_rows(choices.issuer), table.settled_dates(), table.numbers(column)
+    own, _, numbers = table.issuer_rows(choices.issuer), table.settled_dates(), table.numbers(column)
     rows = own[2] if own else _until_next_table(table, column, numbers, findings)
-    if own and len(stray := np.flatnonzero(np.isnat(dates) & ~np.isnan(numbers.values))):
+    if own and len(stray := numbers.undated):
         rows = np.union1d(rows, stray[table.cells[stray, own[0].index] == own[1]])
     usable = _usable(table, column, numbers, rows, findings)
-    _check_overflow(table, usable)
-    return rows, _one_per_date(table, column, numbers.values, usable, choices.duplicates, findings)
+    _check_overflow(*table.origin(usable, column))
+    return rows, one_per_date(table, column, usable, choices.duplicates, findings)
 
 
 def further_line(table: Table, column: Column, choices: ImportChoices, findings: list[Finding]) -> tuple[Dates, Array]:
@@ -202,16 +184,19 @@ def series_in(table: Table, column: Column, choices: ImportChoices, file_name: s
         findings.append(Finding("Dates", table.date_column.remark))
     kind = meaning.kind_of(table, column, values, file_name)
     debts = meaning.liabilities_of(table, column, kept, choices, kind, file_name)
+    as_written = (table.long or table).layout
     resolved = {
         "sheet": layout.grid.sheet,
+        "block": table.choices.block,
         "column": column.name,
+        "item_column": table.long.item_column.name if table.long and table.long.item_column else None,
         "issuer": own[1] if own else choices.issuer,
         "issuer_column": own[0].name if own else None,
         "date_column": next((c.name for c in layout.columns if c.index == layout.date_column), None),
         "liabilities_column": debts.column,
         "equity_column": debts.equity_column,
-        "header_row": layout.first_row,
-        "orientation": "across" if layout.grid.flipped else "down",
+        "header_row": as_written.first_row + as_written.grid.rows_above,
+        "orientation": "across" if as_written.grid.flipped else "down",
         "decimal": numbers.decimal,
         "date_order": table.date_column.order,
         "separator": layout.grid.separator,

@@ -8,12 +8,15 @@ import numpy as np
 from core.common.errors import InputError
 from core.common.progress import checkpoint
 from core.importing import headers
+from core.importing.cell_states import NO_VALUE
 from core.importing.cells import cell_kind, sample_rows
 from core.importing.choices import ImportChoices
 from core.importing.date_forms import date_forms
 from core.importing.date_search import TOP_ROWS, DateSource, date_sources
 from core.importing.dates import read_dates
 from core.importing.grid import each_cell
+from core.importing.header_rows import header_rows, labels_of, names_of, sections_of, title_cells
+from core.importing.names import name_in_title
 from core.importing.region import Region
 from core.importing.shapes import Shapes, shape_of, trimmed
 
@@ -26,7 +29,7 @@ class NoHistory(InputError):
 class Column:
     """`labels` are its cells in the header rows, the most telling first; `name` is unique in the table.
 
-    `dates` is the column that dates it, where that is not the table's.
+    `dates` is the column that dates it, where that is not the table's. `section` is the heading above a row of items.
     """
 
     index: int
@@ -34,11 +37,15 @@ class Column:
     labels: tuple[str, ...]
     numeric: bool
     dates: int | None = None
+    section: str = ""
 
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """`grid` is turned so that dates run down. Only a column of returns may have no `dates`."""
+    """`grid` is turned so that dates run down. Only a column of returns may have no `dates`.
+
+    `other_dates` are further columns of dates. `heading` is the issuer that the title seems to name.
+    """
 
     grid: Region
     first_row: int
@@ -46,6 +53,8 @@ class Layout:
     dates: DateSource | None
     columns: tuple[Column, ...]
     title: str
+    other_dates: tuple[DateSource, ...] = ()
+    heading: str | None = None
 
     @property
     def date_column(self) -> int | None:
@@ -92,46 +101,6 @@ def _first_data_row(grid: Region, dates: DateSource | None) -> int:
     return first
 
 
-def _header_rows(grid: Region, first_row: int, numeric: list[int]) -> list[int]:
-    """Rows just above the data that label most of its numeric columns, nearest first. Titles label few."""
-    rows: list[int] = []
-    for row in range(first_row - 1, max(first_row - 15, -1), -1):
-        texts = [trimmed(cell) for cell in grid.cells[row, numeric]]
-        filled = sum(map(bool, texts))
-        if rows and not any(map(trimmed, grid.cells[row])):
-            break
-        if filled >= 0.6 * len(numeric) or (not rows and filled and (filled > 1 or row == 0)):
-            rows.append(row)
-    return rows
-
-
-def _labels(grid: Region, rows: list[int], numeric: list[int], first_row: int) -> list[tuple[str, ...]]:
-    """Each column's header cells. The row that best tells the columns apart comes first."""
-    table = {row: [" ".join(trimmed(cell).split()) for cell in grid.cells[row]] for row in rows}
-
-    def telling(row: int) -> tuple[int, bool, bool]:
-        texts = [table[row][column] for column in numeric]
-        known = any(headers.match(text, role) for text in texts[:60] for role in headers.DEFAULT_ROLES)
-        return len({text for text in texts if cell_kind(text) == "text"}), known, not headers.unit_in(texts[0])
-
-    ranked = sorted(rows, key=telling, reverse=True)
-    above = min(rows, default=first_row) - 1
-    if rows and above >= 0 and len({tuple(table[row][c] for row in rows) for c in numeric}) < len(numeric):
-        group, table[above] = "", []  # a merged group heading stands only in its first cell
-        for cell in grid.cells[above]:
-            table[above].append(group := trimmed(cell) or group)
-        ranked.append(above)
-    return [tuple(dict.fromkeys(filter(None, (table[row][c] for row in ranked)))) for c in range(grid.cells.shape[1])]
-
-
-def _names(grid: Region, labels: list[tuple[str, ...]]) -> list[str]:
-    names = [label[0] if label else grid.unnamed(index) for index, label in enumerate(labels)]
-    counts = Counter(names)
-    names = [" · ".join(label) if counts[name] > 1 else name for name, label in zip(names, labels, strict=True)]
-    counts = Counter(names)
-    return [f"{name} ({grid.unnamed(i).lower()})" if counts[name] > 1 else name for i, name in enumerate(names)]
-
-
 def _own_dates(grid: Region, first_row: int, labels: list[tuple[str, ...]], numeric: set[int], dates: int) -> set[int]:
     """Date columns that start a block of their own, as terminals write one for each security."""
     starts: set[int] = set()
@@ -167,43 +136,41 @@ def find_layout(grid: Region, choices: ImportChoices, dates_optional: bool = Fal
             "2024-03-31 or Q1 2024; only a column of returns can do without."
         )
     dates = next(iter(sources), None)
-    first_row = _first_data_row(grid, dates) if choices.header_row is None else choices.header_row
-    if first_row >= len(grid.cells):
+    first_row = _first_data_row(grid, dates) if choices.header_row is None else choices.header_row - grid.rows_above
+    if not 0 <= first_row < len(grid.cells):
         raise NoHistory("There is no data after that header row. Choose an earlier one.", "header_row")
 
     body = grid.cells[sample_rows(first_row, len(grid.cells), max(10, min(100, 20_000 // grid.cells.shape[1])))]
-    counts = []
+    counts, uncalculated = [], (body == NO_VALUE).any(axis=0)
     for index in range(body.shape[1]):
         checkpoint()
         kinds = Counter(map(cell_kind, body[:, index]))
         if set(kinds) == {"missing"} and len(body) < len(grid.cells) - first_row:  # a sparse column: look at all of it
             kinds = Counter(map(cell_kind, Shapes.of(grid.cells[first_row:, index]).distinct))
-        counts.append(kinds)
+        kinds["number"] += int(uncalculated[index])
+        counts.append(+kinds)
     dating = {
         index for source in sources if source.certain or source is dates for index in (source.column, *source.parts)
     }
     numeric = [i for i, kinds in enumerate(counts) if kinds["number"] >= max(kinds["text"], 1) and i not in dating]
+    if grid.flipped and dates and len(body) > 2:  # a fact above the dates has one figure, and is no history
+        numeric = [i for i in numeric if i > dates.column or counts[i]["number"] > len(body) / 2]
     if not numeric:
         raise NoHistory("No column of numbers was found beside the dates. Choose a file with a history in it.")
-    rows = _header_rows(grid, first_row, numeric) if choices.header_row != 0 else []
-    labels = _labels(grid, rows, numeric, first_row)
+    rows = header_rows(grid, first_row, numeric) if choices.header_row != 0 else []
+    labels = labels_of(grid, rows, numeric, first_row)
     is_numeric = set(numeric)
     starts = (
         _own_dates(grid, first_row, labels, is_numeric, dates.column) if dates and not choices.date_column else set()
     )
-    columns, block = [], None
-    for index, name in enumerate(_names(grid, labels)):
+    columns, block, names = [], None, names_of(grid, labels)
+    labels, sections = sections_of(labels, is_numeric, dates.column if dates and grid.flipped else len(labels))
+    for index, name in enumerate(names):
         if index in starts:
             block = None if dates and index == dates.column else index
         if labels[index] or set(counts[index]) != {"missing"}:
-            columns.append(Column(index, name, labels[index], index in is_numeric, block))
-    above = grid.cells[: min(first_row, 40), :6]
-    corner = sorted({0, dates.column if dates else 0} & set(range(above.shape[1])))
-    title = " ".join(
-        trimmed(cell) for row, line in enumerate(above) for cell in (line[corner] if row in rows else line)
-    )
-    if grid.flipped:  # the titles stand in the first cells of the rows above the dates
-        title = " ".join(
-            map(trimmed, grid.cells[:3, : (dates.column if dates else 0) + 1][: max(first_row, 1)].ravel())
-        )
-    return Layout(grid, first_row, tuple(rows), dates, tuple(columns), title)
+            columns.append(Column(index, name, labels[index], index in is_numeric, block, sections[index]))
+    lines = title_cells(grid, first_row, rows, dates.column if dates else 0)
+    title, others = " ".join(cell for line in lines for cell in line), (s for s in sources[1:] if s.certain)
+    heading = name_in_title(lines[: len(lines) - (1 if grid.flipped else len(rows))])
+    return Layout(grid, first_row, tuple(rows), dates, tuple(columns), title, tuple(others), heading)

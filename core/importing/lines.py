@@ -3,30 +3,20 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import lru_cache
 from pathlib import PurePath
-from typing import cast
 
 import numpy as np
 
 from core.importing import headers
 from core.importing.choices import RETURNS, ImportChoices
 from core.importing.extract import candidate_columns, only_column
-from core.importing.items import CDS_TENORS, ITEMS, MARKET, PRICES, STATEMENTS, Item
+from core.importing.items import BALANCES, CDS_TENORS, ITEMS, MARKET, PRICES, STATEMENTS, Item
+from core.importing.labels import ROLES, item_labelled, like_a_ticker
 from core.importing.layout import Column
+from core.importing.sections import in_cash_flows, is_proportion
 from core.importing.table import Table
-from core.importing.vocabulary import item_spelled
 
-_ROLES: dict[Item, headers.Role] = {
-    "total_assets": "assets",
-    "market_value": "market_value",
-    "adjusted_close": "adjusted_close",
-    "close": "close",
-    "total_liabilities": "liabilities",
-    "equity": "equity",
-}
 _SOUGHT = (*STATEMENTS, *MARKET, "shares")
-_LOOSE_MATCH = 100
 _TENOR = re.compile(r"(?:^|\D)(\d{1,2}) ?(?:y|yr|years?)\b")
 
 
@@ -34,26 +24,14 @@ _TENOR = re.compile(r"(?:^|\D)(\d{1,2}) ?(?:y|yr|years?)\b")
 class Taken:
     """`main` is the item of a column that was chosen or left over, rather than recognised among others.
 
-    `guessed` says that nothing in the file tells what that column is. `tied` items had several lines to choose from.
+    `guessed` says that nothing in the file tells what that column is.
+    `tied` items had several lines to choose from.
     """
 
     columns: dict[Item, Column]
     main: Item | None = None
     guessed: bool = False
     tied: tuple[Item, ...] = ()
-
-
-@lru_cache(maxsize=16384)
-def item_labelled(label: str) -> tuple[Item, int] | None:
-    """The item that a label names, with a rank that is lower for a better spelling."""
-    if found := item_spelled(headers.bare(label)):
-        return None if headers.is_rate(label) and found[0] not in RETURNS else cast(tuple[Item, int], found)
-    loose = (item for item, role in _ROLES.items() if headers.match(label, role) >= 2)
-    return next(((item, _LOOSE_MATCH) for item in loose), None)
-
-
-def _like_a_ticker(label: str) -> bool:
-    return len(label) <= 5 and label.isupper()
 
 
 def _labelled(column: Column, but: str | None = None) -> tuple[Item, int] | None:
@@ -70,6 +48,12 @@ def _says_cds(text: str) -> bool:
     return "cds" in headers.words(text).split()
 
 
+def _cds_heading(table: Table, file_name: str) -> str | None:
+    """Sites head a spread Price, and only the title or the file's name says otherwise. CDS alone may be a ticker."""
+    texts = (table.layout.title, PurePath(file_name).stem)
+    return next((text for text in texts if _says_cds(text) and _TENOR.search(headers.words(text))), None)
+
+
 def context_item(table: Table, file_name: str) -> Item | None:
     """The one item that the sheet's name, the title or the file's name speaks of."""
     for text in (table.layout.grid.sheet or "", table.layout.title, PurePath(file_name).stem):
@@ -77,7 +61,7 @@ def context_item(table: Table, file_name: str) -> Item | None:
         if whole and whole[0] in (*STATEMENTS, *MARKET):
             return whole[0]
         said = headers.words(text).replace("prices", "price")
-        named = {item for item, role in _ROLES.items() if headers.match(said, role)}
+        named = {item for item, role in ROLES.items() if headers.match(said, role)}
         named -= {"close"} if "adjusted_close" in named else set()
         named |= {_cds_item(text)} if _says_cds(text) else set()
         if len(named) == 1:
@@ -102,11 +86,11 @@ def has_a_column_for_each_issuer(table: Table, file_name: str) -> bool:
     if all(any(map(_says_cds, column.labels)) for column in columns):
         return True
     known = [column for column in columns if _labelled(column)]
-    only_tickers = all(_like_a_ticker(column.name) for column in known) and len(known) <= len(columns) / 5
+    only_tickers = all(like_a_ticker(column.name) for column in known) and len(known) <= len(columns) / 5
     return only_tickers and context_item(table, file_name) is not None
 
 
-def _recognised(table: Table, columns: list[Column], issuer: str | None) -> dict[Item, list[Column]]:
+def recognised(table: Table, columns: list[Column], issuer: str | None) -> dict[Item, list[Column]]:
     """For each item, the columns that spell it best."""
     found: dict[Item, list[tuple[int, Column]]] = {}
     for column in columns:
@@ -114,7 +98,8 @@ def _recognised(table: Table, columns: list[Column], issuer: str | None) -> dict
             found.setdefault(named[0], []).append((named[1], column))
     best = {}
     for item, ranked in found.items():
-        usable = [(rank, c) for rank, c in ranked if not any(f.percent for f in table.dating(c).numbers(c).forms)]
+        amounts = [(rank, c) for rank, c in ranked if not is_proportion(table, c)]
+        usable = [(rank, c) for rank, c in amounts if not (item in BALANCES and in_cash_flows(table, c))]
         if usable:
             best[item] = [column for rank, column in usable if rank == min(rank for rank, _ in usable)]
     return best
@@ -132,8 +117,9 @@ def _item_of(table: Table, column: Column, issuer: str | None, file_name: str) -
     if cds := next(filter(_says_cds, labels), None):
         return _cds_item(cds)
     if named := _labelled(column, issuer):
-        return named[0]
-    loose = (item for item, role in _ROLES.items() if any(headers.match(label, role) for label in labels))
+        quoted = _cds_heading(table, file_name)
+        return _cds_item(quoted) if quoted and named[0] == "close" else named[0]
+    loose = (item for item, role in ROLES.items() if any(headers.match(label, role) for label in labels))
     return next(loose, None) or context_item(table, file_name)
 
 
@@ -162,14 +148,16 @@ def take_lines(
     main: Column | None = None
     if choices.column or holds:
         main = only_column(table, candidate_columns(table, choices, True, holds in RETURNS))
-        columns = [c for c in columns if _labelled(main) or not _like_a_ticker(c.name)]
+        columns = [c for c in columns if _labelled(main) or not like_a_ticker(c.name)]
     elif not issuer and has_a_column_for_each_issuer(table, file_name):
         columns = []
     free = [c for c in columns if c.numeric and c is not main and c not in found.values()]
-    options = {item: _distinct(table, each) for item, each in _recognised(table, free, issuer).items()}
-    options = {item: options[item] for item in (*_ROLES, *ITEMS) if item in options and item not in chosen}
+    options = {item: _distinct(table, each) for item, each in recognised(table, free, issuer).items()}
+    options = {item: options[item] for item in (*ROLES, *ITEMS) if item in options and item not in chosen}
     if main is None and any(_says_cds(label) for each in options.values() for label in each[0].labels):
         options = {}  # a terminal heads any quote "Last price"
+    if main is None and set(options) == {"close"} and _cds_heading(table, file_name):
+        options = {}
     if not (found or main) and (curve := free and _tenor_columns(table, free, file_name)):
         return Taken(curve)
     if main is None and not found:
@@ -182,6 +170,6 @@ def take_lines(
         tied += [item] if len(beside or each) > 1 else []
     if main is None or main in found.values():
         return Taken(_without_false_lines(table, found, chosen), tied=tuple(tied))
-    told = holds or _item_of(table, main, issuer, file_name)
-    item = told or "total_assets"
+    told = _item_of(table, main, issuer, file_name)
+    item = holds or told or "total_assets"
     return Taken(_without_false_lines(table, {**found, item: main}, chosen), item, told is None, tuple(tied))

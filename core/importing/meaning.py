@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import PurePath
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from core.importing import headers
 from core.importing.choices import NO_COLUMN, RETURNS, ImportChoices, SeriesKind
 from core.importing.layout import Column
+from core.importing.sections import amounts_with_role, is_proportion
 from core.importing.series import Finding
 from core.importing.table import Table
 from core.numerics.arrays import Array, Indices
@@ -36,6 +38,7 @@ class Liabilities:
     equity_column: str | None = None
 
 
+@lru_cache(maxsize=1024)
 def _kinds_named(texts: tuple[str, ...]) -> list[SeriesKind]:
     named = (kind for role, kind in _KINDS.items() if any(headers.match(text, role) for text in texts))
     return list(dict.fromkeys(named))
@@ -43,7 +46,8 @@ def _kinds_named(texts: tuple[str, ...]) -> list[SeriesKind]:
 
 def _hints(table: Table, column: Column, file_name: str) -> tuple[str, ...]:
     """Where a unit or currency may be stated, nearest first."""
-    return " ".join(column.labels), table.layout.title, PurePath(file_name).stem
+    layout = table.layout
+    return " ".join(column.labels), column.section, layout.title, layout.grid.preamble, PurePath(file_name).stem
 
 
 def kind_of(table: Table, column: Column, values: Array, file_name: str) -> SeriesKind | None:
@@ -53,7 +57,7 @@ def kind_of(table: Table, column: Column, values: Array, file_name: str) -> Seri
     kind = next(iter(_kinds_named(column.labels)), None)
     if kind in RETURNS:
         return kind if in_percent or values.min() < 1 else "share_price"  # a total return index is a level
-    if in_percent or any(map(headers.is_rate, column.labels)):
+    if is_proportion(table, column) or any(map(headers.is_rate, column.labels)):
         return "rate"
     if kind is None and any(headers.match(text, role) for text in (*column.labels, sheet) for role in _BALANCE_SHEET):
         return None
@@ -79,6 +83,8 @@ def header_unit(header: str) -> float | None:
 def unit_of(table: Table, column: Column, file_name: str) -> float | None:
     if any(form.power for form in table.numbers(column).forms):
         return 1.0  # 1.2M is written in full
+    if stated_by_rows := table.numbers(column).unit:
+        return stated_by_rows
     layout = table.layout
     multipliers = [
         layout.grid.cells[row, column.index].strip()
@@ -104,7 +110,7 @@ def _companion(table: Table, column: Column, choices: ImportChoices, role: heade
     if wanted == NO_COLUMN or not guess:
         return None
     others = [other for other in table.value_columns if other is not column and other.dates == column.dates]
-    found = table.with_role(role, others)
+    found = amounts_with_role(table, role, others)
     if len(found) > 1:  # a column for each issuer: take the one under the same name
         found = [other for other in found if set(other.labels) & set(column.labels)]
     return found[0] if len(found) == 1 else None

@@ -67,15 +67,19 @@ def name_in(file_name: str) -> str | None:
     return " ".join(kept) or None
 
 
+def only_describes(text: str) -> bool:
+    """Like "Quarterly results" or "Consolidated"."""
+    return all(word.isdigit() or _describes(word) or is_word(word, "heading") for word in words(text).split())
+
+
 def name_in_title(lines: list[list[str]]) -> str | None:
     """Of the cells above a table: the name beside "Company", or else the first that does more than describe."""
     for label, *rest in lines:
         if len(rest) == 1 and headers.names_issuer(label) and len(words(label).split()) <= 2:
             return rest[0]
     for text in (part.strip() for line in lines if len(line) == 1 for part in re.split(r" [-–—] |[:,(]", line[0])):
-        own = (word for word in words(text).split() if not (_describes(word) or is_word(word, "heading")))
         about = headers.unit_in(text) or headers.is_rate(text) or says(text, "cash_flows") or says(text, "date")
-        if any(not word.isdigit() for word in own) and not about and len(text) <= 60:
+        if not (only_describes(text) or about) and len(text) <= 60:
             return text
     return None
 

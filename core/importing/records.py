@@ -12,7 +12,7 @@ from core.common.errors import Ambiguity, Answer, InputError
 from core.common.formatting import listed, plural
 from core.importing import headers
 from core.importing.blocks import blank_rows, blocks_of, kinds_of
-from core.importing.cell_states import NO_VALUE
+from core.importing.cell_states import NO_VALUE, formulas_without_values
 from core.importing.cells import sample_rows
 from core.importing.choices import Decimal, ImportChoices
 from core.importing.dates import read_dates
@@ -209,12 +209,6 @@ class Records:
         kinds = kinds_of(self.grid.cells[self.rows[sample_rows(0, len(self), 50)], self._places[name]].tolist())
         counts = {"number": kinds.count("n") + kinds.count("y"), "date": kinds.count("d"), "text": kinds.count("t")}
         return max(counts, key=counts.__getitem__) if any(counts.values()) else "blank"
-
-
-def formulas_without_values(name: str, address: str) -> InputError:
-    return InputError(
-        f"'{name}' holds formulas without values, the first at {address}. Open the file in Excel and save it."
-    )
 
 
 def _forms(name: str) -> tuple[str, str]:

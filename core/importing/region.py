@@ -31,6 +31,10 @@ class Region(Grid):
         """Some rows of a whole sheet."""
         return replace(self, cells=self.cells[top:end], typed=self.typed[top:end], top=top, preamble=preamble)
 
+    @property
+    def rows_above(self) -> int:
+        return 0 if self.flipped else self.top
+
     def _places(self, rows: Indices, columns: Indices) -> Indices:
         if self.places is not None:
             return self.places[rows, columns]

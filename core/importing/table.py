@@ -1,197 +1,182 @@
-"""A laid-out sheet: its dates, its issuers, and any of its columns as numbers."""
+"""A table's keys: the columns that say whose each row is, and which item it gives."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
+from typing import Self
 
 import numpy as np
 
-from core.common.errors import Ambiguity, Answer, InputError
+from core.common.errors import Ambiguity, Answer
 from core.common.formatting import listed
-from core.importing import decimal_mark, headers
-from core.importing.cells import cell_kind
-from core.importing.choices import NO_COLUMN, Decimal, ImportChoices
-from core.importing.dates import DateColumn, read_dates
+from core.importing import headers
+from core.importing.choices import NO_COLUMN, ImportChoices
+from core.importing.columns import Columns, NotInTable, loosely
+from core.importing.date_forms import length_of_period
 from core.importing.grid import batches
+from core.importing.labels import LOOSE_MATCH, item_labelled, like_a_ticker
 from core.importing.layout import Column, Layout
-from core.importing.numbers import Evidence, NumberForm, number_form, read_numbers
-from core.importing.series import Finding
-from core.importing.shapes import Shapes, trimmed
-from core.numerics.arrays import Array, Dates, Indices, Mask
+from core.importing.names import only_describes
+from core.importing.shapes import trimmed
+from core.importing.vocabulary import is_only, says
+from core.numerics.arrays import Indices
 
-_KEY_CANDIDATES = 30
-
-
-class NotInTable(InputError):
-    """The sheet has no such column or issuer; another sheet may."""
+_KEY_CANDIDATES = 60
+_NAMES_TRIED = 300
 
 
 @dataclass(frozen=True, eq=False)
-class Numbers:
-    values: Array
-    unreadable: Mask
-    decimal: Decimal
-    forms: tuple[NumberForm, ...]
-    finding: Finding | None
+class Codes:
+    """Each row's place among the `names` of a column, and the row that gives it: a blank continues the text above."""
+
+    names: list[str]
+    codes: Indices
+    given_in: Indices
 
 
-def _same(a: str, b: str) -> bool:
-    return a.casefold().lstrip("0").split() == b.casefold().lstrip("0").split()
+class Table(Columns):
+    """One that was made from a `long` table has, in `long_rows`, the row of that for each of its cells."""
 
-
-class Table:
-    """Rows are counted from the first data row. Columns are parsed once, when first asked for."""
-
-    def __init__(self, layout: Layout, choices: ImportChoices) -> None:
-        self.layout, self.choices = layout, choices
-        self.cells = layout.grid.cells[layout.first_row :]
-        self._numbers: dict[int, Numbers] = {}
+    def __init__(
+        self, layout: Layout, choices: ImportChoices, long: Self | None = None, long_rows: Indices | None = None
+    ) -> None:
+        super().__init__(layout, choices)
+        self.long, self._long_rows = long, long_rows
+        self._codes: dict[int, Codes] = {}
         self._groups: dict[int, dict[str, Indices]] = {}
-        self._blocks: dict[int, Table] = {}
 
-    def dating(self, column: Column) -> "Table":
-        """The table as that column's own dates see it."""
-        if column.dates is None or self.layout.dates is None:
-            return self
-        if column.dates not in self._blocks:
-            dates = replace(self.layout.dates, column=column.dates, parts=())
-            self._blocks[column.dates] = Table(replace(self.layout, dates=dates), self.choices)
-        return self._blocks[column.dates]
+    def origin(self, rows: Indices, column: Column) -> tuple[Self, Indices]:
+        if self.long is None or self._long_rows is None:
+            return self, rows
+        return self.long, self._long_rows[rows, column.index]
 
-    def address(self, row: int, column: int) -> str:
-        return self.layout.grid.address(self.layout.first_row + int(row), column)
-
-    @cached_property
-    def _date_shapes(self) -> Shapes:
-        return Shapes.of(self.layout.dates.cells(self.cells) if self.layout.dates else self.cells[:0, 0])
-
-    @cached_property
-    def date_column(self) -> DateColumn:
-        if self.layout.dates is None:
-            return DateColumn(np.arange(len(self.cells)).astype("datetime64[D]"))
-        return read_dates(
-            self._date_shapes, self.choices.date_order, self.layout.dates.quarters, self.layout.grid.from_1904
-        )
-
-    def settled_dates(self) -> Dates:
-        if self.layout.date_column is not None:
-            self.date_column.require_settled(self._date_shapes)
-        return self.date_column.dates
-
-    @cached_property
-    def _neighbours(self) -> Evidence:
-        return decimal_mark.neighbours_evidence(self.layout)
-
-    def numbers(self, column: Column) -> Numbers:
-        if column.index not in self._numbers:
-            shapes = Shapes.of(self.cells[:, column.index])
-            typed = self.layout.grid.typed[self.layout.first_row :, column.index]
-            mark, finding = self.choices.decimal, None
-            if mark is None:  # footnotes have no say
-                dated = ~np.isnat(self.date_column.dates)
-                body = shapes if dated.all() else Shapes(shapes.cells[dated], shapes.distinct, shapes.codes[dated])
-                mark, finding = decimal_mark.decide(
-                    self.layout, body, typed[dated], self._neighbours, self.date_column.order
-                )
-            forms = tuple(filter(None, map(number_form, shapes.distinct)))
-            self._numbers[column.index] = Numbers(*read_numbers(shapes, typed, mark), mark, forms, finding)
-        return self._numbers[column.index]
-
-    @cached_property
-    def value_columns(self) -> tuple[Column, ...]:
-        """The numeric columns that are not dates, identifiers or row numbers."""
-        numeric = [column for column in self.layout.columns if column.numeric]
-        return tuple([column for column in numeric if not self._identifies(column)] or numeric)
-
-    def _identifies(self, column: Column) -> bool:
-        """Row numbers and codes: whole numbers that count or repeat. CERT or ROW can also be a share's ticker."""
-        if column.labels and not (headers.is_identifier(column.name) or headers.names_issuer(column.name)):
-            return False
-        top = []
-        for cell in self.cells[:200, column.index]:
-            if cell_kind(cell) == "number":
-                top.append(trimmed(cell))
-                if not top[-1].isdecimal():
-                    return False
-        counts = all(int(after) - int(before) == 1 for before, after in pairwise(top[:5]))
-        return (
-            counts
-            if not column.labels
-            else counts or len(set(top)) <= len(top) / 2 or headers.is_identifier(column.name)
-        )
-
-    @cached_property
-    def _by_name(self) -> dict[str, Column]:
-        return {column.name: column for column in self.layout.columns}
-
-    def named(self, wanted: str, option: str) -> list[Column]:
-        """The columns with this name or header cell."""
-        if wanted in self._by_name:
-            return [self._by_name[wanted]]
-        columns = self.layout.columns
-        for equal in (_same, lambda a, b: headers.words(a) == headers.words(b)):
-            if found := [c for c in columns if any(equal(label, wanted) for label in (c.name, *c.labels))]:
-                return found
-        noun = "row" if self.layout.grid.flipped else "column"
-        names = [f"'{column.name}'" for column in (self.value_columns if option == "column" else columns)]
-        raise NotInTable(f"There is no {noun} '{wanted}'. Choose among {listed(names, 25)}.", option)
-
-    def with_role(self, role: headers.Role, among: list[Column]) -> list[Column]:
-        """The columns whose headers match the role best."""
-        scores = [max((headers.match(label, role) for label in column.labels), default=0) for column in among]
-        best = max(scores, default=0)
-        return [column for column, score in zip(among, scores, strict=True) if score == best > 0]
+    def codes(self, column: Column) -> Codes:
+        if column.index not in self._codes:
+            places, cells, codes = {"": 0}, dict[str, int](), []
+            for batch in batches(self.cells[:, column.index].tolist(), 50_000):
+                cells |= {c: places.setdefault(trimmed(c), len(places)) for c in dict.fromkeys(batch) if c not in cells}
+                codes.append(np.fromiter(map(cells.__getitem__, batch), int, len(batch)))
+            own, rows = np.concatenate(codes), np.arange(len(self.cells))
+            above = np.maximum.accumulate(np.where((own > 0) & self.dated, rows, 0))
+            given_in = np.where(own > 0, rows, above)
+            self._codes[column.index] = Codes(list(places), own[given_in], given_in)
+        return self._codes[column.index]
 
     def groups(self, column: Column) -> dict[str, Indices]:
-        """The dated rows under each text in the column. A blank continues the text above it."""
+        """The dated rows under each text in the column."""
         if column.index not in self._groups:
-            rows: dict[str, list[int]] = {}
-            key = ""
-            for batch in batches(np.flatnonzero(~np.isnat(self.date_column.dates)).tolist(), 20_000):
-                for row, cell in zip(batch, self.cells[batch, column.index].tolist(), strict=True):
-                    key = trimmed(cell) or key
-                    rows.setdefault(key, []).append(row)
-            self._groups[column.index] = {key: np.array(found) for key, found in rows.items()}
+            found, rows = self.codes(column), np.flatnonzero(self.dated)
+            rows = rows[np.argsort(found.codes[rows], kind="stable")]
+            pieces = np.split(rows, np.flatnonzero(np.diff(found.codes[rows])) + 1) if len(rows) else []
+            self._groups[column.index] = {found.names[found.codes[own[0]]]: own for own in pieces}
         return self._groups[column.index]
 
     @cached_property
     def key_columns(self) -> list[Column]:
         """Columns that could say whose row it is, those with an issuer's header first."""
-        dates = (self.layout.date_column, *self.layout.date_parts)
+        layout = self.layout
+        dates = {layout.date_column, *layout.date_parts, *(other.column for other in layout.other_dates)}
         keys = [
             column
-            for column in self.layout.columns[:_KEY_CANDIDATES]
+            for column in layout.columns
             if column.index not in dates
-            and (not column.numeric or (column.labels and self._identifies(column)))
+            and (not column.numeric or (column.labels and self.identifies(column)))
             and trimmed(self.cells[0, column.index])
         ]
-        return sorted(
-            keys, key=lambda c: (not headers.names_issuer(c.name), not re.search("n[ao]m|conm", c.name.lower()))
-        )
+        keys.sort(key=lambda c: (not headers.names_issuer(c.name), not re.search("n[ao]m|conm|名|称", c.name.lower())))
+        return keys[:_KEY_CANDIDATES]
+
+    def _repeats(self, *keys: Column | None) -> int:
+        """How many rows have the date and the keys of an earlier one."""
+        stamps = self.date_column.dates[self.dated].astype(int)
+        for key in filter(None, keys):
+            stamps = stamps * len(self.codes(key).names) + self.codes(key).codes[self.dated]
+        return int(np.count_nonzero(np.diff(np.sort(stamps)) == 0))
+
+    def _items_named(self, column: Column) -> int:
+        headed, names = is_only(column.name, "item"), list(self.groups(column))
+        labels = (name for name in names[: _NAMES_TRIED * (1 + 20 * headed)] if headed or not like_a_ticker(name))
+        known = len({found[0] for found in map(item_labelled, labels) if found and found[1] < LOOSE_MATCH})
+        return known if headed or known > 1 or not headers.names_issuer(column.name) or len(names) < 4 else 0
+
+    @cached_property
+    def item_column(self) -> Column | None:
+        """In a long table, the column that says what each row's value is."""
+        if self.choices.item_column == NO_COLUMN or self.layout.date_column is None or self.long:
+            return None
+        if self.choices.item_column:
+            return self.named(self.choices.item_column, "item_column")[0]
+        texts = [c for c in self.key_columns if not c.numeric and c.name != self.choices.issuer_column]
+        if not texts or any(item_labelled(c.name) and not like_a_ticker(c.name) for c in self.value_columns[:200]):
+            return None
+        if any(item_labelled(c.name) for c in self.value_columns[:200]) and not self._repeats():
+            return None
+        best = max(texts, key=lambda c: (self._items_named(c), is_only(c.name, "item"), len(self.groups(c))))
+        headed = is_only(best.name, "item") and self._repeats(best) < self._repeats()
+        return best if headed or self._items_named(best) else None
+
+    def _qualifies(self, column: Column) -> bool:
+        """It tells an issuer's own rows apart: by scope, form or length of period."""
+        if headers.names_issuer(column.name) or headers.is_identifier(column.name):
+            return False
+        texts = list(self.groups(column))[:20]
+        periods = (length_of_period().search(t) or re.fullmatch(r"(?i)\d+ ?m|[qh]\d|fy|[tl]tm", t) for t in texts)
+        described = all(periodic or only_describes(text) for periodic, text in zip(periods, texts, strict=True))
+        item = self.item_column
+        per_item = item is not None and self._is_fixed_by(column, item)
+        return described or per_item or says(column.name, "qualifier") or headers.is_date(column.name)
+
+    def _is_fixed_by(self, column: Column, other: Column) -> bool:
+        """Each of the column's texts goes with only one of the other's, as an account's code does with its name."""
+        own = self.codes(column).codes[self.dated]
+        pairs = own * len(self.codes(other).names) + self.codes(other).codes[self.dated]
+        return len(np.unique(pairs)) == len(np.unique(own)) and len(self.groups(other)) > 1
+
+    def _unnamed_codes(self) -> list[Column]:
+        """Whole numbers of one length under a header that means nothing to us."""
+        found = []
+        for column in self.value_columns[:_KEY_CANDIDATES] if len(self.value_columns) > 1 else ():
+            texts = [trimmed(cell) for cell in self.cells[:200, column.index][self.dated[:200]]]
+            even = all(map(str.isdecimal, texts)) and len(set(texts)) <= len(texts) / 2
+            if even and not (item_labelled(column.name) or says(column.name, "date") or says(column.name, "qualifier")):
+                found += [] if all(re.fullmatch(r"(19|20)\d\d", text) for text in texts) else [column]
+        return found
+
+    def _starts_afresh(self, column: Column) -> bool:
+        """The rows come group by group, and time turns back exactly where the group changes."""
+        steps = np.sign(np.diff(self.date_column.dates[self.dated]).astype(int))
+        changes = np.diff(self.codes(column).codes[self.dated]) != 0
+        if changes.sum() != len(self.groups(column)) - 1 or changes.all():
+            return False
+        usual = np.sign(steps[~changes].sum())
+        return bool((steps[changes] == -usual).any() and (steps[~changes] != -usual).all())
 
     @cached_property
     def issuer_column(self) -> Column | None:
         """In a long table, the column that separates its issuers."""
+        if self.long:
+            own = self.long.issuer_column
+            return own and self.named(own.name, "issuer_column")[0]
         if self.choices.issuer_column == NO_COLUMN or self.layout.date_column is None:
             return None
         if self.choices.issuer_column:
             return self.named(self.choices.issuer_column, "issuer_column")[0]
-        if not self.key_columns:
+        item, size = self.item_column, np.count_nonzero(self.dated)
+        keys = [c for c in self.key_columns if c is not item and len(self.groups(c)) > 1 and not self._qualifies(c)]
+        if not keys and len(self.value_columns) < 2:
             return None
-        dates = self.date_column.dates
-        size = np.count_nonzero(~np.isnat(dates))
-        repeats = size - len(np.unique(dates[~np.isnat(dates)]))
-        for column in self.key_columns:
-            groups = self.groups(column)
-            if not 1 < len(groups) <= (size if repeats and headers.names_issuer(column.name) else size / 2):
-                continue
-            if repeats > max(1, 0.02 * size) or len(groups) > size / 2:
-                if size - sum(len(np.unique(dates[rows])) for rows in groups.values()) <= 0.2 * repeats:
+        named = [c for c in keys if headers.names_issuer(c.name) or is_only(c.name, "issuer_code")]
+        repeats, few = self._repeats(item), [c for c in keys if len(self.groups(c)) <= size / 2]
+        if repeats and named and (best := min(named, key=lambda c: self._repeats(item, c))):
+            separated = repeats - self._repeats(item, best)
+            if separated > (max(1, 0.02 * size) if self.sole_issuer and best in few else 0):
+                return best
+        if repeats > max(1, 0.02 * size):
+            for column in few + self._unnamed_codes():
+                if self._repeats(item, column) <= 0.2 * repeats * (column in few) and not self._qualifies(column):
                     return column
-            elif headers.names_issuer(column.name) and not column.numeric and not self.sole_issuer:
-                return column
-        return None
+        apart = (c for c in few if (c in named and not self.sole_issuer) or self._starts_afresh(c))
+        return next(apart, None)
 
     @cached_property
     def sole_issuer(self) -> str | None:
@@ -211,7 +196,7 @@ class Table:
             )
         for column in [key] if key and self.choices.issuer_column else [*filter(None, [key]), *self.key_columns]:
             groups = self.groups(column)
-            if name := issuer if issuer in groups else next((name for name in groups if _same(name, issuer)), None):
+            if name := issuer if issuer in groups else next((n for n in groups if loosely(n) == loosely(issuer)), None):
                 return column, name, groups[name]
         if key:
             names = listed([f"'{name}'" for name in self.groups(key)], 25)

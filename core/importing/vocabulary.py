@@ -96,6 +96,7 @@ def _alone(group: str, ascii_only: bool) -> re.Pattern[str]:
     return re.compile(any_of(group, ascii_only))
 
 
+@lru_cache(maxsize=65536)
 def says(text: str, group: str, decimal_comma: bool = False) -> bool:
     """Whether one of the group's words is in the text; with `decimal_comma`, in a language that writes one."""
     plain = words(text)

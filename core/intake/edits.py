@@ -11,6 +11,7 @@ from core.intake.gathering import Arrival, Gathered, arrivals, every_issuer_of, 
 from core.intake.opening import pasted, pieces_of, table_source
 from core.intake.updating import Changes, with_file, with_source_replaced
 from core.workspace.editing import is_blank, with_issuers, with_issuers_changed, with_value, without_current_file
+from core.workspace.evidence import EvidenceFile
 from core.workspace.model import MAX_ISSUERS, Issuer, Workspace
 from core.workspace.readings import refusal_of, settled
 
@@ -89,12 +90,25 @@ def with_every_issuer(workspace: Workspace) -> Outcome:
     return replace(outcome, workspace=_showing(outcome.workspace.but(issuers=_known(outcome.workspace)), shown))
 
 
+def _shares(file: EvidenceFile, asked: EvidenceFile, option: str) -> bool:
+    """What one column holds, or which table has it, says nothing of another column."""
+    if option == "holds" and file.is_beside(asked) and file.items:
+        return False
+    return file.is_beside(asked) and (option not in ("holds", "block") or file.choices.column == asked.choices.column)
+
+
+def _answered(file: EvidenceFile, option: str, value: str) -> EvidenceFile:
+    if option == "holds":
+        return file.but(holds=value)
+    return file.but(choices=file.choices.but(**{option: int(value) if option == "block" else value}))
+
+
 def with_answer(workspace: Workspace, option: str, value: str) -> Outcome:
     """One question about a file settled, for every issuer that reads it. One picked from a table takes that name."""
     asked = next((f for f in (workspace.file, *workspace.issuer.files) if refusal_of(f)), workspace.file)
     picks, changed = option in ("issuer", "column"), []
     for issuer in [workspace.issuer] if picks else workspace.issuers:
-        files = [f.but(choices=f.choices.but(**{option: value})) if f.is_beside(asked) else f for f in issuer.files]
+        files = [_answered(f, option, value) if _shares(f, asked, option) else f for f in issuer.files]
         changed.append(issuer.model_copy(update={"files": tuple(files)}) if tuple(files) != issuer.files else issuer)
     result = settled(with_issuers_changed(workspace, changed))
     if picks and len(result.issuer.files) == 1 and (names := pieces_of([result.file])[0].stated):

@@ -132,6 +132,6 @@ def gather(
             continue
         if unused:
             gathered.changes.remarks.append(
-                f"In {read.name}, these sheets do not say what they hold, and were left out: {listed(unused)}."
+                f"In {read.name}, these do not say what they hold, or are hidden, and were left out: {listed(unused)}."
             )
     return gather_pieces(issuers, pieces, gathered, into)

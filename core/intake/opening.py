@@ -118,7 +118,7 @@ def pieces_of(files: list[EvidenceFile], hint: str | None = None) -> list[Piece]
 def opened(
     source: Source, hint: str | None = None, most: int | None = None, choices: ImportChoices | None = None
 ) -> tuple[list[Piece], list[str]]:
-    """The file's pieces, and the names of the sheets that were not used. `most` limits its issuers."""
+    """The file's pieces, and the names of the sheets and tables that were not used. `most` limits its issuers."""
     contents = contents_of(_require_table(source), choices or ImportChoices())
     if most and (count := len({part.issuer for part in contents.parts})) > most:
         raise InputError(
@@ -135,4 +135,4 @@ def opened(
     except InputError:
         pass
     files = [EvidenceFile(source=source, choices=part) for part in contents.parts]
-    return pieces_of(files, hint), contents.unused_sheets
+    return pieces_of(files, hint), contents.unused

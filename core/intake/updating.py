@@ -147,17 +147,24 @@ def _joined(issuer: Issuer, files: list[EvidenceFile], new: EvidenceFile, change
     )
 
 
+def _is_there(new: EvidenceFile, old: EvidenceFile) -> bool:
+    """A part that names a line but no table stands for a question, which the old one may have answered."""
+    if (new.source.checksum, new.choices.sheet) != (old.source.checksum, old.choices.sheet):
+        return False
+    asks = new.choices.column and not new.choices.block
+    same = old.choices.column == new.choices.column if asks else new.is_beside(old)
+    return same and old.choices.issuer in (new.choices.issuer, None)
+
+
 def with_file(issuer: Issuer, new: EvidenceFile, changes: Changes) -> Issuer:
     """The issuer with one more file, and without any older one that it covers."""
-    if any(new.is_beside(file) and file.choices.issuer in (new.choices.issuer, None) for file in issuer.files):
+    if any(_is_there(new, file) for file in issuer.files):
         return issuer
     for old in reversed(issuer.files):
-        if (
-            old.source != new.source
-            and old.items
-            and (not new.items or reading_of(new).guessed or old.items[0] in new.items)
-        ):
-            alike = old.choices.but(sheet=new.choices.sheet or old.choices.sheet, issuer=new.choices.issuer)
+        if old.source != new.source and old.items and (not new.items or old.items[0] in new.items):
+            alike = old.choices.but(
+                sheet=new.choices.sheet or old.choices.sheet, block=new.choices.block, issuer=new.choices.issuer
+            )
             set_by_hand = old.but(source=new.source, choices=alike, reading=new.reading) != new
             again = _read_as(old, new.source, alike) if set_by_hand else new
             if again and again.items:

@@ -131,7 +131,8 @@ class EvidenceFile(HasReading):
 
     @property
     def title(self) -> str:
-        return self.source.name + (f", {self.choices.sheet}" if self.choices.sheet else "")
+        block = self.choices.block and f"table {self.choices.block}"
+        return ", ".join(filter(None, [self.source.name, self.choices.sheet, block or None]))
 
     @property
     def last_date(self) -> str:
@@ -142,8 +143,9 @@ class EvidenceFile(HasReading):
         return self.reading.items if self.reading else ()
 
     def is_beside(self, other: "EvidenceFile") -> bool:
-        """In the same sheet of the same file."""
-        return self.source.checksum == other.source.checksum and self.choices.sheet == other.choices.sheet
+        """In the same table of the same file."""
+        same_place = (self.choices.sheet, self.choices.block) == (other.choices.sheet, other.choices.block)
+        return same_place and self.source.checksum == other.source.checksum
 
 
 NO_FILE = EvidenceFile.model_construct(source=Source("", ""))

@@ -17,7 +17,7 @@ from core.history.treatment import Sampling
 from core.importing import headers
 from core.importing.choices import LISTED_KINDS, NO_COLUMN, RETURNS, SeriesKind
 from core.importing.items import ITEMS, MARKET, STATEMENTS, Item
-from core.importing.lines import item_labelled
+from core.importing.labels import item_labelled
 from core.importing.meaning import header_unit
 from core.importing.reader import read_series, table_of
 from core.importing.series import Series
@@ -68,7 +68,9 @@ class _Migration:
 
 def _main_file(old: OldIssuer, source: Source, series: Series, kind: SeriesKind) -> EvidenceFile:
     read = series.choices
-    choices = old.choices.but(sheet=read.sheet, column=read.column, liabilities_column=None, equity_column=None)
+    choices = old.choices.but(
+        sheet=read.sheet, block=read.block, column=read.column, liabilities_column=None, equity_column=None
+    )
     lines: dict[Item, str] = dict(_NO_LINES)
     if kind == "assets":
         lines = {**_NO_MARKET, "non_current_liabilities": NO_COLUMN}
@@ -78,8 +80,6 @@ def _main_file(old: OldIssuer, source: Source, series: Series, kind: SeriesKind)
     file = EvidenceFile(
         source=source, choices=choices, holds=item, unit=old.treatment.unit, lines={**lines, item: None}
     )
-    if not (old.treatment.kind or series.kind) and reading_of(untold := file.but(holds=None)).guessed:
-        file = untold
     return file if file.unit or reading_of(file).unit == series.unit else file.but(unit=series.unit or 1.0)
 
 

@@ -112,4 +112,6 @@ def balance_line(
             raise InputError(f"No one column of {source.name} gives it.")
         column = found[0].name
     series = read_series(source, choices.but(column=column))
-    return choices.but(sheet=series.choices.sheet, liabilities_column=None, equity_column=None), series
+    return choices.but(
+        sheet=series.choices.sheet, block=series.choices.block, liabilities_column=None, equity_column=None
+    ), series
