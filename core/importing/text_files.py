@@ -1,6 +1,5 @@
 """Delimited text, and the HTML and XML tables that sites save with an .xls name."""
 
-import codecs
 import contextlib
 import csv
 import io
@@ -14,55 +13,18 @@ import numpy as np
 
 from core.common.errors import InputError
 from core.common.progress import checkpoint
+from core.importing.encodings import detect_encoding
 from core.importing.grid import Grid, batches, block_of, check_extent, stacked, too_large
 from core.importing.numbers import number_form
 from core.importing.shapes import shape_of
 from core.importing.text_extent import text_extent
 from core.numerics.arrays import Cells
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gb18030", "cp950", "cp949"]
 _SEPARATORS = ("\t", ";", "|", ",", " ")
 _SAMPLE_CHARACTERS = 60_000
 _CELLS_PER_BATCH = 20_000
 _MEASURED_FROM_BYTES = 8_000_000  # a smaller file fits in memory, however it is cut up
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
-
-
-def _legacy_encoding(content: bytes) -> str:
-    """Western text has lone accented letters; other scripts have runs of high bytes, which a detector can judge."""
-    lines = b"\n".join(line for line in content[:400_000].splitlines() if not line.isascii())
-    if re.search(rb"[\x80-\xff]{3}|[\x80-\xff][\x40-\x7e][\x80-\xff][\x40-\xff][\x80-\xff]", lines):
-        import charset_normalizer
-
-        words = b" ".join(re.findall(rb"[\x40-\x7e ]{0,40}[\x80-\xff][\x40-\xff ]*", lines))
-        if match := charset_normalizer.from_bytes(words, cp_isolation=[*_OTHER_SCRIPTS, "cp1252", "cp1250"]).best():
-            return match.encoding
-    if re.search(rb"[a-z][\x87-\x89\x8d-\x90\x9f][a-z]|[A-Z][\x8a\x8e\x9f][a-z]|\d\xca\d{3}", lines):
-        return "mac_roman"
-    return "cp1252"
-
-
-def detect_encoding(content: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if content.startswith(mark):
-            return encoding
-    head = content[:2000]
-    if head.count(0) > len(head) / 4:
-        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    decoder = codecs.getincrementaldecoder("utf-8")()
-    try:
-        for start in range(0, len(content), 2**22):
-            decoder.decode(content[start : start + 2**22])
-    except UnicodeDecodeError:
-        return _legacy_encoding(content)
-    return "utf-8"
 
 
 def _split(lines: Iterable[str], separator: str, skipped: int = 0) -> Iterator[list[str]]:
