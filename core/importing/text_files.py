@@ -13,7 +13,7 @@ import numpy as np
 
 from core.common.errors import InputError
 from core.common.progress import checkpoint
-from core.importing.encodings import detect_encoding
+from core.importing.encodings import STRAYS, detect_encoding
 from core.importing.grid import Grid, batches, block_of, check_extent, stacked, too_large
 from core.importing.numbers import number_form
 from core.importing.shapes import shape_of
@@ -151,7 +151,7 @@ def _markup_rows(stream: io.TextIOWrapper) -> list[list[str]]:
 
 
 def _opened(content: bytes, encoding: str) -> io.TextIOWrapper:
-    return io.TextIOWrapper(io.BytesIO(content), "utf-8-sig" if encoding == "utf-8" else encoding, "replace")
+    return io.TextIOWrapper(io.BytesIO(content), "utf-8-sig" if encoding == "utf-8" else encoding, STRAYS)
 
 
 def read_text(content: bytes, encoding: str | None = None, separator: str | None = None) -> Grid:
