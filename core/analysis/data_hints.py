@@ -41,6 +41,7 @@ def _options(hints: Hints, file: EvidenceFile) -> None:
     every = [column.name for column in table.layout.columns][:_MOST_OPTIONS]
     hints.options |= {("file", "lines", item): numeric for item in ITEMS}
     hints.options |= {(*prefix, "column"): numeric, (*prefix, "date_column"): every, (*prefix, "issuer_column"): every}
+    hints.options[*prefix, "item_column"] = [column.name for column in (table.long or table).key_columns]
     key = table.issuer_column
     issuers = list(table.groups(key)) if key else numeric if file.choices.issuer else []
     hints.options[*prefix, "issuer"] = issuers[:_MOST_OPTIONS]

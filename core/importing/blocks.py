@@ -1,6 +1,7 @@
-"""The tables of a sheet, one under the other. Each starts with the titles above a header of its own."""
+"""The tables of a sheet, one under or beside the other. Each starts with the titles above a header of its own."""
 
 import re
+from dataclasses import replace
 from functools import lru_cache
 from itertools import pairwise
 
@@ -18,7 +19,7 @@ from core.numerics.arrays import Cells, Indices
 
 _COLUMNS = 16
 _EVERY_ROW = 3000
-_MOST_GAPS = 300
+_MOST_GAPS = 2000
 _REACH = 12
 _YEAR = re.compile(r"(19\d|20[0-4])\d")
 
@@ -83,11 +84,11 @@ class _Rows:
             label, *texts = filter(None, self.texts(row))
             return all(re.fullmatch(r"\d{5,6}|\d{8}", t) for t in texts) and len(texts) > 1 and headers.is_date(label)
         places = [place for place, kind in enumerate(kinds) if kind in "dy"]
-        if not places or (below := self.next_figures(row)) is None or places == [0]:
+        if not places or places == [0] or (below := self.next_figures(row)) is None:
             return False
         texts = self.texts(row)
         label, apart = " ".join(texts[: places[0]]), not self.has_figures(row - 1)
-        if says(label, "other_date") or says(label, "period_start") or item_spelled(headers.bare(label)):
+        if says(label, "other_date") or says(label, "period_start"):
             return False
         if "d" in self[below] or not any(self[below][place] in "ny" for place in places):
             return False
@@ -96,7 +97,9 @@ class _Rows:
         steps = {int(texts[b]) - int(texts[a]) for a, b in pairwise(places)}
         if not steps:  # one year over its quarters
             return apart and self[row + 1].count("t") > 1 and not self.has_figures(row + 1)
-        return steps in ({1}, {-1}) or ((apart or headers.is_date(label)) and min(steps) * max(steps) >= 0)
+        in_order = min(steps) * max(steps) >= 0 and not item_spelled(headers.bare(label))
+        unbroken = steps in ({1}, {-1}) and (apart or len(places) > 2 or not item_spelled(headers.bare(label)))
+        return unbroken or (in_order and (apart or headers.is_date(label)))
 
     def heads_with_names(self, row: int, dated: bool) -> bool:
         kinds = self[row]
@@ -146,6 +149,24 @@ def _carries_on(rows: _Rows, header: int, again: int, last: int, dated: bool, ac
     )
 
 
+def _side_by_side(block: Region, preamble: str) -> list[Region]:
+    """Statements with labels of their own in the same rows, as when the liabilities stand beside the assets."""
+    if len(block.cells) > _EVERY_ROW or block.cells.shape[1] < 5:
+        return [block]
+    for row, line in enumerate(block.cells[:_REACH, :100].tolist()):
+        if "n" in (kinds := kinds_of(line)):
+            break
+        gaps = re.finditer(r"(?<=[dy]{2})[ t-]+(?=[dy]{2})", kinds)
+        below = block.cells[row + 1 : row + 60]
+        cuts = [
+            next((c for c in range(*gap.span()) if kinds_of(below[:, c].tolist()).count("t") > 1), 0) for gap in gaps
+        ]
+        if any(cuts):
+            edges, every = [0, *filter(None, cuts), block.cells.shape[1]], np.arange(len(block.cells))[:, None]
+            return [replace(block.picked(every, np.arange(a, b)), preamble=preamble) for a, b in pairwise(edges)]
+    return [block]
+
+
 @memo(8)
 def blocks_of(sheet: Region, dated: bool = True) -> tuple[Region, ...]:
     """With `dated`, only tables with dates count, and facts above the first one stay with it as its title."""
@@ -161,14 +182,13 @@ def blocks_of(sheet: Region, dated: bool = True) -> tuple[Region, ...]:
         figures = [r for r in above if header_across or not dated or rows.is_dated(r)][:2]
         if across and figures and "n" not in rows[figures[0]] and figures[0] == row - 1:
             continue  # the years above a row of periods
-        if len(figures) > (dated and header is None) and not (header_across and not across and len(figures) < 2):
+        if len(figures) > (dated and header is None):
             if header is not None and _carries_on(rows, header, row, figures[0], dated, across):
                 continue
             gaps = [r for r in range(figures[0] + 1, row) if not rows[r].strip()]
             tops.append(gaps[0] + 1 if gaps else figures[0] + 1)
-        if not preamble and len(tops) == 1:
+        if len(tops) == 1 and (header is None or not figures):
             preamble = " ".join(text for r in range(min(row + 1, 40)) for text in rows.texts(r)[: 1 if r == row else 6])
         header, header_across = row, across
-    if len(tops) == 1:
-        return (sheet,)
-    return tuple(sheet.between(a, b, preamble if a else "") for a, b in pairwise([*tops, len(sheet.cells)]))
+    stacked = [sheet.between(a, b, preamble if a else "") for a, b in pairwise([*tops, len(sheet.cells)])]
+    return tuple(side for block in stacked for side in (_side_by_side(block, preamble) if dated else [block]))

@@ -100,6 +100,8 @@ class ImportChoices(Case):
         ]
         | None
     ) = None
+    # Set for files that the first release read, which warned of an unnamed column instead of asking.
+    assume_assets: bool | None = None
     separator: (
         Annotated[
             str,

@@ -177,14 +177,15 @@ class Columns:
 
     def named(self, wanted: str, option: str) -> list[Column]:
         """The columns with this name or header cell."""
+        if option == "issuer" and loosely(wanted) == loosely(self.layout.heading or ""):
+            labelled = self._by_label[loosely].get(loosely(wanted), ())
+            return [column for column in labelled if column.numeric] or list(self.value_columns)
         if wanted in self._by_name:
             return [self._by_name[wanted]]
         columns = self.layout.columns
         for form, index in self._by_label.items():
             if found := index.get(form(wanted)):
                 return found
-        if option == "issuer" and loosely(wanted) == loosely(self.layout.heading or ""):
-            return list(self.value_columns)
         noun = "row" if self.layout.grid.flipped else "column"
         names = [f"'{column.name}'" for column in (self.value_columns if option == "column" else columns)]
         raise NotInTable(f"There is no {noun} '{wanted}'. Choose among {listed(names, 25)}.", option)

@@ -10,7 +10,7 @@ from core.importing.lines import context_item, has_a_column_for_each_issuer
 from core.importing.reader import block_numbers, issuer_columns, table_of
 from core.importing.rivals import reconciled
 from core.importing.sections import is_proportion
-from core.importing.sheets import hidden_sheets, sheet_named, sheets_of
+from core.importing.sheets import hidden_sheets, shown_sheets
 from core.importing.source import Source
 from core.importing.table import Table
 from core.importing.vocabulary import says
@@ -72,7 +72,7 @@ def _parts_of_sheet(source: Source, sheet: ImportChoices, unused: list[str]) -> 
         if _says_what_it_is(table):
             parts += each_issuer(source, choices)
         else:
-            silent.append(" ".join(filter(None, [sheet.sheet, block and f"table {block}"])))
+            silent.append(" ".join(filter(None, [sheet.sheet, f"table {block}" if block else None])))
     unused += silent if parts or not silent else [sheet.sheet or ""]
     return reconciled(source, parts) if len({part.block for part in parts}) > 1 else parts
 
@@ -80,10 +80,7 @@ def _parts_of_sheet(source: Source, sheet: ImportChoices, unused: list[str]) -> 
 def contents_of(source: Source, given: ImportChoices) -> Contents:
     """Of several tables, those that say what they hold. Where none does, the file raises its question later."""
     hidden = () if given.sheet else hidden_sheets(source)
-    shown = [sheet for sheet in sheets_of(source) if sheet not in hidden]
-    sheets = [
-        given.but(sheet=sheet) for sheet in ([sheet_named(source, given.sheet)] if given.sheet else shown or [None])
-    ]
+    sheets = [given.but(sheet=sheet) for sheet in shown_sheets(source, given.sheet)]
     parts, unused = [], [f"{sheet} (hidden)" for sheet in hidden]
     if len(sheets) > 1 or len(block_numbers(source, sheets[0])) > 1:
         parts = [part for sheet in sheets for part in _parts_of_sheet(source, sheet, unused)]

@@ -12,10 +12,11 @@ from core.importing.date_forms import date_forms
 from core.importing.dates import UNIX_TIMES, all_month_ends, irregularity, read_dates
 from core.importing.grid import Grid
 from core.importing.shapes import Shapes, shape_of, trimmed
-from core.importing.vocabulary import is_only, item_spelled
+from core.importing.vocabulary import is_only, item_spelled, says
 from core.numerics.arrays import Cells, Dates, Mask
 
 TOP_ROWS = 120
+WRITTEN = 3  # the best kind of date, in a score
 _CANDIDATES = 40
 _CALENDAR_STEPS = ((1, 1), (7, 7), (28, 31), (89, 92), (181, 184), (364, 366))
 _LAST_YEAR = np.datetime64("2050-01-01")
@@ -77,17 +78,19 @@ def _split_dates(sample: Cells, column: int) -> DateSource | None:
         quarters = header(other, "quarter")
         if named or ((quarters or header(other, "month")) and all(trimmed(c).isdigit() for c in filled[:3])):
             days = [day for day in nearby if header(day, "day")][:1]
-            return DateSource(column, (3, 1, 3, max(len(filled), int(years.sum()))), True, (other, *days), quarters)
+            return DateSource(
+                column, (WRITTEN, 1, 7, max(len(filled), int(years.sum()))), True, (other, *days), quarters
+            )
     return None
 
 
 def _bare_evidence(cells: Cells, dates: Dates, dated: Mask, named: bool, leading: bool) -> bool:
     """Plain numbers are dates if nearly all could be, and they stand under a date's header or step like a calendar.
 
-    Years need only be in order, in a `leading` column: one with no figures before it.
+    Years need only differ, in a `leading` column: one with no figures before it.
     """
     first, found = int(dated.argmax()), dates[dated]
-    if sum(cell_kind(cell) == "number" for cell in cells[first:][~dated[first:]]) > 0.1 * len(found) + 1:
+    if (strays := sum(cell_kind(cell) == "number" for cell in cells[first:][~dated[first:]])) > 0.1 * len(found) + 1:
         return False
     signs = np.sign(np.diff(found).astype(int))
     serials = len(re.split("[.,]", trimmed(cells[first]))[0]) == 5
@@ -96,8 +99,8 @@ def _bare_evidence(cells: Cells, dates: Dates, dated: Mask, named: bool, leading
     start = np.unique(found[: TOP_ROWS // 2])
     if named or len(start) < 3:
         return named
-    in_order = abs(signs.sum()) == len(signs) and found.max() < _LAST_YEAR
-    if leading and in_order and dated[first:].all() and _YEAR.fullmatch(trimmed(cells[first])):
+    apart = len(np.unique(found)) == len(found) and found.max() < _LAST_YEAR
+    if leading and apart and not strays and _YEAR.fullmatch(trimmed(cells[first])):
         return True  # selected years
     step = np.median(np.diff(start).astype(int))
     return any(low <= step <= high for low, high in _CALENDAR_STEPS) and irregularity(start) <= 0.25
@@ -111,32 +114,45 @@ def _whole_dates(sample: Cells, column: int, forced: bool, flipped: bool) -> Dat
         return None
     first, distinct = int(dated.argmax()), len(np.unique(dates[dated]))
     labels = cells[max(first - 4, 0) : first]
-    rank, named = max(map(headers.date_rank, labels), default=0), any(map(headers.is_date, labels))
+    ranks = [headers.date_rank(label) for label in labels if trimmed(label)]
+    # Higher up, a "Publication date" heads its own row and not this column.
+    rank = max([*ranks[-1:], *(other for other in ranks if other > 1)], default=0)
+    named = any(map(headers.is_date, labels))
     bare = sum(cell_kind(cell) == "number" for cell in cells[dated]) > dated.sum() / 2
     if read.remark == UNIX_TIMES:
         # Amounts of a billion or so look just the same, so any other dates come first.
         timed = forced or any(_UNIX_HEADER.fullmatch(headers.words(label)) for label in labels)
         return DateSource(column, (0, 0, 0, 0), certain=False) if timed else None
     if not forced:
-        others = sum(cell_kind(cell) != "missing" for cell in cells[first:][~dated[first:]])
-        if others > dated.sum() + 8 or (distinct < 2 and rank < 2):
+        kinds = list(map(cell_kind, cells[first:][~dated[first:]]))
+        others, figures = len(kinds) - kinds.count("missing"), kinds.count("number")
+        if others > dated.sum() + 8 or figures > dated.sum() or (distinct < 2 and rank < 2):
             return None
         quantity = any(headers.match(label, role) for label in labels[-1:] for role in headers.DEFAULT_ROLES)
-        quantity = quantity or any(item_spelled(headers.bare(label)) for label in labels[-1:])
         leading = all(cell_kind(cell) != "number" for cell in sample[-1, :column])
+        years = [int(cell) for cell in map(trimmed, cells[dated]) if _YEAR.fullmatch(cell)]
+        if flipped and leading and first and len(years) == dated.sum() and set(np.diff(years)) in ({1}, {-1}):
+            quantity, named = False, True  # "Assets, 2023, 2022"
         if bare and (quantity or not _bare_evidence(cells, dates, dated, named, leading)):
             return None
+        if bare and not named and any(item_spelled(headers.bare(label)) for label in labels[-1:]):
+            return None
         coded = any(headers.names_issuer(label) or is_only(label, "issuer_code") for label in labels[-1:])
+        coded = coded or any(says(label, "item") for label in labels[-1:])  # an account's number, such as 1.02.08
         if coded and not rank and (bare or others) and len(sample[0]) > 2 and not flipped:
             return None
     digits = len(trimmed(cells[dated][-1]))
     # Written dates beat years, and years beat numbers that merely might be serials.
-    kind = 2 if bare and digits == 4 else 3 if not bare or named or digits == 8 else 1
+    forms = date_forms(shape_of(cells[dated][-1]))
+    to_the_day = any(form.day for form in forms)
+    kind = 2 if forms and forms[0].period == 12 else WRITTEN if not bare or named or digits == 8 else 1
+    kind = 1 if rank == 1 else kind  # the day of a filing comes after a bare year
     # A year and a quarter beside it may be fiscal, so they come after a column of period ends.
     ends = rank == 2 and all_month_ends(dates) and distinct > 2
+    trust = (1, 0, 2, 5)[rank] + 2 * ends
     return DateSource(
         column,
-        (kind if distinct > 1 else 0, distinct > 2, (1, 0, 2, 5)[rank] + 2 * ends, distinct),
+        (kind if distinct > 1 else 0, distinct > 2 or (rank > 1 and distinct > 1), 2 * trust + to_the_day, distinct),
         named or not bare or digits == 8,
         quarters=any(is_only(label, "quarter") for label in labels),
     )
@@ -167,7 +183,9 @@ def date_sources(grid: Grid, wanted: str | None) -> list[DateSource]:
     sample = grid.cells if height <= TOP_ROWS else grid.cells[sample_rows(0, height, TOP_ROWS)]
     found = []
     for column in (
-        range(width) if wanted else sorted({*range(min(width, _CANDIDATES)), *_headed_as_dates(sample), width - 1})
+        range(width)
+        if wanted
+        else sorted({*range(min(width, _CANDIDATES)), *([] if grid.flipped else _headed_as_dates(sample)), width - 1})
     ):
         checkpoint()
         names = {trimmed(cell).casefold() for cell in (*sample[:40, column], grid.unnamed(column))}

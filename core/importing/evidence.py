@@ -9,6 +9,7 @@ from core.common.errors import Ambiguity, Answer, InputError
 from core.common.formatting import listed
 from core.common.memo import memo
 from core.importing import headers, meaning
+from core.importing.basket_columns import spread_divisor
 from core.importing.choices import NO_COLUMN, RETURNS, ImportChoices
 from core.importing.columns import NotInTable
 from core.importing.extract import further_line, series_in
@@ -19,7 +20,8 @@ from core.importing.layout import Column
 from core.importing.lines import Taken, take_lines
 from core.importing.reader import table_of
 from core.importing.reading import Line, Reading
-from core.importing.series import Finding, Series
+from core.importing.record_headers import stated_divisor
+from core.importing.series import UNTOLD, Finding, Series
 from core.importing.source import Source
 from core.importing.spans import spans_of
 from core.importing.table import Table
@@ -58,8 +60,8 @@ def _unit(table: Table, column: Column, item: Item, file_name: str) -> float | N
     if item == "shares":
         return 1.0 if any(form.power for form in numbers.forms) else numbers.unit or meaning.header_unit(column.name)
     if item in CDS_TENORS:
-        in_percent = any(form.percent for form in numbers.forms) or "%" in column.name
-        return 0.01 if in_percent else 1e-4 if np.nanmax(numbers.values, initial=0) >= 0.3 else 1.0
+        stated = 100.0 if any(form.percent for form in numbers.forms) else stated_divisor(" ".join(column.labels))
+        return 1 / (stated or spread_divisor(numbers.values[~np.isnan(numbers.values)], None, []))
     return None
 
 
@@ -169,7 +171,9 @@ def read_evidence(source: Source, request: Request) -> Reading:
         known = {finding.message for finding in findings} if noticed else ()
         findings += [f for f in noticed if f.serious and f.message not in known and f.kind != "No date"]
     if guessed and not request.holds:
-        raise _what_it_holds(columns[lead] if main is None else columns[main])
+        if not choices.assume_assets:
+            raise _what_it_holds(columns[main or lead])
+        findings.append(UNTOLD)
     flows = plan.flows
     if not (request.flows or request.year_end) and spans_of(table.long or table).exact:
         flows = _stated_flows(table, columns, pieces, rows, findings) or flows

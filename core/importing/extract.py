@@ -17,6 +17,7 @@ from core.importing.sections import amounts_with_role
 from core.importing.series import Finding, Series
 from core.importing.shapes import trimmed
 from core.importing.table import Table
+from core.importing.vocabulary import is_only
 from core.numerics.arrays import Array, Dates, Indices, Mask
 
 _TRAILING = re.compile("(?i)[tl]tm")
@@ -38,8 +39,17 @@ def candidate_columns(table: Table, choices: ImportChoices, by_label: bool, retu
     return next(filter(None, (amounts_with_role(table, role, columns) for role in roles)), columns)
 
 
+def distinct(table: Table, columns: list[Column]) -> list[Column]:
+    """A statement often gives one line twice."""
+    figures = (table.dating(c).numbers(c).values[table.dating(c).dated] for c in columns)
+    first = next(figures) if len(columns) > 1 else None
+    return (
+        columns[:1] if first is None or all(np.array_equal(own, first, equal_nan=True) for own in figures) else columns
+    )
+
+
 def only_column(table: Table, columns: list[Column]) -> Column:
-    if len(columns) == 1:
+    if len(columns) == 1 or (len({column.labels[:1] for column in columns}) == 1 == len(distinct(table, columns))):
         return columns[0]
     rows = np.flatnonzero(~np.isnat(table.date_column.dates))[:50]
     examples = (
@@ -70,6 +80,16 @@ def _until_next_table(table: Table, column: Column, numbers: Numbers, findings: 
     return np.arange(len(dated))
 
 
+def _is_no_period(heading: str) -> bool:
+    """The latest twelve months only repeat the dated ones, and codes, notes and percentages are no figures of one."""
+    return (
+        bool(_TRAILING.fullmatch(heading))
+        or "%" in heading
+        or is_only(heading, "issuer_code")
+        or is_only(heading, "qualifier")
+    )
+
+
 def _usable(table: Table, column: Column, numbers: Numbers, rows: Indices, findings: list[Finding]) -> Indices:
     """The rows that have both a date and a number."""
     dates = table.date_column.dates
@@ -81,10 +101,8 @@ def _usable(table: Table, column: Column, numbers: Numbers, rows: Indices, findi
             name = column.name if index == column.index else "The column of dates"
             raise formulas_without_values(name, table.address(bare[0], index))
     usable, undated, unreadable = rows[dated & filled], rows[~dated & filled], rows[dated & numbers.unreadable[rows]]
-    if len(undated):  # a column of the latest twelve months only repeats the dated ones
-        undated = undated[
-            [not _TRAILING.fullmatch(trimmed(c)) for c in table.cells[undated, table.layout.date_column or 0]]
-        ]
+    if len(undated):
+        undated = undated[[not _is_no_period(trimmed(c)) for c in table.cells[undated, table.layout.date_column or 0]]]
     if len(undated):
         cells = table.quoted(undated, table.layout.date_column or 0)
         if len(undated) > 3 + len(usable) / 4:

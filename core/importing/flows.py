@@ -57,7 +57,7 @@ def _sawtooth(months: Indices, sizes: Array, before: Indices, after: Indices, pe
 
 def flows_covering(dates: Dates, spans: Indices) -> Flows:
     """The basis that fits most of the statements, where the file gives the months that each covers."""
-    months, period = month_numbers(dates), int(spans.min())
+    months, period = month_numbers(dates), int(spans.min()) if spans.min() <= 6 else 3
     ends = dict.fromkeys(((months - spans) % 12 + 1)[np.argsort(-spans, kind="stable")].tolist())
     options = (Flows(basis, end, period, "the file gives each period") for basis in FLOW_BASES for end in ends)
     return max(options, key=lambda flows: np.count_nonzero(flows.months_covered(months) == spans))

@@ -29,6 +29,9 @@ def header_rows(grid: Region, first_row: int, numeric: list[int]) -> list[int]:
             break
         elif filled >= 0.6 * len(numeric) or (not rows and filled and (filled > 1 or row == 0)):
             rows.append(row)
+    if grid.flipped and not rows:  # the labels may stand to the right of the figures
+        lines = ((row, list(map(cell_kind, grid.cells[row, numeric]))) for row in range(min(len(grid.cells), 200)))
+        return next(([row] for row, kinds in lines if kinds.count("text") >= 0.6 * len(numeric)), [])
     return rows
 
 

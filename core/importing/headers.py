@@ -34,7 +34,9 @@ _UNITS = {
     "thousands": 1e3,
 }
 # "A.", "IV)", "1.01" or "三、" before a statement's line.
-_NUMBERING = re.compile(r"^\W*(?:(?:[IVX]{1,4}|[A-Ha-h]|\d{1,2})[.)]\s+|\d+(?:\.\d+)+\s+|[一二三四五六七八九十]+、)")
+_NUMBERING = re.compile(
+    r"^\W*(?:(?:(?:[IVX]{1,4}|[A-Ha-h]|\d{1,2})[.)])+\s+|\d+(?:\.\d+)+\s+|[一二三四五六七八九十]+、)"
+)
 _CURRENCY_WORDS = {
     "IDR": "rp|rupiah",
     "EUR": "euros|[tmk]eur",
@@ -139,7 +141,10 @@ def currency_in(text: str) -> str | None:
 
 @lru_cache(maxsize=16384)
 def unit_in(text: str) -> float | None:
-    plain, units = words(text.replace("€", " eur ").replace("$", " usd ").replace("£", " gbp ")), []
+    plain, units = (
+        words(text.replace("R$", " brl ").replace("€", " eur ").replace("$", " usd ").replace("£", " gbp ")),
+        [],
+    )
     plain = re.sub(r"\b\d{1,3} (?=[a-z])", "0", plain)  # "over 5 million" is a size, not a unit
     for group, unit in _UNITS.items():
         before, plain = plain, without(plain, group)

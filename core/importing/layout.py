@@ -12,13 +12,14 @@ from core.importing.cell_states import NO_VALUE
 from core.importing.cells import cell_kind, sample_rows
 from core.importing.choices import ImportChoices
 from core.importing.date_forms import date_forms
-from core.importing.date_search import TOP_ROWS, DateSource, date_sources
+from core.importing.date_search import TOP_ROWS, WRITTEN, DateSource, date_sources
 from core.importing.dates import read_dates
 from core.importing.grid import each_cell
 from core.importing.header_rows import header_rows, labels_of, names_of, sections_of, title_cells
 from core.importing.names import name_in_title
 from core.importing.region import Region
 from core.importing.shapes import Shapes, shape_of, trimmed
+from core.importing.vocabulary import is_only, says
 
 
 class NoHistory(InputError):
@@ -107,6 +108,9 @@ def _own_dates(grid: Region, first_row: int, labels: list[tuple[str, ...]], nume
     line = grid.cells[first_row]
     for index in range(1, len(line)):
         if index not in numeric and date_forms(shape_of(line[index])) and index + 1 in numeric:
+            again = grid.flipped and (grid.cells[first_row:, index] == grid.cells[first_row:, dates]).all()
+            if again or (index != dates and 1 in map(headers.date_rank, labels[index])):
+                continue
             apart = not any(map(trimmed, grid.cells[max(first_row - 1, 0) : first_row + 1, index - 1]))
             alike = not labels[index] or bool(set(labels[index]) & set(labels[dates]))
             if apart or (alike and index != dates and index - 1 in numeric):
@@ -116,10 +120,18 @@ def _own_dates(grid: Region, first_row: int, labels: list[tuple[str, ...]], nume
     return starts | {dates}
 
 
+def _is_a_balance_sheet(grid: Region) -> bool:
+    return any(says(text, "balance_sheet") for text in (grid.sheet or "", *grid.cells[:2, :6].ravel()))
+
+
 def _dated_grid(grid: Region, choices: ImportChoices) -> tuple[Region, list[DateSource]]:
     """The grid turned so that its likeliest dates run down, with its columns of dates."""
     turns = {"down": [grid], "across": [grid.transposed()], None: [grid, grid.transposed()]}[choices.orientation]
-    found = [(turned, date_sources(turned, choices.date_column)) for turned in turns]
+    found = []
+    for turned in turns:
+        found.append((turned, sources := date_sources(turned, choices.date_column)))
+        if sources and sources[0].score[0] == WRITTEN and sources[0].score[3] > max(turned.cells.shape[1], 2):
+            break  # more dates than a row could hold
     return max(found, key=lambda pair: max(((*s.score[:2], s.score[3]) for s in pair[1]), default=(-1,)))
 
 
@@ -155,6 +167,8 @@ def find_layout(grid: Region, choices: ImportChoices, dates_optional: bool = Fal
     numeric = [i for i, kinds in enumerate(counts) if kinds["number"] >= max(kinds["text"], 1) and i not in dating]
     if grid.flipped and dates and len(body) > 2:  # a fact above the dates has one figure, and is no history
         numeric = [i for i in numeric if i > dates.column or counts[i]["number"] > len(body) / 2]
+    if grid.flipped and dates:  # the header again, over the next section
+        numeric = [i for i in numeric if (body[:, i] != body[:, dates.column]).any()]
     if not numeric:
         raise NoHistory("No column of numbers was found beside the dates. Choose a file with a history in it.")
     rows = header_rows(grid, first_row, numeric) if choices.header_row != 0 else []
@@ -165,6 +179,9 @@ def find_layout(grid: Region, choices: ImportChoices, dates_optional: bool = Fal
     )
     columns, block, names = [], None, names_of(grid, labels)
     labels, sections = sections_of(labels, is_numeric, dates.column if dates and grid.flipped else len(labels))
+    totals = [i for i in numeric if grid.flipped and labels[i] and is_only(labels[i][0], "total")]
+    if len(totals) == 2 and (body[:, totals[0]] == body[:, totals[1]]).all() and _is_a_balance_sheet(grid):
+        labels[totals[0]] += ("Total assets",)  # each side ends in a bare Total
     for index, name in enumerate(names):
         if index in starts:
             block = None if dates and index == dates.column else index

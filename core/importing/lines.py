@@ -5,16 +5,17 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import PurePath
 
-import numpy as np
-
 from core.importing import headers
+from core.importing.basket_columns import own_words, role_of
 from core.importing.choices import RETURNS, ImportChoices
-from core.importing.extract import candidate_columns, only_column
+from core.importing.extract import candidate_columns, distinct, only_column
 from core.importing.items import BALANCES, CDS_TENORS, ITEMS, MARKET, PRICES, STATEMENTS, Item
 from core.importing.labels import ROLES, item_labelled, like_a_ticker
 from core.importing.layout import Column
+from core.importing.meaning import includes_the_equity
 from core.importing.sections import in_cash_flows, is_proportion
 from core.importing.table import Table
+from core.importing.tenors import tenor_in
 
 _SOUGHT = (*STATEMENTS, *MARKET, "shares")
 _TENOR = re.compile(r"(?:^|\D)(\d{1,2}) ?(?:y|yr|years?)\b")
@@ -71,11 +72,11 @@ def context_item(table: Table, file_name: str) -> Item | None:
 
 def _tenor_columns(table: Table, columns: list[Column], file_name: str) -> dict[Item, Column]:
     """One name's CDS curve through time."""
-    if not all(re.fullmatch(r"(cds )?\d+ ?(y|yr|years?|m)( cds)?", headers.bare(c.name)) for c in columns):
-        return {}
-    if not (context_item(table, file_name) in CDS_TENORS or _says_cds(columns[0].name)):
-        return {}
-    return {item: c for c in columns if _TENOR.search(headers.words(c.name)) and (item := _cds_item(c.name)) != "rate"}
+    tenors = {c: found[0] for c in columns if (found := tenor_in(c.name)) and not own_words(c.name)}
+    quoted = {c: years for c, years in tenors.items() if "spread" in map(role_of, c.labels)}
+    if not quoted and len(tenors) == len(columns) and context_item(table, file_name) in CDS_TENORS:
+        quoted = tenors
+    return {item: c for c, years in quoted.items() for item, own in CDS_TENORS.items() if own == years}
 
 
 def has_a_column_for_each_issuer(table: Table, file_name: str) -> bool:
@@ -105,13 +106,6 @@ def recognised(table: Table, columns: list[Column], issuer: str | None) -> dict[
     return best
 
 
-def _distinct(table: Table, columns: list[Column]) -> list[Column]:
-    """A statement often gives one line twice."""
-    first = table.dating(columns[0]).numbers(columns[0]).values
-    same = (np.array_equal(table.dating(c).numbers(c).values, first, equal_nan=True) for c in columns[1:])
-    return columns[:1] if all(same) else columns
-
-
 def _item_of(table: Table, column: Column, issuer: str | None, file_name: str) -> Item | None:
     labels = [label for label in column.labels if label != issuer or _says_cds(label)]
     if cds := next(filter(_says_cds, labels), None):
@@ -127,9 +121,7 @@ def _without_false_lines(table: Table, found: dict[Item, Column], chosen: Mappin
     assets, debts = found.get("total_assets"), found.get("total_liabilities")
     if assets and debts and "total_liabilities" not in chosen:
         values = [table.dating(column).numbers(column).values for column in (assets, debts)]
-        if np.allclose(
-            values[0], values[1], rtol=1e-6, equal_nan=True
-        ):  # "Passivo total" and its like include the equity
+        if includes_the_equity(*values):
             del found["total_liabilities"]
     names = {headers.words(column.name) for column in table.layout.columns[:50]}
     adjusted_in_place = {"dividends", "stock splits"} <= names and not {*PRICES} & {*chosen}
@@ -152,13 +144,13 @@ def take_lines(
     elif not issuer and has_a_column_for_each_issuer(table, file_name):
         columns = []
     free = [c for c in columns if c.numeric and c is not main and c not in found.values()]
-    options = {item: _distinct(table, each) for item, each in recognised(table, free, issuer).items()}
+    options = {item: distinct(table, each) for item, each in recognised(table, free, issuer).items()}
     options = {item: options[item] for item in (*ROLES, *ITEMS) if item in options and item not in chosen}
     if main is None and any(_says_cds(label) for each in options.values() for label in each[0].labels):
         options = {}  # a terminal heads any quote "Last price"
     if main is None and set(options) == {"close"} and _cds_heading(table, file_name):
         options = {}
-    if not (found or main) and (curve := free and _tenor_columns(table, free, file_name)):
+    if not (found or main or options) and (curve := free and _tenor_columns(table, free, file_name)):
         return Taken(curve)
     if main is None and not found:
         first = next(iter(options.values()), None) or candidate_columns(table, choices, True)

@@ -1,5 +1,6 @@
 """Long tables, rearranged so that each item has a column and each row one issuer and date."""
 
+import re
 from collections import Counter
 from dataclasses import replace
 
@@ -45,17 +46,19 @@ def with_section_names(table: Table) -> Table:
     return Table(replace(layout, grid=grid, columns=columns), table.choices)
 
 
+def conditions(where: str) -> list[tuple[str, str]]:
+    """The columns and texts of a choice `where`. The & of "Procter & Gamble" starts no condition."""
+    parts = (part.partition("=") for part in re.split(f"{AND}(?=[^&=]+=)", where) if part)
+    return [(name.strip(), text.strip()) for name, _, text in parts]
+
+
 def only_where(table: Table) -> Table:
     """Without the rows that the choice `where` rules out."""
     if not table.choices.where:
         return table
     kept, layout = np.ones(len(table.cells), dtype=bool), table.layout
-    parts = table.choices.where.split(AND)
-    for _ in range(len(parts)):  # the & of "Procter & Gamble" starts no condition
-        if place := next((i for i, part in enumerate(parts) if i and "=" not in part), 0):
-            parts[place - 1 : place + 1] = [AND.join(parts[place - 1 : place + 1])]
-    for name, _, text in (part.partition("=") for part in parts):
-        column = table.named(name.strip(), "where")[0]
+    for name, text in conditions(table.choices.where):
+        column = table.named(name, "where")[0]
         found = table.codes(column)
         kept &= np.array([loosely(own) == loosely(text) for own in found.names])[found.codes]
         if not kept.any():
@@ -89,6 +92,7 @@ def _occurrences(codes: Indices) -> Indices:
 def _value_columns(table: Table) -> list[Column]:
     columns = [column for column in table.value_columns if column is not table.issuer_column]
     named = [column for column in columns if is_only(headers.bare(column.name), "value")]
+    named = [column for column in named if is_only(column.name, "value")] or named  # rather than "Value USD"
     return named or [c for c in columns if not (says(c.name, "date") or says(c.name, "item"))] or columns
 
 

@@ -116,6 +116,12 @@ def _companion(table: Table, column: Column, choices: ImportChoices, role: heade
     return found[0] if len(found) == 1 else None
 
 
+def includes_the_equity(assets: Array, liabilities: Array) -> bool:
+    """Lines like "Passivo total" equal the assets, on most of the dates that have both."""
+    both = ~np.isnan(assets + liabilities)
+    return bool(both.any() and np.isclose(assets[both], liabilities[both], rtol=1e-6).mean() > 0.5)
+
+
 def liabilities_of(
     table: Table, column: Column, rows: Indices, choices: ImportChoices, kind: SeriesKind | None, file_name: str
 ) -> Liabilities:
@@ -126,8 +132,7 @@ def liabilities_of(
         return table.numbers(other).values[rows] * (own / unit if own and unit else 1.0)
 
     debts = _companion(table, column, choices, "liabilities", guess=kind in ("assets", "market_value"))
-    # "Passivo total" and its like include the equity, and so equal the assets.
-    if debts and (choices.liabilities_column or not np.allclose(converted(debts), values, rtol=1e-6)):
+    if debts and (choices.liabilities_column or not includes_the_equity(values, converted(debts))):
         return Liabilities(converted(debts), column=debts.name)
     equity = _companion(table, column, choices, "equity", guess=kind == "assets")
     return Liabilities(values - converted(equity), equity_column=equity.name) if equity else Liabilities()

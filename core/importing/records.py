@@ -2,7 +2,6 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,30 +10,20 @@ import numpy as np
 from core.common.errors import Ambiguity, Answer, InputError
 from core.common.formatting import listed, plural
 from core.importing import headers
-from core.importing.blocks import blank_rows, blocks_of, kinds_of
+from core.importing.blocks import blank_rows, kinds_of
 from core.importing.cell_states import NO_VALUE, formulas_without_values
 from core.importing.cells import sample_rows
 from core.importing.choices import Decimal, ImportChoices
 from core.importing.dates import read_dates
 from core.importing.numbers import Evidence, evidence, read_numbers
+from core.importing.record_headers import blocks_in, gives_units, header_row_of, stated_divisor
 from core.importing.region import Region
 from core.importing.shapes import Shapes, is_missing, trimmed
-from core.importing.sheets import grid_of, hidden_sheets, sheets_of
 from core.importing.source import Source
 from core.importing.vocabulary import is_only, says, words
 from core.numerics.arrays import Array, Cells, Dates, Indices, Mask
 
 UNIT_NAMES = {1.0: "decimals (0.01 is 1%)", 100.0: "percentages", 1e4: "basis points"}
-_HEADER_ROWS = 120
-Wanted = Callable[[str], object]
-
-
-def stated_divisor(text: str) -> float | None:
-    """100 for a % sign or the word, and 10,000 for basis points."""
-    plain = words(text)
-    if re.search(r"%|\b(per ?cent|pct)\b", plain):
-        return 100.0
-    return 1e4 if re.search(r"(?<![a-z])bps?\b|basis points?", plain) else None
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +54,7 @@ class Records:
         self.grid, self.choices, self.notes = grid, choices, list[str]()
         titles = [" ".join(trimmed(cell).split()) for cell in grid.cells[header_row]]
         first = header_row + 1
-        if first < len(grid.cells) and _gives_units(grid.cells[first].tolist()):
+        if first < len(grid.cells) and gives_units(grid.cells[first].tolist()):
             titles = [
                 f"{a} ({trimmed(b)})" if trimmed(b) else a for a, b in zip(titles, grid.cells[first], strict=True)
             ]
@@ -124,6 +113,9 @@ class Records:
 
     def address(self, row: int, name: str) -> str:
         return self.grid.address(self.rows[row], self._places[name])
+
+    def is_unnamed(self, name: str) -> bool:
+        return name == self.grid.unnamed(self._places[name])
 
     def find(self, pattern: str) -> str | None:
         """The column whose header is the pattern, in lower-case words and apart from any unit or currency."""
@@ -213,42 +205,6 @@ class Records:
 
 def _forms(name: str) -> tuple[str, str]:
     return words(name), headers.bare(name.replace("%", ""))
-
-
-def _gives_units(line: list[str]) -> bool:
-    filled = [cell for cell in line if trimmed(cell)]
-    units = (stated_divisor(cell) or headers.unit_in(cell) or not headers.bare(cell) for cell in filled)
-    return bool(filled) and not re.search("[1-9]", "".join(filled)) and any(map(words, filled)) and all(units)
-
-
-def header_row_of(grid: Region, wanted: Wanted | None = None) -> int | None:
-    """The row with most of the wanted headers; without any, the fullest row of texts above the first figures."""
-    lines = grid.cells[: min(_HEADER_ROWS, len(grid.cells) - 1), :200].tolist()
-    kinds = list(map(kinds_of, lines))
-    widest = max((len(row.replace(" ", "")) for row in kinds), default=0)
-    full = (
-        i
-        for i, row in enumerate(kinds)
-        if "n" in row and len(row.replace(" ", "")) > max(0.6 * widest, min(widest - 1, 2))
-    )
-    lines = lines[: next(full, len(lines)) + 1]
-    if wanted:
-        scores = [
-            (sum(bool(trimmed(cell) and wanted(cell)) for cell in line), len(kinds[row].replace(" ", "")))
-            for row, line in enumerate(lines)
-        ]
-        return scores.index(max(scores)) if scores and max(scores)[0] else None
-    counts = [0 if "n" in row else row.count("t") for row in kinds[: len(lines)]]
-    return counts.index(max(counts)) if any(counts) else None
-
-
-def blocks_in(source: Source, choices: ImportChoices) -> Iterator[Region]:
-    """Those of the chosen sheet, or of every sheet that is not hidden."""
-    shown = [sheet for sheet in sheets_of(source) if sheet not in hidden_sheets(source)]
-    for sheet in [choices.sheet] if choices.sheet or not shown else shown:
-        grid = grid_of(source, choices.but(sheet=sheet))
-        if grid.cells.size:
-            yield from (grid,) if choices.header_row else blocks_of(grid, dated=False)
 
 
 def read_records(source: Source, choices: ImportChoices | None = None, expected: str | None = None) -> Records:

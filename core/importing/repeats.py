@@ -8,7 +8,6 @@ from core.importing import headers
 from core.importing.layout import Column
 from core.importing.long_tables import AND
 from core.importing.series import Finding
-from core.importing.shapes import trimmed
 from core.importing.spans import spans_of
 from core.importing.table import Table
 from core.importing.vocabulary import is_only
@@ -22,6 +21,11 @@ def _longest_periods(table: Table, column: Column, rows: Indices, repeated: Mask
     return rows[(spans == longest) | (spans == 0)]
 
 
+def _texts(table: Table, key: Column, rows: Indices) -> list[str]:
+    found = table.codes(key)
+    return [found.names[code] for code in found.codes[rows]]
+
+
 def _differing_key(table: Table, rows: Indices) -> tuple[Column, list[str]] | None:
     """A later filing of the same figure differs in its form and number too, but those are no keys."""
     for dates in table.layout.other_dates:
@@ -29,7 +33,7 @@ def _differing_key(table: Table, rows: Indices) -> tuple[Column, list[str]] | No
         if headers.date_rank(name) == 1 and not dates.opens and len(set(table.cells[rows, dates.column])) > 1:
             return None
     for key in table.key_columns:
-        texts = list(dict.fromkeys(map(trimmed, table.cells[rows, key.index])))
+        texts = list(dict.fromkeys(_texts(table, key, rows)))
         numbering = key.numeric and (is_only(key.name, "row_number") or len(table.groups(key)) == table.dated.sum())
         if len(texts) > 1 and all(texts) and not numbering:
             return key, texts
@@ -44,7 +48,7 @@ def _question(table: Table, column: Column, rows: Indices, dates: int) -> Ambigu
     if differing := _differing_key(origin, places):
         key, texts = differing
         earlier = f"{origin.choices.where}{AND}" if origin.choices.where else ""
-        cells = [trimmed(cell) for cell in origin.cells[places, key.index]]
+        cells = _texts(origin, key, places)
         answers = (
             Answer(f"{earlier}{key.name}={text}", table.quoted(rows[[cells.index(text)]], column.index))
             for text in texts

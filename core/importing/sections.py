@@ -33,6 +33,8 @@ def _common_size_sections(table: Table) -> set[str]:
 def is_proportion(table: Table, column: Column) -> bool:
     if any(form.percent for form in table.dating(column).numbers(column).forms):
         return True
+    if headers.unit_in(column.name):
+        return False
     headed = any(map(headers.says_proportions, (column.section, table.layout.title)))
     if not (headed or column.section in _common_size_sections(table)):
         return False

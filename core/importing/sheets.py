@@ -24,6 +24,12 @@ def hidden_sheets(source: Source) -> tuple[str, ...]:
     return tuple(name for name, hidden in _sheets(source).items() if hidden)
 
 
+def shown_sheets(source: Source, wanted: str | None) -> list[str | None]:
+    """The wanted one, or all that are not hidden. A text file has one without a name."""
+    shown: list[str | None] = [name for name, hidden in _sheets(source).items() if not hidden]
+    return shown if shown and not wanted else [sheet_named(source, wanted)]
+
+
 @memo(4)
 def _grid(source: Source, sheet: str | None, encoding: str | None, separator: str | None) -> Region:
     if sheet is not None:

@@ -1,6 +1,7 @@
 """A table's keys: the columns that say whose each row is, and which item it gives."""
 
 import re
+import unicodedata
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
@@ -18,11 +19,13 @@ from core.importing.labels import LOOSE_MATCH, item_labelled, like_a_ticker
 from core.importing.layout import Column, Layout
 from core.importing.names import only_describes
 from core.importing.shapes import trimmed
-from core.importing.vocabulary import is_only, says
+from core.importing.tenors import heads_tenors
+from core.importing.vocabulary import is_only, says, without, words
 from core.numerics.arrays import Indices
 
 _KEY_CANDIDATES = 60
 _NAMES_TRIED = 300
+_MEASURE = re.compile(r"(?i)\d+ ?m|[qh]\d|fy|[tl]tm|.*%.*")
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +35,15 @@ class Codes:
     names: list[str]
     codes: Indices
     given_in: Indices
+
+
+def _only_qualifies(header: str) -> bool:
+    """Like Version or Period type, whose 12M looks like a number. FORM is a ticker."""
+    return not header.isupper() and says(header, "qualifier") and not without(words(header), "qualifier")
+
+
+def _however_typed(key: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", trimmed(key)).casefold().split()).strip(".*") or trimmed(key)
 
 
 class Table(Columns):
@@ -52,14 +64,16 @@ class Table(Columns):
 
     def codes(self, column: Column) -> Codes:
         if column.index not in self._codes:
-            places, cells, codes = {"": 0}, dict[str, int](), []
+            places, names, cells, codes = {"": 0}, {0: ""}, dict[str, int](), []
             for batch in batches(self.cells[:, column.index].tolist(), 50_000):
-                cells |= {c: places.setdefault(trimmed(c), len(places)) for c in dict.fromkeys(batch) if c not in cells}
+                for cell in (cell for cell in dict.fromkeys(batch) if cell not in cells):
+                    cells[cell] = places.setdefault(_however_typed(cell), len(places))
+                    names.setdefault(cells[cell], trimmed(cell))
                 codes.append(np.fromiter(map(cells.__getitem__, batch), int, len(batch)))
             own, rows = np.concatenate(codes), np.arange(len(self.cells))
             above = np.maximum.accumulate(np.where((own > 0) & self.dated, rows, 0))
             given_in = np.where(own > 0, rows, above)
-            self._codes[column.index] = Codes(list(places), own[given_in], given_in)
+            self._codes[column.index] = Codes(list(names.values()), own[given_in], given_in)
         return self._codes[column.index]
 
     def groups(self, column: Column) -> dict[str, Indices]:
@@ -80,7 +94,7 @@ class Table(Columns):
             column
             for column in layout.columns
             if column.index not in dates
-            and (not column.numeric or (column.labels and self.identifies(column)))
+            and (not column.numeric or (column.labels and (self.identifies(column) or _only_qualifies(column.name))))
             and trimmed(self.cells[0, column.index])
         ]
         keys.sort(key=lambda c: (not headers.names_issuer(c.name), not re.search("n[ao]m|conm|名|称", c.name.lower())))
@@ -106,6 +120,11 @@ class Table(Columns):
             return None
         if self.choices.item_column:
             return self.named(self.choices.item_column, "item_column")[0]
+        if not self.key_columns:
+            return None
+        tenors = next((c for c in self.key_columns if heads_tenors(c.name)), None)
+        if tenors and any(says(c.name, "spread") for c in self.value_columns[:20]):
+            return tenors
         texts = [c for c in self.key_columns if not c.numeric and c.name != self.choices.issuer_column]
         if not texts or any(item_labelled(c.name) and not like_a_ticker(c.name) for c in self.value_columns[:200]):
             return None
@@ -117,14 +136,16 @@ class Table(Columns):
 
     def _qualifies(self, column: Column) -> bool:
         """It tells an issuer's own rows apart: by scope, form or length of period."""
-        if headers.names_issuer(column.name) or headers.is_identifier(column.name):
+        if headers.names_issuer(column.name):
+            return False
+        if self.item_column and self._is_fixed_by(column, self.item_column):
+            return True
+        if headers.is_identifier(column.name):
             return False
         texts = list(self.groups(column))[:20]
-        periods = (length_of_period().search(t) or re.fullmatch(r"(?i)\d+ ?m|[qh]\d|fy|[tl]tm", t) for t in texts)
+        periods = (length_of_period().search(t) or _MEASURE.fullmatch(t) or is_only(t, "value") for t in texts)
         described = all(periodic or only_describes(text) for periodic, text in zip(periods, texts, strict=True))
-        item = self.item_column
-        per_item = item is not None and self._is_fixed_by(column, item)
-        return described or per_item or says(column.name, "qualifier") or headers.is_date(column.name)
+        return (described and not column.numeric) or says(column.name, "qualifier") or headers.is_date(column.name)
 
     def _is_fixed_by(self, column: Column, other: Column) -> bool:
         """Each of the column's texts goes with only one of the other's, as an account's code does with its name."""
@@ -163,7 +184,9 @@ class Table(Columns):
             return self.named(self.choices.issuer_column, "issuer_column")[0]
         item, size = self.item_column, np.count_nonzero(self.dated)
         keys = [c for c in self.key_columns if c is not item and len(self.groups(c)) > 1 and not self._qualifies(c)]
-        if not keys and len(self.value_columns) < 2:
+        if not keys and (
+            len(self.value_columns) < 2 or (np.diff(self.date_column.dates[self.dated]).view(int) > 0).all()
+        ):
             return None
         named = [c for c in keys if headers.names_issuer(c.name) or is_only(c.name, "issuer_code")]
         repeats, few = self._repeats(item), [c for c in keys if len(self.groups(c)) <= size / 2]
@@ -175,7 +198,8 @@ class Table(Columns):
             for column in few + self._unnamed_codes():
                 if self._repeats(item, column) <= 0.2 * repeats * (column in few) and not self._qualifies(column):
                     return column
-        apart = (c for c in few if (c in named and not self.sole_issuer) or self._starts_afresh(c))
+        plain = [c for c in named if c in few or is_only(c.name, "issuer") or is_only(c.name, "issuer_code")]
+        apart = (c for c in keys if (c in plain and not self.sole_issuer) or (c in few and self._starts_afresh(c)))
         return next(apart, None)
 
     @cached_property

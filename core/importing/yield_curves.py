@@ -9,7 +9,8 @@ from core.common.errors import Ambiguity, Answer, InputError
 from core.common.formatting import listed
 from core.importing.blocks import kinds_of
 from core.importing.choices import ImportChoices
-from core.importing.records import UNIT_NAMES, Records, blocks_in, header_row_of, stated_divisor
+from core.importing.record_headers import blocks_in, header_row_of, stated_divisor
+from core.importing.records import UNIT_NAMES, Records
 from core.importing.region import Region
 from core.importing.source import Source
 from core.importing.tenors import heads_tenors, tenor_in, tenor_of
@@ -118,7 +119,11 @@ def _tenors_across(records: Records, divisor: float | None) -> YieldCurves | Non
 def _tenors_down(records: Records, divisor: float | None) -> YieldCurves | None:
     for name in records.names:
         texts = records.text(name)
-        if records.kind(name) == "date" or not (heads_tenors(name) or sum(map(bool, map(tenor_in, texts[:4]))) > 1):
+        if (
+            records.kind(name) == "date"
+            or tenor_in(name)
+            or not (heads_tenors(name) or sum(map(bool, map(tenor_in, texts[:4]))) > 1)
+        ):
             continue
         dated = _date_column(records, [name])
         if not (column := _yield_column(records, [other for other in records.names if other not in (name, dated)])):

@@ -91,12 +91,19 @@ def _marks(files: tuple[EvidenceFile, ...], last: int) -> Iterator[tuple[Item, i
             yield from ((item, day, f"{value:.5g}") for day, value in zip(days, series.values[given], strict=True))
 
 
+def _sheet_of(piece: Piece) -> object:
+    """The tables of a sheet that names nobody are one issuer's."""
+    file = piece.file
+    return file and not piece.stated and not piece.one_of_many and (file.source.checksum, file.choices.sheet)
+
+
 class Matcher:
     def __init__(self, issuers: Sequence[Issuer]) -> None:
         self.groups = [Group(issuer) for issuer in issuers]
         self.rivals: list[tuple[Group, Group]] = []
         self._by_key: dict[str, list[Group]] = defaultdict(list)
         self._by_mark: dict[tuple[Item, int, str], Group] = {}
+        self._by_sheet: dict[object, Group] = {}
         self._marked = 0
         for group in self.groups:
             self._register(group, group.names)
@@ -130,7 +137,9 @@ class Matcher:
         agreeing = [group for group in hinted if not _contradicts(group, piece)]
         if piece.stated and piece.file:  # a vendor's name for all its files is nobody's
             agreeing = [g for g in agreeing if not (g.stated and g.roles & _roles([piece.file]))]
-        if len(stated) == 1 or len(agreeing) == 1:
+        if not stated and (above := self._by_sheet.get(_sheet_of(piece))):
+            group, how = above, "Same sheet"
+        elif len(stated) == 1 or len(agreeing) == 1:
             group, how = (stated[0], "Name or ticker") if stated else (agreeing[0], "File name")
         elif same := self._by_content(piece):
             group, how = same, "Equal figures"
@@ -141,6 +150,8 @@ class Matcher:
         else:
             return False
         group.pieces.append((piece, how))
+        if sheet := _sheet_of(piece):
+            self._by_sheet.setdefault(sheet, group)
         self._register(group, piece.names)
         return True
 

@@ -50,7 +50,8 @@ def _read_as(old: EvidenceFile, source: Source, choices: ImportChoices) -> Evide
     unpinned = {item: None for item, line in old.lines if line}
     sought = same.but(lines=old.lines.but(**unpinned), choices=choices.but(column=None), holds=None)
     for attempt in map(with_reading, (same, sought)):
-        if isinstance(refusal := refusal_of(attempt), Ambiguity) and refusal.option not in ("column", "issuer"):
+        settled = ("column", "issuer", *["holds"] * bool(old.items))
+        if isinstance(refusal := refusal_of(attempt), Ambiguity) and refusal.option not in settled:
             return attempt
         if refusal is None and (not old.items or old.items[0] in attempt.items):
             guessed = reading_of(attempt).guessed and bool(old.items)

@@ -48,5 +48,6 @@ def preview(workspace: Workspace) -> Section:
         note += f" Only the first {_MOST_COLUMNS} columns are shown."
     title = file.source.name + (f", sheet {grid.sheet}" if grid.sheet else "")
     return Section(
-        "File", (Table(title, (Column("Row", np.arange(1, len(cells) + 1), "count"), *columns), note, marks=marks),)
+        "File",
+        (Table(title, (Column("Row", grid.top + np.arange(1, len(cells) + 1), "count"), *columns), note, marks=marks),),
     )

@@ -80,6 +80,9 @@ def _main_file(old: OldIssuer, source: Source, series: Series, kind: SeriesKind)
     file = EvidenceFile(
         source=source, choices=choices, holds=item, unit=old.treatment.unit, lines={**lines, item: None}
     )
+    untold = file.but(holds=None, choices=choices.but(assume_assets=True))
+    if not (old.treatment.kind or series.kind) and reading_of(untold).guessed:
+        file = untold
     return file if file.unit or reading_of(file).unit == series.unit else file.but(unit=series.unit or 1.0)
 
 

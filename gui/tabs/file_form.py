@@ -90,7 +90,8 @@ class FileForm(QObject):
         group = self.tab.form.group("Reading the file", _CHOICES, folded=True, when=self._has_file)
         group.add("date_column", listed=True)
         group.add("issuer_column", listed=True, none="None")
-        for name in ("header_row", "orientation", "date_order", "decimal"):
+        group.add("item_column", listed=True, none="None")
+        for name in ("where", "block", "header_row", "orientation", "date_order", "decimal"):
             group.add(name)
         group.add("duplicates", blank="Ask")
         for name in ("separator", "encoding"):

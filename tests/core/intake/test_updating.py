@@ -129,7 +129,8 @@ def test_a_file_that_covers_an_older_one_takes_its_place_and_its_choices():
             table_text(month_ends(count), [f"{v},{2 * v}" for v in walk(count)], "Date,Loans,Funds"), "acme.csv"
         )
 
-    first = with_value(with_answer(dropped(wide(20)), "column", "Funds").workspace, ("issuer", "name"), "Acme")
+    picked = with_answer(dropped(wide(20)), "column", "Funds").workspace
+    first = with_value(with_answer(picked, "holds", "total_assets").workspace, ("issuer", "name"), "Acme")
     later = dropped(wide(21), into=first)
     assert (len(later.issuers), len(later.issuer.files)) == (1, 1)
     assert history_of(later.issuer, later).values.tolist() == (2 * walk(21)).tolist()

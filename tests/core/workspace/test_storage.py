@@ -15,7 +15,7 @@ from core.analysis.watching import watch_of
 from core.common.errors import InputError
 from core.common.files import WriteError
 from core.examples.catalogue import EXAMPLES, example
-from core.importing import reader
+from core.importing import reader, sheets
 from core.importing.source import Source
 from core.report.assemble import assemble
 from core.workspace import readings
@@ -178,7 +178,7 @@ def test_opening_never_runs_the_importer(tmp_path, monkeypatch):
     workspace = example("watchlist").but(report={"sections": ["history", "statements", "models", "ranking"]})
     expected = assemble(workspace)
     save_workspace(workspace, tmp_path / "w.obligor")
-    for module, name in ((readings, "_read_lately"), (reader, "_table"), (reader, "_grid")):
+    for module, name in ((readings, "_read_lately"), (reader, "_table"), (sheets, "_grid")):
         monkeypatch.setattr(module, name, None)
     report = assemble(load_workspace(tmp_path / "w.obligor"))
     assert [section.figures for section in report.headlines] == [section.figures for section in expected.headlines]
