@@ -7,13 +7,14 @@ from core.common.errors import InputError
 from core.common.formatting import listed
 from core.importing.choices import ImportChoices
 from core.importing.grid import Grid
-from core.importing.reader import grid_of, sheets_of
 from core.importing.shapes import trimmed
+from core.importing.sheets import grid_of, shown_sheets
 from core.importing.source import Source
 from core.note.case import MAX_NAMES
 from core.workspace.basket_cells import TITLES, with_text
 from core.workspace.model import BasketRow, Workspace
 
+Saved = tuple[tuple[BasketRow, ...], tuple[str, ...]]
 _HEADER_ROWS = 20
 _SEPARATOR = re.compile(rf'{TITLES["source"]}"?([,;\t|])'.encode())
 
@@ -28,7 +29,7 @@ def _as_cell(text: str, separator: str | None) -> str:
     return text.replace(",", ".") + "0" if separator == ";" and re.fullmatch(r"-?\d+,\d+", text) else text
 
 
-def _rows(source: Source, grid: Grid, top: int, workspace: Workspace) -> tuple[tuple[BasketRow, ...], str]:
+def _rows(source: Source, grid: Grid, top: int, workspace: Workspace) -> Saved:
     titles = [trimmed(cell) for cell in grid.cells[top]]
     if missing := [title for column, title in TITLES.items() if column != "rho" and title not in titles]:
         raise InputError(f"{source.name} has no column '{missing[0]}'. Add it, as Save in the basket writes it.")
@@ -44,19 +45,17 @@ def _rows(source: Source, grid: Grid, top: int, workspace: Workspace) -> tuple[t
             check_size(source, len(rows))
     if not rows:
         raise InputError(f"{source.name} has no names under its header. Add some.")
-    remark = "Each quote was read in the unit beside it."
-    if grid.sheet:
-        remark += " A workbook holds 3% as 0.03, so its percentages must be written without the sign."
+    notes = ["Each quote was read in the unit beside it."]
     if unused := [title for title in titles if title and title not in TITLES.values()]:
-        remark += f" Not read: {listed(unused)}."
-    return tuple(rows), remark
+        notes.append(f"Not read: {listed(unused)}.")
+    return tuple(rows), tuple(notes)
 
 
-def read_saved_basket(source: Source, workspace: Workspace) -> tuple[tuple[BasketRow, ...], str] | None:
+def read_saved_basket(source: Source, workspace: Workspace, choices: ImportChoices) -> Saved | None:
     """None for a table of another kind."""
     found = _SEPARATOR.search(source.content[:2000])  # the semicolons inside curves would mislead a guess
-    for sheet in sheets_of(source) or (None,):
-        grid = grid_of(source, ImportChoices(sheet=sheet, separator=found[1].decode() if found and not sheet else None))
+    for sheet in shown_sheets(source, choices.sheet):
+        grid = grid_of(source, choices.but(sheet=sheet, separator=found[1].decode() if found and not sheet else None))
         for top, line in enumerate(grid.cells[:_HEADER_ROWS, :50].tolist()):
             if TITLES["source"] in map(trimmed, line):
                 return _rows(source, grid, top, workspace)

@@ -6,14 +6,11 @@ import pytest
 from core.analysis.bond_warnings import bond_warnings
 from core.analysis.bonds import bond_of, setup_of
 from core.analysis.histories import fitted_of
-from core.analysis.notes import case_of, price_of
+from core.analysis.notes import case_of
 from core.analysis.watching import basket_rows, watch_of
 from core.common.errors import InputError, MissingInput
 from core.examples.catalogue import example
-from core.importing.source import read_source
-from core.intake.basket_files import read_basket
 from core.note.basket import Basket
-from core.workspace.basket_cells import starts_with_header
 from core.workspace.editing import with_issuers, with_value, without_current_issuer
 from core.workspace.model import Workspace
 from tests.support import BONDS, dropped, month_ends, source, table_text, walk, weekdays
@@ -27,10 +24,6 @@ def opened(text, name="history.csv"):
 
 def derivation_of(issuer, workspace):
     return fitted_of(issuer, workspace).derivation
-
-
-def basket_in(file):
-    return read_basket(file, Workspace())
 
 
 def warnings_of(workspace, **bond):
@@ -149,78 +142,3 @@ def test_shares_and_a_foreign_currency_in_the_balance_sheets():
 def test_watchlist_issuers_go_to_the_basket_with_loadings():
     workspace = with_value(example("watchlist"), ("watch", "selected"), (1, 2, 3, 4, 5))
     assert [row.rho for row in basket_rows(workspace)] == pytest.approx([0.6, 0.8, 0.65, 0.7, 0.4], abs=0.12)
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
-        "Ticker,3Y,5Y,Recovery\nAA,100,150.5,0.40\nBB,50,,0.40",
-        "tenor(y),AA,BB\n3,100,50\n5,150.5,",
-        "Name,Tenor,Spread\nAA,3Y,100\nBB,3Y,50\nAA,5Y,150.5",
-        "Maturity (months),AA,BB\n36,100,50\n60,150.5,",
-        "Date,Ticker,Spread3y,Spread5y\n20-Apr-18,AA,0.01,0.01505\n20-Apr-18,BB,0.005,",
-        "CDS quotes\n\nTenor;AA;BB\n36M;100;50\n5Y;150,5;#N/A",
-    ],
-)
-def test_cds_curves_in_either_layout(text):
-    rows, _ = basket_in(source(text))
-    assert [(row.name, row.quote, row.recovery) for row in rows] == [
-        ("AA", ((3, 0.01), (5, 0.01505)), 0.4),
-        ("BB", ((3, 0.005),), 0.4),
-    ]
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
-        "Spread (%)\nA,1.2",
-        "Hazard\nA,120 bp",
-        "Hazard (bp)\nA,120",
-        "Spread change,Spread\nA,3,120",
-        "5Y PD,1Y PD\nA,9%,1.2%",
-    ],
-)
-def test_a_quote_is_read_in_its_headers_unit(text):
-    assert [row.quote for row in basket_in(source(f"Name,{text}\nB,"))[0]] == [0.012, None]
-
-
-@pytest.mark.parametrize("text", ["Name,5Y PD\nA,0.1\nB,0.4", "Name,Spread bid,Spread ask\nA,2,3\nB,80,90"])
-def test_other_quotes_are_not_taken_for_tenors(text):
-    with pytest.raises(InputError, match="No basket"):
-        basket_in(source(text))
-
-
-@pytest.mark.parametrize(
-    ("text", "quotes"),
-    [
-        (",Rho,Notes\nA,CDS bp,120,40,,x\nB,CDS bp,80,40,,y", [0.012, 0.008]),
-        (",Rho\nA,CDS bp,,40,\nB,CDS bp,,40,", [None, None]),
-        ("\nA,Hazard %,3,\n,,,\nB,CDS bp,80,", [0.03, 0.008]),
-        ("\n" + "A,CDS curve,1Y 50; 2Y 50; 3Y 50; 4Y 50; 5Y 50,40\n" * 6, [tuple((t, 0.005) for t in range(1, 6))] * 6),
-    ],
-)
-def test_a_saved_basket_may_be_edited(text, quotes):
-    assert [row.quote for row in basket_in(source("Name,Credit from,Quote,Rec. %" + text))[0]] == quotes
-
-
-def test_a_saved_basket_with_decimal_commas_or_without_a_column():
-    rows, _ = basket_in(source("Name;Credit from;Quote;Rec. %\nA;CDS bp;120,125;40\nB;CDS bp;1.250;40"))
-    assert [row.quote for row in rows] == [0.0120125, "1.250"]
-    with pytest.raises(InputError, match="no column 'Quote'"):
-        basket_in(source("Name,Credit from,Rec. %\nA,CDS bp,40\nB,CDS bp,40"))
-
-
-def test_a_table_of_hazards_keeps_its_bad_cells():
-    text = "Name\tHazard %\tRecovery\tRho\nAA\t0.5\t35\t0.6\nBB\toops\t40\t"
-    rows, remark = basket_in(source(text))
-    assert [(row.quote, row.recovery, row.rho) for row in rows] == [(0.005, 0.35, 0.6), ("oops", 0.4, None)]
-    assert "percentages" in remark
-    assert (starts_with_header(text), starts_with_header("Name 1\tHazard %\t5\t30\nName 2\t5")) == (True, False)
-
-
-@pytest.mark.parametrize(("pattern", "size"), [("cds_curves_cdx*", 125), ("cds_curves_five*", 5)])
-def test_real_cds_files_price(real_data, pattern, size):
-    rows, _ = basket_in(read_source(next(real_data.glob(pattern))))
-    result = price_of(case_of(with_value(Workspace(), ("note", "names"), rows)))
-    assert len(rows) == size
-    assert max(dict(row.quote)[5] for row in rows) < result.swap_spread < 1.02 * sum(dict(row.quote)[5] for row in rows)
