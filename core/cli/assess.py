@@ -74,10 +74,11 @@ def _as_told(issuer: Issuer, key: int, arguments: Namespace) -> Issuer:
     def applying(items: tuple[str, ...]) -> dict[str, Any]:
         """A unit is for amounts, and what the values are is only asked of a file that does not say."""
         priced = bool(items) and set(items) <= {"close", "adjusted_close", "shares"}
+        says_itself = len(items) > 1 or (bool(items) and (len(arguments.files) > 1 or len(issuer.files) > 1))
         return {
             name: value
             for name, value in told.items()
-            if not (name == "unit" and priced) and not (name == "holds" and len(items) > 1)
+            if not (name == "unit" and priced) and not (name == "holds" and says_itself)
         }
 
     files = tuple(with_reading(file.but(**applying(file.items))) for file in issuer.files) if told else issuer.files

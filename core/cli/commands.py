@@ -54,6 +54,7 @@ def inspect(arguments: Namespace) -> Output:
         "last_value": float(history.values[-1]),
         "frequency": history.frequency,
         "sheet": series.choices.sheet,
+        "block": series.choices.block,
         "column": series.choices.column,
         "issuer": series.choices.issuer,
         "series": history.kind,
@@ -139,3 +140,9 @@ def portfolio(arguments: Namespace) -> Output:
     from core.cli.portfolio import portfolio_of
 
     return portfolio_of(arguments)
+
+
+def basket(arguments: Namespace) -> Output:
+    from core.cli.basket import basket_names
+
+    return basket_names(arguments)

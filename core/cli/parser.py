@@ -23,13 +23,28 @@ class _Parser(argparse.ArgumentParser):
         raise InputError(f"{message}. See '{self.prog} --help'.")
 
 
-def _doubt_options(group: "argparse._ArgumentGroup") -> None:
+def _doubt_options(group: "argparse._ArgumentGroup", duplicates: bool = True) -> None:
     group.add_argument("--decimal", choices=get_args(Decimal), help="the decimal mark")
     group.add_argument("--date-order", choices=get_args(DateOrder))
-    group.add_argument(
-        "--duplicates", choices=("first", "last"), help="which row counts when a date has different values"
-    )
+    if duplicates:
+        group.add_argument(
+            "--duplicates", choices=("first", "last"), help="which row counts when a date has different values"
+        )
+    group.add_argument("--where", metavar="HEADER=TEXT", help="read only the rows that have this text in this column")
     group.add_argument("--encoding", help="such as utf-8 or cp1252")
+
+
+def _table_options(group: "argparse._ArgumentGroup") -> None:
+    group.add_argument("--block", type=int, metavar="N", help="which of the sheet's tables, counted from the top")
+    group.add_argument("--date-column", metavar="HEADER")
+    group.add_argument("--issuer-column", metavar="HEADER")
+    group.add_argument("--item-column", metavar="HEADER", help="in a long table, what says which item a row gives")
+
+
+def _basket_options(command: argparse.ArgumentParser) -> None:
+    command.add_argument("file", type=Path, help="CDS curves, a history of quotes, or one quote for each name")
+    command.add_argument("--sheet", help="the workbook's sheet")
+    _doubt_options(command.add_argument_group("to overrule a guess, or settle an ambiguity"), duplicates=False)
 
 
 def _reading_options(command: argparse.ArgumentParser) -> None:
@@ -41,8 +56,7 @@ def _reading_options(command: argparse.ArgumentParser) -> None:
     rare = command.add_argument_group("to overrule a guess, or settle an ambiguity")
     _doubt_options(rare)
     rare.add_argument("--series", dest="kind", choices=list(SERIES_KINDS), help="what the values are")
-    rare.add_argument("--date-column", metavar="HEADER")
-    rare.add_argument("--issuer-column", metavar="HEADER")
+    _table_options(rare)
     rare.add_argument("--header-row", type=int, metavar="N", help="the last row above the data; 0 if there is none")
     rare.add_argument("--orientation", choices=get_args(Orientation), help="which way the dates run")
     rare.add_argument("--separator", metavar="CHARACTER", type=lambda text: {"tab": "\t", "\\t": "\t"}.get(text, text))
@@ -77,6 +91,7 @@ def _assess_options(command: argparse.ArgumentParser) -> None:
     rare.add_argument("--flows", choices=list(FLOW_BASES), help="the time that sales and profits are for")
     rare.add_argument("--holds", choices=list(ITEMS), metavar="ITEM", help="what an unnamed column is")
     rare.add_argument("--column", help="which column, where several could be meant")
+    _table_options(rare)
     _doubt_options(rare)
 
 
@@ -121,6 +136,7 @@ def build_parser() -> argparse.ArgumentParser:
     _assess_options(command("assess", "a default probability and grade for every issuer in the files"))
     backtest_options(command("backtest", "score the assessment against a table of known defaults"))
     portfolio_options(command("portfolio", "losses, provisions and risk weights of a table of exposures"))
+    _basket_options(command("basket", "say how a basket file is read, as the names of a note case"))
     report = command("report", "write a PDF, Word or Excel report, with no display", json=False)
     subject = report.add_mutually_exclusive_group(required=True)
     subject.add_argument("workspace", nargs="?", type=Path, metavar="WORKSPACE")

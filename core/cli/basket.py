@@ -1,0 +1,48 @@
+"""The basket command: how a basket file is read, as the names of a note case."""
+
+from argparse import Namespace
+from collections.abc import Callable
+from typing import Any
+
+from core.common.errors import InputError
+from core.common.formatting import listed
+from core.importing.choices import ImportChoices
+from core.importing.source import read_source
+from core.intake.basket_files import basket_in
+from core.note.case import Name
+from core.report.describe import Table
+from core.workspace.basket_cells import COLUMNS, TITLES, cell_text, check_row
+from core.workspace.model import BasketRow, Workspace
+
+
+def _as_a_name(row: BasketRow) -> dict[str, Any]:
+    curve = (
+        [{"tenor": tenor, "spread": spread} for tenor, spread in row.quote] if isinstance(row.quote, tuple) else None
+    )
+    loading = {} if row.rho is None else {"rho": row.rho}
+    return {"name": row.name, row.source: curve or row.quote, "recovery": row.recovery, **loading}
+
+
+def basket_names(arguments: Namespace) -> tuple[dict[str, Any], Callable[[], list[Table | str]]]:
+    choices = ImportChoices.parse({name: getattr(arguments, name, None) for name in ImportChoices.model_fields})
+    workspace = Workspace()
+    rows, notes = basket_in(read_source(arguments.file), workspace, choices)
+    unquoted = [row.name for row in rows if row.quote in (None, ())]
+    if len(unquoted) < len(rows) and unquoted:
+        rows = tuple(row for row in rows if row.quote not in (None, ()))
+        notes = (*notes, f"Left out {listed(unquoted)}, with no quote.")
+    for position, row in enumerate(rows, start=1):
+        for column, reason in check_row(row, workspace).items():
+            cell = (
+                f" The file has '{row.quote}'." if column == "quote" and row.source == "cds_curve" and row.quote else ""
+            )
+            raise InputError(f"{arguments.file.name}, {row.name or f'name {position}'}: {reason}{cell}")
+    names = [_as_a_name(row) for row in rows]
+    for name in names:
+        try:
+            Name.parse(name)
+        except InputError as error:
+            raise InputError(f"{arguments.file.name}, {name['name']}: {error}") from None
+    cells = ([cell_text(row, column, workspace) for column in COLUMNS] for row in rows)
+    result = {"names": names, "warnings": list(notes)}
+    return result, lambda: [Table.of_rows(arguments.file.name, list(TITLES.values()), cells)]
