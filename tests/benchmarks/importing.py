@@ -7,6 +7,9 @@ import numpy as np
 from core.history.history import build_history
 from core.history.treatment import Treatment
 from core.importing.choices import ImportChoices
+from core.importing.contents import contents_of
+from core.importing.evidence import Request, read_evidence
+from core.importing.items import Lines
 from core.importing.reader import read_series
 from core.importing.source import Source
 from tests.benchmarks.measure import best_times, line, ms
@@ -29,6 +32,19 @@ def prices(rows, wide=True):
 def imported(content, **choices):
     """Under a new name each time, or the result would be remembered."""
     return build_history(read_series(Source.of(f"{next(_fresh)}.csv", content), ImportChoices(**choices)), Treatment())
+
+
+def statements(issuers):
+    """A long table with ten years of five items for each issuer."""
+    items = ("Total assets", "Total liabilities", "Cash", "Revenue", "Net income")
+    keys = itertools.product(range(issuers), items, range(2010, 2020))
+    rows = (f"Issuer {issuer},{item},{year}-12-31,{issuer + year + len(item)}.5" for issuer, item, year in keys)
+    return "\n".join(["Company,Item,Date,Value", *rows]).encode()
+
+
+def every_issuer(content):
+    source = Source.of(f"{next(_fresh)}.csv", content)
+    return [read_evidence(source, Request(part, Lines())) for part in contents_of(source, ImportChoices()).parts]
 
 
 def peak_megabytes(content):
@@ -63,4 +79,12 @@ def run():
         f"{much:,.0f} MB: {much / little:.1f} times that of 100,000",
         "about 10",
         much < 13 * little,
+    )
+    few, many = statements(500), statements(5000)
+    short, long = best_times(lambda: every_issuer(few), lambda: every_issuer(many), rounds=2)
+    line(
+        "5,000 issuers of a long table",
+        f"{ms(long)}: {long / short:.1f} times that of 500",
+        "about 10",
+        long < 13 * short,
     )
