@@ -27,6 +27,7 @@ _XLSX_CELL = re.compile(rb"<(?:\w+:)?(row|c)\b([^>]*?)(?:/>|>(?:(?=<(?:\w+:)?c\b
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
 _VALUE = re.compile(rb"<(?:\w+:)?v(?: [^>]*)?>([^<]+)")
 _PLACE = re.compile(rb"""\br=["']([A-Z]*)(\d+)""")
+_PLAIN = re.compile(r"-?[\d.]+(e[-+]\d+)?")
 _STYLE = re.compile(rb"""\bs=["'](\d+)""")
 _ODS_TAG = re.compile(rb"<table:(table|table-row|table-cell|covered-table-cell)\b(?!-)([^>]*)>")
 
@@ -81,10 +82,15 @@ def _pieces(part: IO[bytes], closing: bytes) -> Iterator[bytes]:
 
 def _xlsx_cells(part: IO[bytes], styles: dict[int, str], never_calculated: bool) -> States:
     states, zeros, calculated = States(), [], False
-    styled = re.compile(rb"""\bs=["'](?:%b)["']""" % "|".join(map(str, styles)).encode())
+    numbers = "|".join(map(str, styles)).encode() or b"(?!)"
+    styled = re.compile(rb"""\ss=["'](?:%b)["']""" % numbers)
+    as_excel_writes = re.compile(rb'<c r="([A-Z]+)(\d+)" s="(%b)"' % numbers)
     row = column = -1
     for piece in _pieces(part, b"row>"):
-        if not (0 in styles or (styles and styled.search(piece)) or _FORMULA.search(piece)):
+        found = as_excel_writes.findall(piece) if styles else []
+        if not (0 in styles or (styles and len(found) < len(styled.findall(piece))) or _FORMULA.search(piece)):
+            for letters, number, style in found:
+                states.formats[styles[int(style)]].append((int(number) - 1, _column_number(letters)))
             row += len(re.findall(rb"<(?:\w+:)?row\b", piece))
             continue
         for tag, attributes, inner in _XLSX_CELL.findall(piece):
@@ -94,7 +100,7 @@ def _xlsx_cells(part: IO[bytes], styles: dict[int, str], never_calculated: bool)
                 continue
             column = _column_number(place[1]) if place else column + 1
             row = int(place[2]) - 1 if place else row
-            if code := styles.get(int(style[1]) if (style := _STYLE.search(attributes)) else 0):
+            if code := styles.get(int(given[1]) if (given := _STYLE.search(attributes)) else 0):
                 states.formats[code].append((row, column))
             if _FORMULA.search(inner):
                 value = _VALUE.search(inner)
@@ -194,8 +200,13 @@ def as_shown(cells: Cells, typed: Mask, states: States) -> tuple[Cells, Mask]:
         cells[rows, columns] = NO_VALUE
     for code, places in states.formats.items():
         power, sign, digits = _effect(code) or (0, "", 0)
-        for row, column in (place for batch in batches(places, 5000) for place in batch):
-            inside = row < len(cells) and column < cells.shape[1] and typed[row, column]
-            if inside and re.fullmatch(r"-?[\d.]+(e[-+]\d+)?", text := cells[row, column]):
-                cells[row, column] = f"{decimal.Decimal(text).scaleb(power):f}{sign}".zfill(digits)
+        for batch in batches(places, 5000):
+            rows, columns = (
+                np.array([at for at in batch if at[0] < len(cells) and at[1] < cells.shape[1]], int).reshape(-1, 2).T
+            )
+            rows, columns = rows[typed[rows, columns]], columns[typed[rows, columns]]
+            cells[rows, columns] = [
+                f"{decimal.Decimal(text).scaleb(power):f}{sign}".zfill(digits) if _PLAIN.fullmatch(text) else text
+                for text in cells[rows, columns].tolist()
+            ]
     return cells, typed
