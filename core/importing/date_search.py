@@ -128,6 +128,9 @@ def _whole_dates(sample: Cells, column: int, forced: bool, flipped: bool) -> Dat
         others, figures = len(kinds) - kinds.count("missing"), kinds.count("number")
         if others > dated.sum() + 8 or figures > dated.sum() or (distinct < 2 and rank < 2):
             return None
+        serials = [cell_kind(cell) == "number" for cell in cells[dated]]
+        if flipped and figures and any(serials) and not all(serials):
+            return None  # one issuer's row, with its date and an amount the size of a serial
         quantity = any(headers.match(label, role) for label in labels[-1:] for role in headers.DEFAULT_ROLES)
         leading = all(cell_kind(cell) != "number" for cell in sample[-1, :column])
         years = [int(cell) for cell in map(trimmed, cells[dated]) if _YEAR.fullmatch(cell)]
