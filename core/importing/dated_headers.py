@@ -25,7 +25,7 @@ def _is_period(text: str) -> bool:
 
 
 @lru_cache(maxsize=4096)
-def _item_and_period(cell: str) -> tuple[str, str] | None:
+def item_and_period(cell: str) -> tuple[str, str] | None:
     text = " ".join(cell.replace("_", " ").split())
     if len(text) > 150 or not _PERIOD.search(text) or _is_period(text):
         return None
@@ -45,7 +45,7 @@ def _header(block: Region) -> tuple[int, dict[int, tuple[str, str]]] | None:
             i: found
             for i, cell in enumerate(line)
             if not cell[-1:].isdigit() or len(cell) > 5
-            if (found := _item_and_period(cell))
+            if (found := item_and_period(cell))
         }
         if len(split) < 2 or not any(
             kinds_of([each[i] for i in split]).strip(" -").startswith(("n", "y")) for each in below

@@ -145,7 +145,8 @@ def find_layout(grid: Region, choices: ImportChoices, dates_optional: bool = Fal
     if not sources and not dates_optional:
         raise NoHistory(
             "No dates were found, in a column or across a row. A history needs a date beside each value, such as "
-            "2024-03-31 or Q1 2024; only a column of returns can do without."
+            "2024-03-31 or Q1 2024, and a statement its date above its figures; only a column of returns can do "
+            "without."
         )
     dates = next(iter(sources), None)
     first_row = _first_data_row(grid, dates) if choices.header_row is None else choices.header_row - grid.rows_above

@@ -15,7 +15,8 @@ from core.importing.choices import ImportChoices
 from core.importing.columns import NotInTable
 from core.importing.dated_headers import with_a_date_column
 from core.importing.extract import candidate_columns, extract
-from core.importing.layout import Column, NoHistory, find_layout
+from core.importing.layout import Column, Layout, NoHistory, find_layout
+from core.importing.lone_statement import with_a_date_row
 from core.importing.long_tables import by_item, only_where, with_section_names
 from core.importing.region import Region
 from core.importing.sections import amounts_with_role, is_proportion
@@ -44,6 +45,17 @@ def _heading_above(blocks: tuple[Region, ...]) -> str | None:
     return None
 
 
+def _layout(block: Region, choices: ImportChoices, dates_optional: bool) -> Layout:
+    if turned := with_a_date_column(block):
+        return find_layout(turned, ImportChoices(header_row=1, orientation="down", date_column="Date"))
+    try:
+        return find_layout(block, choices, dates_optional)
+    except NoHistory:
+        if (lone := with_a_date_row(block)) is None:
+            raise
+    return find_layout(lone, ImportChoices(orientation="across", date_column="Date"))
+
+
 @memo(8)
 def _table(source: Source, choices: ImportChoices, dates_optional: bool) -> Table:
     blocks = blocks_of(grid_of(source, choices))
@@ -51,10 +63,7 @@ def _table(source: Source, choices: ImportChoices, dates_optional: bool) -> Tabl
         raise NoHistory(f"The sheet has only {plural(len(blocks), 'table')}. Choose an earlier one.", "block")
     block = blocks[(choices.block or 1) - 1]
     try:
-        if turned := with_a_date_column(block):
-            layout = find_layout(turned, ImportChoices(header_row=1, orientation="down", date_column="Date"))
-        else:
-            layout = find_layout(block, choices, dates_optional)
+        layout = _layout(block, choices, dates_optional)
     except NoHistory:
         if block.sheet and len(bare := np.argwhere(block.cells[:200] == NO_VALUE)) > 1:
             raise formulas_without_values(block.sheet, block.address(*bare[0])) from None

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from core.analysis.evidence import evidence_of
-from core.common.errors import Ambiguity
+from core.common.errors import Ambiguity, InputError
 from core.importing.items import STATEMENTS
 from core.importing.labels import item_labelled
 from core.intake.edits import with_answer, with_sources
@@ -346,3 +346,37 @@ def test_keys_are_the_same_however_they_are_typed():
 def test_names_in_their_code_page(name, encoding, stray):
     content = f"Date,{name}\n2023-12-31,5\n\nSource".encode(encoding) + stray
     assert series(content).choices.column == name
+
+
+@pytest.mark.parametrize(
+    ("head", "row", "scale"),
+    [
+        ("Item,2024-12-31", "{},{}", 1),
+        ("Acme\nEUR thousand\n\n,2024", "{},{}", 1e3),
+        ("EUR million;Note;31.12.2024", "{};7;{}", 1e6),
+        ("Balance sheet as at 31 December 2024\nUSD million\n", "{},{}", 1e6),
+    ],
+)
+def test_a_statement_of_one_date(head, row, scale):
+    text = "\n".join([head, *(row.format(*line) for line in (("Total assets", 5000), ("Total liabilities", 4200)))])
+    workspace = dropped(source(text, "acme.csv"))
+    assert figures(text, "total_liabilities", workspace) == {"Acme": {"2024-12-31": 4200 * scale}}
+    again = workspace.file.but(choices=reading_of(workspace.file).choices)
+    assert reading_of(again).lines["total_assets"].values.tolist() == [5000]
+
+
+def test_the_day_of_printing_dates_no_statement():
+    with pytest.raises(InputError, match="its date above its figures"):
+        series("Printed on 3 March 2025\n\nTotal assets,5000\nTotal liabilities,4200")
+
+
+def test_an_amount_the_size_of_a_serial_does_not_turn_a_cross_section():
+    rows = ["A,2023-12-31,100,60", "B,2023-12-31,90000,45000", "C,2023-12-31,300,20"]
+    found = figures("\n".join(["issuer,date,total_assets,total_liabilities", *rows]), "total_liabilities")
+    assert found == {name: {"2023-12-31": debt} for name, debt in (("A", 60), ("B", 45000), ("C", 20))}
+
+
+def test_nor_do_two_of_them():
+    rows = ["A,2023-12-31,50000,40000,45000", "B,2023-12-31,60000,45000,30000", "C,2023-12-31,300,20,7"]
+    found = figures("\n".join(["issuer,date,total_assets,total_liabilities,current_assets", *rows]))
+    assert found == {name: {"2023-12-31": size} for name, size in (("A", 50000), ("B", 60000), ("C", 300))}
