@@ -19,7 +19,8 @@ from core.importing.series import Finding
 from core.numerics.arrays import Indices
 from core.workspace.evidence import EvidenceFile, TypedFigure
 from core.workspace.figure_cells import check_figures
-from core.workspace.model import Curve, Issuer
+from core.workspace.model import Issuer
+from core.workspace.note import Curve
 from core.workspace.readings import reading_of
 
 TYPED = "Typed figures"

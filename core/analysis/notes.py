@@ -20,7 +20,8 @@ from core.note.case import Name, NoteCase
 from core.note.dates import DATE_KEYS
 from core.note.exact import price_note
 from core.workspace.basket_cells import check_row
-from core.workspace.model import BasketRow, Issuer, NoteInputs, Workspace
+from core.workspace.model import Issuer, Workspace
+from core.workspace.note import BasketRow, NoteInputs
 
 price_of = memo(8)(price_note)
 

@@ -15,7 +15,8 @@ from core.common.memo import memo
 from core.common.progress import counted, part
 from core.market.loadings import factor_loadings
 from core.market.watchlist import Implied, Method, SkippedIssuer, imply
-from core.workspace.model import BasketRow, Issuer, Workspace
+from core.workspace.model import Issuer, Workspace
+from core.workspace.note import BasketRow
 
 
 @dataclass(frozen=True, eq=False)

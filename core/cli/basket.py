@@ -12,7 +12,8 @@ from core.intake.basket_files import basket_in
 from core.note.case import Name
 from core.report.describe import Table
 from core.workspace.basket_cells import COLUMNS, TITLES, cell_text, check_row
-from core.workspace.model import BasketRow, Workspace
+from core.workspace.model import Workspace
+from core.workspace.note import BasketRow
 
 
 def _as_a_name(row: BasketRow) -> dict[str, Any]:

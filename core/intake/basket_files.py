@@ -6,7 +6,8 @@ from core.importing.baskets import read_basket_names
 from core.importing.choices import ImportChoices
 from core.importing.source import Source
 from core.intake.saved_basket import check_size, read_saved_basket
-from core.workspace.model import BasketRow, Curve, Workspace
+from core.workspace.model import Workspace
+from core.workspace.note import BasketRow, Curve
 
 
 def _curve(quotes: Quotes) -> Curve | str:

@@ -12,7 +12,8 @@ from core.importing.sheets import grid_of, shown_sheets
 from core.importing.source import Source
 from core.note.case import MAX_NAMES
 from core.workspace.basket_cells import TITLES, with_text
-from core.workspace.model import BasketRow, Workspace
+from core.workspace.model import Workspace
+from core.workspace.note import BasketRow
 
 Saved = tuple[tuple[BasketRow, ...], tuple[str, ...]]
 _HEADER_ROWS = 20

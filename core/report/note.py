@@ -16,7 +16,8 @@ from core.note.results import NoteResult
 from core.note.simulation import Simulation, simulate
 from core.report.bond_value import curve_blocks
 from core.report.describe import ACCENT, INK, Axis, Cell, Chart, Figure, Section, Table, Trace
-from core.workspace.model import CREDIT_SOURCES, Workspace
+from core.workspace.model import Workspace
+from core.workspace.note import CREDIT_SOURCES
 
 _SCENARIOS = {
     "no_default": "No default",

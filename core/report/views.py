@@ -10,13 +10,13 @@ from core.workspace.model import (
     BondInputs,
     FitInputs,
     Issuer,
-    NoteInputs,
     OpinionInputs,
     ReportInputs,
     ReportLength,
     WatchInputs,
     Workspace,
 )
+from core.workspace.note import NoteInputs
 from core.workspace.tables import BacktestInputs
 
 if TYPE_CHECKING:

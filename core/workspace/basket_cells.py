@@ -7,7 +7,8 @@ from core.common.errors import InputError
 from core.common.typed_text import editable_curve, parse_curve
 from core.note.case import Name
 from core.workspace.entries import entry, entry_text
-from core.workspace.model import CREDIT_SOURCES, BasketRow, CreditSource, Workspace
+from core.workspace.model import Workspace
+from core.workspace.note import CREDIT_SOURCES, BasketRow, CreditSource
 
 TITLES = {"name": "Name", "source": "Credit from", "quote": "Quote", "recovery": "Rec. %", "rho": "Rho"}
 COLUMNS = tuple(TITLES)

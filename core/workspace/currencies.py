@@ -12,6 +12,7 @@ from core.workspace.entries import Entry, entry, entry_text
 from core.workspace.evidence import KeptReading, StoredSource
 
 COLUMNS = ("tenor", "quote")
+Currency = Annotated[str, described("Currency", "It picks the risk-free rate. Nothing is converted.", max_length=12)]
 CurveForm = Literal["flat", "par_yields", "zero_rates"]
 _FORMS: dict[CurveForm, str] = {"flat": "One flat rate", "par_yields": "Par yields", "zero_rates": "Zero rates"}
 _TENOR = re.compile(r"([\d.,]+)\s*(y|yrs?|years?|m|mos?|months?|w|wks?|weeks?|d|days?)?")

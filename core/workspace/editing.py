@@ -9,7 +9,8 @@ from core.common.errors import InputError
 from core.history.treatment import Exclusion
 from core.workspace.currencies import CurrencyTerms
 from core.workspace.evidence import EvidenceFile
-from core.workspace.model import MAX_ISSUERS, BasketRow, Issuer, Workspace
+from core.workspace.model import MAX_ISSUERS, Issuer, Workspace
+from core.workspace.note import BasketRow
 from core.workspace.tables import Imported
 
 # Field names from the workspace down. "issuer" is the current one, "file" its current file, and "terms" its currency's.

@@ -36,18 +36,10 @@ from core.history.treatment import Sampling
 from core.importing.items import MARKET, STATEMENTS
 from core.market.case import PublicationLag, Window
 from core.note.case import (
-    Alpha,
-    ContractualCoupon,
-    CouponsPerYear,
-    DegreesOfFreedom,
-    IssuerMarketCorrelation,
-    K,
-    Loading,
-    Maturity,
     Paths,
 )
 from core.workspace.book import BookInputs
-from core.workspace.currencies import CurrencyTerms
+from core.workspace.currencies import Currency, CurrencyTerms
 from core.workspace.evidence import (
     NO_FILE,
     Entry,
@@ -58,13 +50,13 @@ from core.workspace.evidence import (
     TypedCurve,
     TypedFigure,
 )
+from core.workspace.note import NoteInputs
 from core.workspace.tables import BacktestInputs, Imported
 
 MAX_ISSUERS = 2000
 MAX_FILES = 200
 _QUARTER = datetime.timedelta(92)
 _LAST_DAY = datetime.date(8900, 1, 1)
-Currency = Annotated[str, described("Currency", "It picks the risk-free rate. Nothing is converted.", max_length=12)]
 
 
 def _on_the_scale(rating: str) -> str:
@@ -89,15 +81,6 @@ WorkspaceDate = Annotated[
     AfterValidator(_within_reason),
     described("Valuation date", "For the whole workspace. Only what was known on this day is used."),
 ]
-Curve = tuple[tuple[Number, Number], ...]
-CreditSource = Literal["hazard", "cds_spread", "cds_curve", "one_year_default_probability", "bond"]
-CREDIT_SOURCES: dict[CreditSource, str] = {
-    "hazard": "Hazard %",
-    "cds_spread": "CDS bp",
-    "cds_curve": "CDS curve",
-    "one_year_default_probability": "1-year PD %",
-    "bond": "Issuer",
-}
 CreditFrom = Literal["assessment", "rating", "cds", "price", "structural"]
 CREDIT_FROM: dict[CreditFrom, str] = {
     "assessment": "Assessment",
@@ -283,56 +266,6 @@ class Issuer(Case):
         """The typed one, else the one that its files state."""
         stated = (file.reading.currency for file in reversed(self.files) if file.reading)
         return self.currency or next(filter(None, stated), "")
-
-
-class BasketRow(Case):
-    """For the source "bond", `quote` is an issuer's key."""
-
-    name: str = ""
-    source: CreditSource = "hazard"
-    quote: Entry | Curve = None
-    recovery: Entry = 0.4
-    rho: Entry = None
-
-
-class PastDefault(Case):
-    """A name of the basket, or the note's issuer. `date` is ISO text once it can be read."""
-
-    name: str = ""
-    date: str = ""
-
-
-class NoteInputs(Case):
-    """With a `maturity_date` it is a held note, and `maturity` does not count."""
-
-    names: tuple[BasketRow, ...] = ()
-    issuer: BasketRow = BasketRow.model_construct(name="Issuer", quote=0.01)
-    k: K = 1
-    maturity: Maturity = 5.0
-    currency: Currency | None = None
-    rate: Rate | None = None
-    rho: Loading = 0.5
-    alpha: Alpha = 0.5
-    coupons_per_year: CouponsPerYear = 1
-    issuer_market_correlation: IssuerMarketCorrelation = 0.0
-    contractual_coupon: ContractualCoupon | None = None
-    issue_date: IssueDate | None = None
-    maturity_date: MaturityDate | None = None
-    valuation_date: ValuationDate | None = None
-    day_count: CouponDayCount = "30/360"
-    defaults: tuple[PastDefault, ...] = ()
-    paths: Paths = 1_000_000
-    degrees_of_freedom: DegreesOfFreedom | None = None
-
-    @property
-    def rows(self) -> tuple[BasketRow, ...]:
-        """The names, then the note's issuer."""
-        return (*self.names, self.issuer)
-
-    @property
-    def linked_keys(self) -> set[object]:
-        """The issuers whose credit curve some row takes."""
-        return {row.quote for row in self.rows if row.source == "bond"}
 
 
 class WatchInputs(Case):

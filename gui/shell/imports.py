@@ -14,7 +14,8 @@ from PySide6.QtGui import QGuiApplication
 from core.common.errors import InputError
 from core.importing.source import Source, read_source
 from core.workspace.editing import with_value
-from core.workspace.model import BasketRow, Workspace
+from core.workspace.model import Workspace
+from core.workspace.note import BasketRow
 from core.workspace.storage import SUFFIX
 from gui.document import Document
 from gui.export.blocks import BlockExporter

@@ -8,7 +8,8 @@ from core.workspace.model import PaymentRow
 from gui.tabs.base import Tab
 from gui.tabs.rates_form import RatesForm
 from gui.widgets.basics import button, column, comma_locale, holding, row
-from gui.widgets.entry_table import EntryModel, EntryTable
+from gui.widgets.entry_model import EntryModel
+from gui.widgets.entry_table import EntryTable
 from gui.widgets.form import Group
 
 BOND = ("issuer", "bond")

@@ -14,7 +14,8 @@ from core.workspace.editing import Path
 from gui.document import Document
 from gui.tabs.base import Tab
 from gui.widgets.basics import button, column, comma_locale, holding, row
-from gui.widgets.entry_table import EntryModel, EntryTable
+from gui.widgets.entry_model import EntryModel
+from gui.widgets.entry_table import EntryTable
 
 _TEXTS = ("issuer", "rating", "sector", "currency", "amortising")
 _SAVED = {

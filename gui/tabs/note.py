@@ -8,11 +8,12 @@ from PySide6.QtGui import QGuiApplication
 from core.note.case import MAX_NAMES
 from core.workspace import basket_cells
 from core.workspace.basket_cells import TITLES
-from core.workspace.model import CREDIT_SOURCES, BasketRow, PastDefault
+from core.workspace.note import CREDIT_SOURCES, BasketRow, PastDefault
 from gui.tabs.base import Tab
 from gui.tabs.rates_form import RatesForm
 from gui.widgets.basics import button, column, comma_locale, holding, row
-from gui.widgets.entry_table import EntryModel, EntryTable
+from gui.widgets.entry_model import EntryModel
+from gui.widgets.entry_table import EntryTable
 
 
 class BasketEntries(EntryModel):

@@ -11,7 +11,8 @@ from core.workspace.currencies import CurrencyTerms, CurveRow
 from gui.document import Document
 from gui.tabs.base import Tab
 from gui.widgets.basics import button, column, comma_locale, holding, label, row
-from gui.widgets.entry_table import EntryModel, EntryTable
+from gui.widgets.entry_model import EntryModel
+from gui.widgets.entry_table import EntryTable
 from gui.widgets.form import Group
 
 

@@ -11,7 +11,8 @@ from core.workspace import figure_cells
 from core.workspace.evidence import TypedFigure
 from gui.tabs.base import Tab
 from gui.widgets.basics import button, column, comma_locale, holding, row
-from gui.widgets.entry_table import EntryModel, EntryTable
+from gui.widgets.entry_model import EntryModel
+from gui.widgets.entry_table import EntryTable
 
 
 class FigureEntries(EntryModel):

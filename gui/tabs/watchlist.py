@@ -1,7 +1,7 @@
 """The Bond default tab's view of all issuers."""
 
 from core.workspace.editing import with_basket_rows
-from core.workspace.model import BasketRow
+from core.workspace.note import BasketRow
 from gui.tabs.base import Tab
 from gui.tasks import Task, call
 from gui.widgets.basics import button, label

@@ -9,7 +9,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication
 
 from core.report.views import VIEWS
-from core.workspace.model import BasketRow
+from core.workspace.note import BasketRow
 from gui import tasks
 from gui.shell.launch import open_window
 from gui.widgets import dialogs

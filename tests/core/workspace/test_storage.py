@@ -19,7 +19,8 @@ from core.importing import reader, sheets
 from core.importing.source import Source
 from core.report.assemble import assemble
 from core.workspace import readings
-from core.workspace.model import BasketRow, BondInputs, Issuer, NoteInputs, PaymentRow, Workspace
+from core.workspace.model import BondInputs, Issuer, PaymentRow, Workspace
+from core.workspace.note import BasketRow, NoteInputs
 from core.workspace.readings import settled
 from core.workspace.storage import (
     FORMAT_VERSION,
