@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 from core.analysis.bonds import bond_of
 from core.analysis.notes import case_of, price_of
+from core.analysis.portfolios import analysed
 from core.analysis.watching import watch_of
 from core.common.errors import InputError
 from core.common.files import WriteError
@@ -18,6 +19,7 @@ from core.examples.catalogue import EXAMPLES, example
 from core.importing import reader, sheets
 from core.importing.source import Source
 from core.report.assemble import assemble
+from core.report.views import inputs_of
 from core.workspace import readings
 from core.workspace.model import BondInputs, Issuer, PaymentRow, Workspace
 from core.workspace.note import BasketRow, NoteInputs
@@ -110,6 +112,8 @@ def test_a_file_of_every_format_opens_whole_with_the_same_numbers(version):
         "note": price_of(case_of(workspace)).fair_coupon,
         "watchlist": max(each.default_probability for each in structural if each),
     }
+    if version > 1:
+        found["book"] = analysed(inputs_of("book", workspace)).result.expected_shortfall
     assert found == pytest.approx(json.loads(path.with_suffix(".json").read_text()), rel=1e-3)
 
 
