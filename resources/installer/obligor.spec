@@ -1,6 +1,7 @@
 # PyInstaller's recipe: one folder, no UPX, so that Qt stays replaceable as its licence requires.
 import re
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 
 ROOT = Path(SPECPATH).parent.parent
@@ -17,6 +18,8 @@ folders = [ROOT / "resources" / name for name in ("icons", "samples", "assessmen
 data = [(folder, f"resources/{folder.name}") for folder in folders if folder.is_dir()] + [(BUILD / "licences", "resources/licences")]
 data += [(ROOT / "resources" / name, "resources") for name in ("style.qss", "NOTICES.txt")] + [(ROOT / "docs", "resources/docs")]
 data += [(path, "fontpkg_lato/files") for path in fonts.FILES]
+# python-docx opens its templates through "parts/..", so that folder must exist.
+data += [(find_spec("docx.parts").origin, "docx/parts")]
 unused = "readline tkinter _tkinter curses _curses sqlite3 ssl _ssl matplotlib pytest hypothesis mypy setuptools rich pygments"
 unused += " pydantic.mypy pydantic.v1 scipy.stats pyqtgraph.examples pyqtgraph.opengl PySide6.QtNetwork PySide6.QtQml PySide6.QtQuick PySide6.QtDBus"
 found = Analysis([str(ROOT / "main.py")], pathex=[str(ROOT)], datas=[(str(a), b) for a, b in data], hiddenimports=[*modules, "pandas"], excludes=unused.split())
