@@ -43,8 +43,7 @@ def with_a_date_row(block: Region) -> Region | None:
         (row, date), column = titles[0], filled[0]
     else:
         return None
-    rows = np.insert(np.arange(len(lines)), row + 1, row)
-    dated = block.picked(rows[:, None], np.array([label, column]))
-    dated.cells[row, 1], dated.cells[row + 1] = "", ["Date", date]
+    dated = block.picked(np.arange(len(lines))[:, None], np.array([label, column]))
+    dated.cells[row] = ["Date", date]
     above = " ".join([block.preamble, *(text for line in lines[:top] for text in line if text != date)])
-    return replace(dated, top=0, preamble=above)
+    return replace(dated, preamble=above)
