@@ -183,6 +183,7 @@ def trend_chart(workspace: Workspace, half: bool = True) -> Chart:
     chances = [each.default_probability for each in past]
     if len(past) > 1 and min(chances) / 3 < INVESTMENT_GRADE_ENDS < 3 * max(chances):
         traces.append(Trace("Investment grade below", ends, np.log10([INVESTMENT_GRADE_ENDS] * 2), MUTED, "dashed"))
+        chances.append(INVESTMENT_GRADE_ENDS)
     if alerted := [each for each in past if each.alert]:
         traces.append(replace(probability_trace("Share set aside", alerted, ALERT), kind="points"))
     span = (math.log10(min(chances) / 1.5), math.log10(min(1.5 * max(chances), 1)))
