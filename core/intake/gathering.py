@@ -1,5 +1,6 @@
 """A drop of files as one step: each is read, matched to an issuer and joined to it. One bad file stops no other."""
 
+import contextlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
@@ -11,6 +12,7 @@ from core.common.progress import checkpoint, part
 from core.importing.choices import ImportChoices
 from core.importing.contents import each_issuer
 from core.importing.items import CDS_TENORS, described_as
+from core.importing.reader import table_of
 from core.importing.source import Source, read_source
 from core.intake.matching import Group, Matcher
 from core.intake.opening import Piece, files_in, opened, pieces_of
@@ -81,8 +83,17 @@ def _match(pieces: list[Piece], matcher: Matcher, gathered: Gathered) -> None:
     matcher.join_the_nameless()
 
 
+def _name_of(group: Group) -> str:
+    """A table's title is too unsure to match files by, but it is better than no name."""
+    for file in (piece.file for piece, _ in group.pieces if piece.file and group.name == _BLANK.name):
+        with contextlib.suppress(InputError):
+            if heading := table_of(file.source, file.choices).layout.heading:
+                return heading
+    return group.name
+
+
 def _built(group: Group, position: int, gathered: Gathered) -> Issuer:
-    issuer = group.issuer or _BLANK.model_copy(update={"name": group.name})
+    issuer = group.issuer or _BLANK.model_copy(update={"name": _name_of(group)})
     for piece, how in sorted(group.pieces, key=lambda each: each[0].file.last_date if each[0].file else ""):
         before = issuer
         try:
@@ -91,7 +102,7 @@ def _built(group: Group, position: int, gathered: Gathered) -> Issuer:
             gathered.refusals.append(f"{piece.title}: {error.reason}")
             continue
         items = next((f.items for f in issuer.files if piece.file and f.is_beside(piece.file)), tuple(CDS_TENORS))
-        holds = listed(described_as(items)) if items else "a question"
+        holds = listed(described_as(items)) if items else "figures that need an answer"
         gathered.placements.append(
             Placement(piece.title, holds, position, "Already there" if issuer == before else how)
         )
