@@ -8,6 +8,7 @@ from PySide6.QtGui import QGuiApplication
 from core.note.case import MAX_NAMES
 from core.workspace import basket_cells
 from core.workspace.basket_cells import TITLES
+from core.workspace.editing import with_basket_rows
 from core.workspace.note import CREDIT_SOURCES, BasketRow, PastDefault
 from gui.tabs.base import Tab
 from gui.tabs.rates_form import RatesForm
@@ -159,7 +160,19 @@ class NoteTab(Tab):
         self.simulation.add("degrees_of_freedom", blank="Gaussian")
         self.simulation.add(".seed")
         self.pane.offers.insertWidget(1, button("Import a basket…", self.requests.basket_file, "primary"))
+        self.link_all = button("Use the workspace's issuers", self._link_all)
+        self.pane.offers.insertWidget(2, self.link_all)
+        self.document.changed.connect(self._offer_issuers)
+        self._offer_issuers()
         self.pane.tabs.currentChanged.connect(self._view_changed)
+
+    def _offer_issuers(self) -> None:
+        issuers = self.document.workspace.issuers
+        self.link_all.setVisible(1 < len(issuers) <= MAX_NAMES and not self.document.workspace.note.names)
+
+    def _link_all(self) -> None:
+        rows = [BasketRow(name=each.name, source="bond", quote=each.key) for each in self.document.workspace.issuers]
+        self.document.apply(with_basket_rows(self.document.workspace, rows), "filling of the basket")
 
     def _is_held(self) -> bool:
         return self.document.workspace.note.maturity_date is not None
