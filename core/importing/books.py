@@ -42,9 +42,26 @@ def form_of(role: str, records: Records, header: str) -> Form:
     return "text" if role in _TEXTS else "number"
 
 
+def _plain(header: str) -> str:
+    return headers.bare(re.sub(r"(?i)%|[ _](pct|percent|bps?)$", "", header))
+
+
+def heads_a_book(line: list[str]) -> bool:
+    """An issuer and an exposure. "Amount" and its like count only beside something that no statement has."""
+    texts = [_plain(cell) for cell in line if cell[:1].isalpha()]
+
+    def has(*patterns: str) -> bool:
+        return any(re.fullmatch(pattern, text) for pattern in patterns for text in texts)
+
+    if not has(*_SPELLINGS["issuer"]) or has(r".*\b(spread|total assets)\b.*"):
+        return False
+    credit = (pattern for role in ("pd", "lgd", "maturity", "stage") for pattern in _SPELLINGS[role])
+    return has(*_SPELLINGS["exposure"][:2]) or (has(*_SPELLINGS["exposure"]) and has(*credit))
+
+
 def candidates(records: Records) -> dict[str, list[str]]:
     """For each role, the headers that name it best."""
-    plain = {name: headers.bare(re.sub(r"(?i)%|[ _](pct|percent|bps?)$", "", name)) for name in records.names}
+    plain = {name: _plain(name) for name in records.names}
     found = {}
     for role, patterns in _SPELLINGS.items():
         matches = (

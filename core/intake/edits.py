@@ -18,10 +18,11 @@ from core.workspace.readings import refusal_of, settled
 
 @dataclass(frozen=True)
 class Outcome:
-    """In `gathered`, the issuers have their keys and final names."""
+    """In `gathered`, the issuers have their keys and final names. `of_a_book` tells of one that came with them."""
 
     workspace: Workspace
     gathered: Gathered = field(default_factory=Gathered)
+    of_a_book: str = ""
 
 
 def _showing(workspace: Workspace, key: int) -> Workspace:

@@ -70,6 +70,7 @@ def account(outcome: Outcome, done: str = "") -> Account:
     gathered = outcome.gathered
     remarks, restated = list(dict.fromkeys(gathered.changes.remarks)), gathered.changes.restated
     said = [_summary(gathered) or done, *[f"Restated: {plural(len(restated), 'figure')}."] * bool(restated)]
+    said += filter(None, [outcome.of_a_book])
     lines = [" ".join([*said, *remarks[:_MOST_REMARKS]]).strip(), *gathered.refusals[:_MOST_REFUSALS]]
     if (rest := len(gathered.refusals) - _MOST_REFUSALS) > 0:
         lines.append(f"{plural(rest, 'more file')} could not be read either.")

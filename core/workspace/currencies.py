@@ -3,6 +3,7 @@
 import datetime
 import re
 from bisect import bisect_right
+from pathlib import Path
 from typing import Annotated, Literal
 
 from core.common.cases import Case, Rate, described
@@ -16,7 +17,14 @@ Currency = Annotated[str, described("Currency", "It picks the risk-free rate. No
 CurveForm = Literal["flat", "par_yields", "zero_rates"]
 _FORMS: dict[CurveForm, str] = {"flat": "One flat rate", "par_yields": "Par yields", "zero_rates": "Zero rates"}
 _TENOR = re.compile(r"([\d.,]+)\s*(y|yrs?|years?|m|mos?|months?|w|wks?|weeks?|d|days?)?")
+_SAYS_YIELDS = re.compile(r"\b(yields?|treasury|zero rates?|spot rates?|(swap|rate|ois) curves?)\b")
 _YEARS = {"y": 1, "m": 1 / 12, "w": 7 / 365, "d": 1 / 365}
+
+
+def names_yields(path: Path) -> bool:
+    """Yields and CDS quotes come in the same layouts, so a dropped file's name tells them apart."""
+    said = " ".join(re.findall("[a-z]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", path.stem).casefold()))
+    return bool(_SAYS_YIELDS.search(said)) and "cds" not in said.split()
 
 
 class CurveRow(Case):

@@ -22,6 +22,7 @@ from gui.export.blocks import BlockExporter
 from gui.shell.window import Window
 from gui.tasks import Task, call
 from gui.widgets import dialogs
+from gui.widgets.messages import Action
 
 if TYPE_CHECKING:
     from core.intake.tables import Arrival
@@ -135,11 +136,16 @@ class Imports(QObject):
         before = self.document.workspace
         changed = account.workspace != before
         self.document.apply(account.workspace, label)
-        if label == "import" and account.workspace.issuers != before.issuers:
+        actions: list[Action] = []
+        if label == "import" and account.workspace.book != before.book:
+            self.topic_wanted.emit("book")
+        elif label == "import" and account.workspace.issuers != before.issuers:
             self.topic_wanted.emit("data")
+            if account.workspace.issuer.files:
+                actions.append(("See its grade", partial(self.topic_wanted.emit, "assessment")))
         message = account.message if changed or label != "reload" else "The file has not changed."
-        details = [("Details…", partial(self._show_details, account.details))] if account.details else []
-        self.window.bar.say(message, account.role, details, lasting=False)
+        actions += [("Details…", partial(self._show_details, account.details))] if account.details else []
+        self.window.bar.say(message, account.role, actions, lasting=False)
         self._questions += account.questions
         self._ask()
 
@@ -187,7 +193,7 @@ class Imports(QObject):
 
     def add_files(self, paths: list[Path], into: int | None = None) -> None:
         if paths and into is None:
-            self._edit("import", "curves.with_drop", paths)
+            self._edit("import", "drops.with_drop", paths)
         elif paths:
             self._edit("import", "with_files", paths, into)
 

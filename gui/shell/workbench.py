@@ -9,6 +9,7 @@ from PySide6.QtGui import QCloseEvent
 from core.common.errors import InputError
 from core.common.places import Place
 from core.report.views import ISSUER_TOPICS, inputs_of
+from core.workspace.currencies import names_yields
 from core.workspace.editing import is_blank, with_issuers, with_kind_shared, without_current_issuer
 from core.workspace.model import Issuer, Workspace
 from core.workspace.storage import SUFFIX
@@ -204,14 +205,20 @@ class Workbench(QObject):
             self.imports.add_files(paths)
 
     def _dropped(self, paths: list[Path]) -> None:
-        as_basket = self.topic == "note" and len(paths) == 1 and paths[0].suffix.lower() != SUFFIX
-        if self.imports.takes_table(self.topic, paths):
-            QTimer.singleShot(0, self, partial(self.imports.add_table, self.topic, paths[0]))
-            return
         # Later, so that a question does not hold up the program that the files came from.
-        QTimer.singleShot(
-            0, self, partial(self.imports.add_basket, paths[0]) if as_basket else partial(self.open_paths, paths)
-        )
+        QTimer.singleShot(0, self, partial(self._take, paths))
+
+    def _take(self, paths: list[Path]) -> None:
+        """Beside any yield curves, a single file is the table or the basket of the page in view."""
+        curves = [path for path in paths if names_yields(path) and path.suffix.lower() != SUFFIX]
+        rest = [path for path in paths if path not in curves]
+        if self.imports.takes_table(self.topic, rest):
+            self.imports.add_table(self.topic, rest[0])
+        elif self.topic == "note" and len(rest) == 1 and rest[0].suffix.lower() != SUFFIX:
+            self.imports.add_basket(rest[0])
+        else:
+            curves = paths
+        self.open_paths(curves)
 
     def add_blank_issuer(self) -> None:
         self.document.flush()

@@ -68,3 +68,41 @@ def test_many_doubtful_kinds_are_one_warning_and_one_remedy(user, tmp_path):
     user.workbench.share_kind()
     assert {issuer.kind for issuer in user.settle().document.workspace.issuers} == {"company"}
     assert not user.pane.headline.warnings.warnings
+
+
+def drop(user, folder, **texts):
+    for name, text in texts.items():
+        (folder / f"{name}.csv").write_text(text)
+    user.window.dropped.emit([folder / f"{name}.csv" for name in texts])
+    return user.settle()
+
+
+STATEMENTS = "issuer,date,total_assets,total_liabilities\nAlpha,2024-12-31,100,40\nBeta,2024-12-31,100,70"
+QUOTES, YIELDS = "Name,3Y,5Y\nAlpha,80,100\nBeta,150,200", "Tenor,Yield\n1Y,4.1%\n5Y,4.3%\n10Y,4.6%"
+
+
+def test_a_book_dropped_with_its_issuers_goes_to_the_portfolio(user, tmp_path):
+    book = "Counterparty,Outstanding,LGD %,Maturity date\nAlpha,600,45,2027-06-30\nBeta,400,45,2028-06-30"
+    workspace = drop(user, tmp_path, statements=STATEMENTS, loans=book).document.workspace
+    assert (user.workbench.topic, [len(issuer.files) for issuer in workspace.issuers]) == ("book", [1, 1])
+    assert user.figures["Exposure"] == "1,000.00"
+
+
+def test_a_drop_offers_the_grade(user, tmp_path):
+    user.click(drop(user, tmp_path, statements=STATEMENTS).window.bar.buttons[0])
+    assert "Grade" in user.settle().figures
+
+
+def test_quotes_and_yields_price_a_note_wherever_they_are_dropped(user, tmp_path):
+    user.click(drop(user, tmp_path, quotes=QUOTES, yields=YIELDS).show("note").tab.link_all)
+    linked = user.settle().figures
+    user.document.history.setClean()
+    user.workbench.session.new()
+    assert drop(user.show("note"), tmp_path, quotes=QUOTES, yields=YIELDS).figures == linked != {}
+    assert user.document.workspace.currencies[0].form == "par_yields"
+
+
+def test_a_title_names_an_issuer_that_has_no_other_name(user, tmp_path):
+    text = "Bank Contoh\nNeraca\n\nPos;31/12/2025\nJumlah aset;845.300\nJumlah liabilitas;768.900"
+    drop(user, tmp_path, neraca=text).workbench.imports.answer("decimal", "comma")
+    assert user.settle().document.workspace.issuer.name == "Bank Contoh"

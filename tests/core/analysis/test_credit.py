@@ -16,7 +16,7 @@ from core.analysis.watching import watch_of
 from core.api import assess_issuers, price_note, value_bond
 from core.common.errors import InputError, MissingInput
 from core.examples.catalogue import example
-from core.intake.curves import with_drop
+from core.intake.drops import with_drop
 from core.intake.edits import with_files
 from core.report import assessment, bond_value, note, watchlist
 from core.report.assemble import assemble

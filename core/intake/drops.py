@@ -1,0 +1,49 @@
+"""Whatever is dropped on the window: issuers' files, yield curves and books, each to its place."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from core.common.errors import InputError
+from core.importing import headers
+from core.importing.books import heads_a_book
+from core.importing.choices import ImportChoices
+from core.importing.sheets import grid_of
+from core.importing.source import read_source
+from core.intake.books import with_book
+from core.intake.curves import curves_in, with_curves
+from core.intake.edits import Outcome, with_files
+from core.workspace.model import Workspace
+
+_FEW = 6  # more files than this are issuers', and are not read twice
+_HEADER_ROWS = 15
+
+
+def _is_a_book(path: Path) -> bool:
+    try:
+        top = grid_of(read_source(path), ImportChoices()).cells[:_HEADER_ROWS, :60]
+    except InputError:
+        return False
+    return any(map(heads_a_book, top.tolist()))
+
+
+def with_drop(workspace: Workspace, paths: Sequence[Path]) -> Outcome:
+    """Files whose names speak of yields become curves, in the currency that they name or else the issuer's."""
+    curves = {path: found for path in paths if (found := curves_in(path))}
+    books = [path for path in paths if len(paths) <= _FEW and path not in curves and _is_a_book(path)]
+    rest = [path for path in paths if path not in curves and path not in books]
+    outcome = with_files(workspace, rest) if rest else Outcome(workspace)
+    for source, read in curves.values():
+        own = outcome.workspace.terms.currency
+        treasury = "USD" if own and re.search(r"(?i)\bus.?treasury|daily.treasury", source.name) else None
+        currency = headers.currency_in(source.name) or treasury or own
+        outcome = with_curves(outcome, outcome.workspace.terms_in(currency), source, read)
+    for path in books:
+        try:
+            arrival = with_book(outcome.workspace, path)
+        except InputError as error:
+            outcome.gathered.refusals.append(f"{path.name}: {error.reason}")
+        else:
+            outcome = replace(outcome, workspace=arrival.workspace, of_a_book=arrival.message)
+    return outcome
