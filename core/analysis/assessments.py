@@ -74,7 +74,7 @@ def _prepared(issuer: Issuer, lag_days: int, rate: float) -> Prepared:
             listing = replace(listing_of(issuer, lag_days), rate=rate)
         except MissingInput as lack:
             doubts.append(f"The share price is not used yet. {lack.reason}")
-    return Prepared(Evidence(issuer.name, guess.kind, held.statements.table, listing), tuple(all_at(doubts, "data")))
+    return Prepared(Evidence(issuer.name, guess.kind, held.statements, listing), tuple(all_at(doubts, "data")))
 
 
 def prepared(issuer: Issuer, workspace: Workspace) -> Prepared:

@@ -126,12 +126,12 @@ def debt_form(issuer: Issuer) -> DebtForm | None:
     """The chosen form of the default point, or the one that suits the issuer's kind and statements."""
     if issuer.market.debt_form:
         return issuer.market.debt_form
-    table = evidence_of(issuer).statements.table
-    if "current_liabilities" in table and "long_term_debt" in table:
+    items = evidence_of(issuer).statements.columns
+    if "current_liabilities" in items and "long_term_debt" in items:
         return (
-            "short_and_long" if kind_of(issuer).kind == "company" or "total_liabilities" not in table else "liabilities"
+            "short_and_long" if kind_of(issuer).kind == "company" or "total_liabilities" not in items else "liabilities"
         )
-    return "liabilities" if "total_liabilities" in table else None
+    return "liabilities" if "total_liabilities" in items else None
 
 
 def debts_of(issuer: Issuer, own_dates: Dates) -> Dated:

@@ -16,6 +16,7 @@ from core.assessment.settings import Settings
 from core.assessment.shares import Shares, shares_on
 from core.assessment.statements import AMOUNTS, TOTALS, balance_sheet_faults, statement_facts, with_totals
 from core.assessment.timeline import Rows, Timeline
+from core.history.statements import Statements
 from core.market.listing import Listing, positive, published
 from core.numerics.arrays import Array, Dates, Indices, Mask
 
@@ -29,7 +30,7 @@ class Evidence:
 
     name: str
     kind: Kind
-    statements: pd.DataFrame = field(default_factory=pd.DataFrame)
+    statements: pd.DataFrame | Statements = field(default_factory=pd.DataFrame)
     listing: Listing | None = None
 
     def __post_init__(self) -> None:
@@ -39,6 +40,10 @@ class Evidence:
     def ledger(self) -> tuple[Dates, Array]:
         """The statements' dates, and a column for each of `AMOUNTS`."""
         frame = self.statements
+        if isinstance(frame, Statements):
+            given: dict[str, Array] = {str(item): values for item, values in frame.columns.items()}
+            amounts = np.column_stack([given.get(name, np.full(len(frame.dates), np.nan)) for name in AMOUNTS])
+            return frame.dates, np.where(np.isinf(amounts), np.nan, amounts)
         index = frame.index if isinstance(frame.index, pd.DatetimeIndex) else pd.DatetimeIndex(frame.index)
         dates = (index if index.tz is None else index.tz_localize(None)).to_numpy().astype("datetime64[D]")
         names, cells = frame.columns.tolist(), frame.to_numpy()

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -25,19 +26,25 @@ class Figures:
 
 @dataclass(frozen=True, eq=False)
 class Statements:
-    """`table` has a row for each date and a column for each item. `flow_basis` says how a date's flows were made.
+    """`columns` has a value of each item for each date. `flow_basis` says how a date's flows were made.
 
     `derived` names each item that some date lacks and others stand in for.
     """
 
-    table: pd.DataFrame
+    dates: Dates
+    columns: dict[Item, Array]
     flow_basis: dict[np.datetime64, str]
     derived: dict[Item, str]
 
     def series(self, item: Item) -> Dated:
-        if item not in self.table:
+        if item not in self.columns:
             return Dated(np.array([], dtype="datetime64[D]"), np.array([]))
-        return Dated(self.table.index.to_numpy().astype("datetime64[D]"), self.table[item].to_numpy())
+        return Dated(self.dates, self.columns[item])
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """Only on request: a frame for each of thousands of issuers takes longer than their assessments."""
+        return pd.DataFrame(self.columns, pd.DatetimeIndex(self.dates.astype("M8[s]")))
 
 
 def _last_twelve_months(periods: dict[tuple[int, int], float]) -> dict[int, tuple[float, str]]:
@@ -115,4 +122,4 @@ def merged(parts: Sequence[Figures]) -> Statements:
     items = [item for item in STATEMENTS if item in columns]
     cells = np.array([columns[item] for item in items]).reshape(len(items), len(dates)).T
     kept = ~np.isnan(cells).all(axis=1)
-    return Statements(pd.DataFrame(cells[kept], pd.DatetimeIndex(dates[kept].astype("M8[s]")), items), basis, derived)
+    return Statements(dates[kept], {item: columns[item][kept] for item in items}, basis, derived)
