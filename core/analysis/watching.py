@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from core.analysis.assessments import Prepared, Standing, prepared, settings_of
 from core.analysis.histories import data_inputs, has_history
-from core.assessment.issuers import assess
+from core.assessment.issuers import assess, grades_of
 from core.assessment.results import Assessed
 from core.assessment.settings import Settings
 from core.bond.schedule import add_months
@@ -85,15 +85,11 @@ def watch_of(workspace: Workspace) -> Watch:
 
 
 @memo(4)
-def earlier(assessments: Assessments, months: int) -> dict[int, Assessed]:
-    """Each issuer as it stood so many months before, from what was known then."""
+def earlier(assessments: Assessments, months: int) -> dict[int, str]:
+    """Each issuer's grade so many months before, from what was known then."""
     then = add_months(assessments.as_of, -months)
-    answers = assess(
-        [(each.evidence, then) for each in assessments.prepared.values()], assessments.settings, merton=False
-    )
-    return {
-        key: answer for key, answer in zip(assessments.prepared, answers, strict=True) if isinstance(answer, Assessed)
-    }
+    found = grades_of([(each.evidence, then) for each in assessments.prepared.values()], assessments.settings)
+    return {key: grade for key, grade in zip(assessments.prepared, found, strict=True) if grade}
 
 
 def basket_rows(workspace: Workspace) -> tuple[BasketRow, ...]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from core.assessment.evidence import Evidence, Request, Sources, known, missing_statements
 from core.assessment.explanation import opinions, summary
-from core.assessment.models import score, shipped
+from core.assessment.models import grades, probabilities, score, shipped
 from core.assessment.remarks import missing_profit_warning, notes_on, warnings_on
 from core.assessment.results import Assessed
 from core.assessment.settings import Settings
@@ -83,6 +83,16 @@ def assess(requests: Sequence[Request], settings: Settings, merton: bool = True)
         with part(start / len(requests), min((start + _AT_ONCE) / len(requests), 1)):
             answers += _assess_batch(requests[start : start + _AT_ONCE], settings, merton)
     return answers
+
+
+def grades_of(requests: Sequence[Request], settings: Settings) -> list[str | None]:
+    """Those of `assess`, without all that explains them."""
+    found: list[str | None] = []
+    for start in counted(range(0, len(requests), _AT_ONCE)):
+        facts, financial, _ = known(requests[start : start + _AT_ONCE], settings)
+        odds = score(facts, financial, shipped()).log_odds
+        found += grades(probabilities(odds, settings.level_shift, settings.floor)).tolist()
+    return found
 
 
 def through_time(

@@ -38,8 +38,8 @@ def _watched(workspace: Workspace, count: int) -> tuple[Table, Table]:
             now.assessed.name,
             now.probability,
             now.grade,
-            before[key].grade,
-            -notches_between(before[key].grade, now.assessed.grade),
+            before[key],
+            -notches_between(before[key], now.assessed.grade),
         )
         for key, now in watch.standings.items()
     ]

@@ -6,7 +6,6 @@ import numpy as np
 
 from core.analysis.assessments import Standing
 from core.analysis.watching import Watch, earlier, watch_of
-from core.assessment.results import Assessed
 from core.assessment.scale import notches_between
 from core.common.formatting import Chance, listed, plural, probability
 from core.common.places import Placed, at
@@ -21,8 +20,8 @@ _SHARP_FALL = 3  # notches in three months
 _MOST_WARNINGS = 3
 
 
-def _alerts(standing: Standing, limit: float, before: Assessed | None = None) -> list[str]:
-    fell = before is not None and notches_between(before.grade, standing.assessed.grade) >= _SHARP_FALL
+def _alerts(standing: Standing, limit: float, before: str | None = None) -> list[str]:
+    fell = before is not None and notches_between(before, standing.assessed.grade) >= _SHARP_FALL
     return (
         ["Past limit"] * (standing.probability > limit)
         + ["Not traded"] * bool(standing.assessed.alert)
@@ -83,7 +82,7 @@ def _ranking_table(watch: Watch, limit: float) -> Table:
             standing.assessed.structural,
             _alerts(standing, limit, quarter.get(key)),
         )
-        moves = [-notches_between(then[key].grade, now.grade) if key in then else None for then in (quarter, year)]
+        moves = [-notches_between(then[key], now.grade) if key in then else None for then in (quarter, year)]
         structural = (
             [
                 Chance(merton.log10_default_probability).plain,

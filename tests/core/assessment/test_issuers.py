@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from core.assessment.evidence import Evidence
-from core.assessment.issuers import assess, through_time
+from core.assessment.issuers import assess, grades_of, through_time
 from core.assessment.models import shipped
 from core.assessment.scale import log_odds, notch_position, notches_between
 from core.assessment.settings import Settings
@@ -266,3 +266,11 @@ def test_the_headroom_is_the_least_fall_that_costs_a_notch(kind, statements, val
 def test_the_lowest_grade_has_no_headroom():
     insolvent = Evidence("A", "bank", last_changed(BANK, total_liabilities=100, net_income=-100))
     assert Sensitivity(insolvent, DAY, SETTINGS).headroom() is None
+
+
+@pytest.mark.parametrize("changes", [{}, {"level_shift": 1.3}, {"sovereign_grade": "b"}])
+def test_the_quick_grades_are_the_assessments(changes):
+    issuers = [evidence("A", kind, STATEMENTS, listed) for kind in ("company", "bank") for listed in (None, prices())]
+    requests = [(issuer, DAY - datetime.timedelta(days)) for issuer in issuers for days in (0, 200, 500, 5000)]
+    settings = SETTINGS.but(**changes)
+    assert grades_of(requests, settings) == [getattr(each, "grade", None) for each in assess(requests, settings)]
