@@ -1,5 +1,6 @@
 """Starts the window or a command."""
 
+import gc
 import io
 import os
 import sys
@@ -27,6 +28,7 @@ def main() -> int:
         from gui.shell.launch import launch
 
         return launch([Path(argument) for argument in arguments])
+    gc.set_threshold(200_000)  # a command is short, and with thousands of issuers collecting took a third of it
     from core.cli.run import run
 
     try:
