@@ -10,12 +10,13 @@ from pathlib import Path
 
 import pypdfium2
 
+from core.workspace.storage import load_workspace, save_workspace
 from tests.benchmarks.measure import best_times, line
 from tests.benchmarks.watchlist import DAYS, QUARTERS, simulated
 from tests.support import ROOT
 
 FIRST_RELEASE, ISSUERS = "82cc2c7", 2000
-# Run by the first release, so that both sides read the same workspace.
+# Run by the first release, so that both sides have the same issuers, each in its own format.
 SAVE_A_WATCHLIST = """
 import sys
 from pathlib import Path
@@ -73,8 +74,11 @@ def run():
         )
         compare("The usual report", short, before, 1 / 3, usual)
         compare("The full report", long, before, 1, full)
-        watchlist = (save_watchlist(release, folder), "--sections", "ranking")
+        theirs, ours = save_watchlist(release, folder), folder / "migrated.obligor"
+        save_workspace(load_workspace(theirs), ours)
         before, now = best_times(
-            partial(write, release, old, *watchlist), partial(write, ROOT, ranking, *watchlist), rounds=2
+            partial(write, release, old, theirs, "--sections", "ranking"),
+            partial(write, ROOT, ranking, ours, "--sections", "ranking"),
+            rounds=2,
         )
         compare(f"A watchlist of {ISSUERS:,} issuers", now, before, 1 / 4, ranking)
