@@ -18,6 +18,8 @@ from gui.widgets.basics import Combo, comma_locale, label, restyle, show_text, t
 
 TYPING_PAUSE_MS = 450
 
+_ROOM = 192  # pixels of text that a field shows in the smallest window
+
 
 class Field(QObject):
     """`problem` is why the typed text was not taken; the workspace then still holds the last good value."""
@@ -197,6 +199,8 @@ class TextField(Field):
         super().hint(automatic, origin, options, currency)
 
     def _remark(self) -> str:
+        if isinstance(self.value, str) and self.line.fontMetrics().horizontalAdvance(self.value) > _ROOM:
+            return self.value  # the line below wraps, so a long name or curve can be read whole
         amount = self.value if self.value is not None else self._automatic
         spoken = money(amount) if self.spec.unit == "amount" and amount and amount >= 1e6 else ""
         origin = (
