@@ -116,7 +116,7 @@ def live_case_of(workspace: Workspace) -> NoteCase:
 def input_warnings(workspace: Workspace) -> list[str]:
     """About inputs that the user may not have meant: placeholders, and curves that end early."""
     keys = workspace.note.linked_keys
-    warnings = list(note_rates(workspace).warnings)
+    warnings = [text if isinstance(text, Note) else at(text, "note", "form") for text in note_rates(workspace).warnings]
     if meagre := [
         row.name for row in workspace.note.rows if isinstance(row.recovery, float) and 0 < row.recovery < 0.01
     ]:
