@@ -17,7 +17,7 @@ from core.report.views import inputs_of
 from core.workspace.model import Workspace
 
 TITLE = "For the board"
-_ROWS, _WATCHED, _SECTORS, _WARNINGS = 4, 10, 4, 2
+_ROWS, _WATCHED, _SECTORS, _WARNINGS = 4, 10, 4, 3
 
 
 @dataclass
