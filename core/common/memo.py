@@ -9,6 +9,7 @@ from typing import Any, ParamSpec, TypeVar
 from core.common.progress import checkpoint
 
 P = ParamSpec("P")
+A = TypeVar("A")
 T = TypeVar("T")
 
 
@@ -48,3 +49,18 @@ def memo(size: int) -> Callable[[Callable[P, T]], Callable[P, T]]:
         return remembered
 
     return decorate
+
+
+def last_by_identity(function: Callable[[A], T]) -> Callable[[A], T]:
+    """Keep one result, for an immutable argument that is too large to hash at every call."""
+    last: list[tuple[A, T]] = []
+
+    @wraps(function)
+    def remembered(argument: A) -> T:
+        for known, result in last[:]:
+            if known is argument:
+                return result
+        last[:] = [(argument, result := function(argument))]
+        return result
+
+    return remembered

@@ -16,6 +16,7 @@ from core.bond.price_case import CleanPrice
 from core.bond.schedule import CouponDayCount, CouponRate, Frequency, IssueDate, MaturityDate, ValuationDate
 from core.common.cases import Case, Number, Rate, Seed, Whole, described
 from core.common.errors import InputError
+from core.common.memo import last_by_identity
 from core.curves.quotes import DEFAULT_RISK_PREMIUM, Recovery, RiskPremium
 from core.distributions.models import (
     MODEL_NAMES,
@@ -268,6 +269,11 @@ class Issuer(Case):
         return self.currency or next(filter(None, stated), "")
 
 
+@last_by_identity
+def _commonest_currency(issuers: tuple[Issuer, ...]) -> str:
+    return Counter(issuer.stated_currency for issuer in issuers).most_common(1)[0][0]
+
+
 class WatchInputs(Case):
     """`selected` holds the keys of the issuers that are plotted through time."""
 
@@ -361,7 +367,7 @@ class Workspace(Case):
         """The typed one, else the one that most issuers have."""
         if self.note.currency is not None:
             return self.note.currency
-        return Counter(issuer.stated_currency for issuer in self.issuers).most_common(1)[0][0]
+        return _commonest_currency(self.issuers)
 
     @property
     def note_terms(self) -> CurrencyTerms:

@@ -186,7 +186,7 @@ def run():
     show_worst("Longest stall while starting", stalls, 0.1)
     show_worst("Longest stall in the tour", tour(user, folder), 0.1)
     peak = megabytes("VmHWM")
-    line("Peak memory of the tour, with both reports", f"{peak:,.0f} MB", "under 400 MB", peak < 400)
+    line("Peak memory of the tour, with its reports", f"{peak:,.0f} MB", "under 400 MB", peak < 400)
 
     show_worst("Longest stall with many names", many_names(user), 0.1)
     user.document.set(("seed",), 2, "")
