@@ -32,6 +32,7 @@ _LIBRARIES = (
 )
 _loading = threading.Lock()
 _threads: dict[threading.Thread, Monitor] = {}
+_FLOOD = 50_000  # objects kept in half a second
 
 
 @cache
@@ -210,4 +211,7 @@ class Collector(QObject):
             self._frozen = bool(_import_libraries.cache_info().currsize)
             return
         self._ticks += 1
-        gc.collect(2 if self._ticks % 20 == 0 else 1)
+        flood = gc.get_count()[0] > _FLOOD
+        gc.collect(2 if self._ticks % 20 == 0 and not flood else 1)
+        if flood:  # thousands of issuers: they have no cycles, and walking them would stall every full collection
+            gc.freeze()
