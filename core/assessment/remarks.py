@@ -7,7 +7,7 @@ from core.assessment.evidence import Evidence, Sources
 from core.assessment.explanation import in_words
 from core.assessment.models import Variant
 from core.assessment.results import Opinion
-from core.assessment.scale import FLOOR
+from core.assessment.scale import FLOOR, INVESTMENT_GRADE_ENDS
 from core.assessment.settings import Settings
 from core.common.formatting import listed, number, percent
 from core.market.listing import OLDEST_BALANCE_SHEET
@@ -65,6 +65,12 @@ def missing_profit_warning(opinion: Opinion) -> Iterator[str]:
         yield (
             "Equity fell sharply in the year, and without net income the model takes that for a loss. "
             "Add the net income: if it is positive, the probability will be much lower."
+        )
+    blind = opinion.model == "company" and all(driver.key != "profitability" for driver in opinion.drivers)
+    if blind and opinion.default_probability > 2 * INVESTMENT_GRADE_ENDS:
+        yield (
+            "This grade rests on the balance sheet alone, where a strong company that borrows to buy back its shares "
+            "looks like a weak one. Add its income statement or its share prices."
         )
 
 

@@ -274,3 +274,12 @@ def test_the_quick_grades_are_the_assessments(changes):
     requests = [(issuer, DAY - datetime.timedelta(days)) for issuer in issuers for days in (0, 200, 500, 5000)]
     settings = SETTINGS.but(**changes)
     assert grades_of(requests, settings) == [getattr(each, "grade", None) for each in assess(requests, settings)]
+
+
+@pytest.mark.parametrize(
+    ("debt", "profit", "warned"), [(800, {}, True), (300, {}, False), (800, {"net_income": 250}, False)]
+)
+def test_a_low_grade_from_the_balance_sheet_alone_asks_for_more(debt, profit, warned):
+    figures = pd.DataFrame({"total_assets": 1000, "total_liabilities": debt, **profit}, pd.DatetimeIndex([DAY]))
+    (found,) = assess([(Evidence("A", "company", figures), DAY + datetime.timedelta(60))], SETTINGS)
+    assert any("balance sheet alone" in warning for warning in found.warnings) == warned
