@@ -144,7 +144,9 @@ def build_parser() -> argparse.ArgumentParser:
     report.add_argument("-o", "--output", required=True, type=Path, metavar="OUT.pdf|OUT.docx|OUT.xlsx")
     report.add_argument("--issuer", help="the workspace's issuer to report on")
     report.add_argument("--sections", metavar="A,B", help=f"any of: {', '.join(REPORT_SECTIONS)}")
-    report.add_argument("--subject", choices=("issuer", "portfolio", "pack"), help="a pack has every issuer's opinion")
+    report.add_argument(
+        "--subject", choices=("issuer", "note", "portfolio", "pack"), help="a pack has every issuer's opinion"
+    )
     report.add_argument("--length", choices=("usual", "full"), help="otherwise the workspace's; full for an example")
     report.add_argument("--paper", choices=("A4", "Letter"))
     report.add_argument("--author")

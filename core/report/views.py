@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
 from core.workspace.book import BookInputs
+from core.workspace.editing import is_blank
 from core.workspace.model import (
     AssessmentInputs,
     BondInputs,
@@ -115,6 +116,14 @@ _WATCH, _REPORT = WatchInputs.model_construct(), ReportInputs.model_construct()
 _BOOK, _BACKTEST = BookInputs.model_construct(), BacktestInputs.model_construct()
 
 
+def _is_described(issuer: Issuer) -> bool:
+    return not is_blank(issuer.model_copy(update={"name": _NOBODY.name, "comments": ""}))
+
+
+def subject_of(topic: str) -> str:
+    return "issuer" if topic in ISSUER_TOPICS else "note" if topic == "note" else "portfolio"
+
+
 def report_sections(workspace: Workspace) -> tuple[str, ...]:
     """Unless they are chosen, a report keeps to its subject. A full one on an issuer has everything."""
     options = workspace.report
@@ -122,8 +131,9 @@ def report_sections(workspace: Workspace) -> tuple[str, ...]:
         return options.sections
     if (options.subject, options.length) == ("issuer", "full"):
         return SECTIONS["full"]
-    own = {view.key for view in VIEWS if (view.topic in (*ISSUER_TOPICS, "note")) == (options.subject == "issuer")}
-    structural = ("models", "dates") * (options.subject == "issuer" and workspace.issuer.credit_from == "structural")
+    subject = "note" if options.subject == "issuer" and not _is_described(workspace.issuer) else options.subject
+    own = {view.key for view in VIEWS if subject_of(view.topic) == subject.replace("pack", "portfolio")}
+    structural = ("models",) * (subject == "issuer" and workspace.issuer.credit_from == "structural")
     return (*(key for key in SECTIONS[options.length] if key in own), *structural)
 
 

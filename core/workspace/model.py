@@ -284,9 +284,14 @@ class WatchInputs(Case):
     selected: tuple[Whole, ...] = ()
 
 
-ReportSubject = Literal["issuer", "portfolio", "pack"]
+ReportSubject = Literal["issuer", "note", "portfolio", "pack"]
 ReportLength = Literal["usual", "full"]
-_SUBJECTS = {"issuer": "This issuer", "portfolio": "The portfolio", "pack": "Every issuer, as a pack"}
+_SUBJECTS = {
+    "issuer": "This issuer",
+    "note": "The basket note",
+    "portfolio": "The portfolio",
+    "pack": "Every issuer, as a pack",
+}
 _LENGTHS = {"usual": "Usual, for the committee", "full": "Full, for model validation"}
 
 

@@ -174,7 +174,7 @@ class ReportDialog(QDialog):
     def _save(self, suffix: str) -> None:
         self.document.flush()
         workspace = self.document.workspace
-        name = {"portfolio": "Portfolio", "pack": "Credit opinions"}.get(
+        name = {"note": "Basket note", "portfolio": "Portfolio", "pack": "Credit opinions"}.get(
             workspace.report.subject, workspace.issuer.name
         )
         if path := dialogs.file_to_save(self, "Save report", name, [suffix]):

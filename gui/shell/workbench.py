@@ -8,7 +8,7 @@ from PySide6.QtGui import QCloseEvent
 
 from core.common.errors import InputError
 from core.common.places import Place
-from core.report.views import ISSUER_TOPICS, inputs_of
+from core.report.views import ISSUER_TOPICS, inputs_of, subject_of
 from core.workspace.currencies import names_yields
 from core.workspace.editing import is_blank, with_issuers, with_kind_shared, without_current_issuer
 from core.workspace.model import Issuer, Workspace
@@ -275,7 +275,7 @@ class Workbench(QObject):
                 tab.form.focus(*field.path)
                 self.bar.say(f"Correct '{field.title}' before writing a report.", "error")
                 return
-        options, subject = self.document.workspace.report, "portfolio" if self.topic in TABS["Portfolio"] else "issuer"
+        options, subject = self.document.workspace.report, subject_of(self.topic)
         if options.sections is None and options.subject != "pack":
             self.document.set(("report", "subject"), subject, "change of the report's subject")
         self.report_dialog.open()

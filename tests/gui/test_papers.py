@@ -51,6 +51,16 @@ def test_page_one_is_the_opinion_and_the_usual_report_is_short(tour, report):
     assert len(pages) <= 8
 
 
+def test_a_long_basket_and_schedule_leave_the_usual_report_short(tour):
+    names = [{"name": f"Name {number}", "quote": 0.01} for number in range(125)]
+    long = with_value(with_value(tour, ("note", "names"), names), ("issuer", "credit_from"), "structural")
+    assert len(page_texts(render_pdf(assemble(with_value(long, ("issuer", "bond", "frequency"), 12))))) <= 8
+
+
+def test_a_note_alone_is_the_usual_reports_subject():
+    assert [chapter.title for chapter in assemble(example("basket-note")).chapters] == ["Basket note", "Appendix"]
+
+
 def test_no_chart_is_drawn_twice(report):
     sections = [section for part in (*report.fronts, *report.chapters) for section in part.sections]
     titles = [block.title for section in sections for block in section.blocks if isinstance(block, Chart)]
@@ -98,8 +108,8 @@ def test_a_portfolio_report_opens_with_the_boards_page():
 
 def test_the_report_is_about_what_is_in_view(user):
     subjects = []
-    for topic in ("watchlist", "assessment"):
+    for topic in ("watchlist", "note", "assessment"):
         user.example("tour").show(topic).workbench.show_report()
         subjects.append(user.document.workspace.report.subject)
         user.workbench.report_dialog.close()
-    assert subjects == ["portfolio", "issuer"]
+    assert subjects == ["portfolio", "note", "issuer"]
