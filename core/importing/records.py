@@ -15,12 +15,13 @@ from core.importing.cell_states import NO_VALUE, formulas_without_values
 from core.importing.cells import sample_rows
 from core.importing.choices import Decimal, ImportChoices
 from core.importing.dates import read_dates
-from core.importing.numbers import Evidence, evidence, read_numbers
+from core.importing.numbers import Evidence, evidence, number_form, read_numbers
 from core.importing.record_headers import blocks_in, gives_units, header_row_of, stated_divisor
 from core.importing.region import Region
 from core.importing.shapes import Shapes, is_missing, trimmed
 from core.importing.source import Source
-from core.importing.vocabulary import is_only, says, words
+from core.importing.totals import total_rows
+from core.importing.vocabulary import words
 from core.numerics.arrays import Array, Cells, Dates, Indices, Mask
 
 UNIT_NAMES = {1.0: "decimals (0.01 is 1%)", 100.0: "percentages", 1e4: "basis points"}
@@ -95,21 +96,14 @@ class Records:
         return self._without_total(rows)
 
     def _without_total(self, rows: Indices) -> Indices:
-        """Total is also a company's name, so the row must have no other text, and add up."""
-        line = self.grid.cells[rows[-1]].tolist() if len(rows) > 1 else []
-        kinds = kinds_of(line)
-        if kinds.count("t") != 1 or not says(line[kinds.index("t")], "total"):
-            return rows
-        for column in (place for place, kind in enumerate(kinds) if kind in "ny"):
+        def numbers(column: int) -> Array:
             shapes, typed = Shapes.of(self.grid.cells[rows, column]), self.grid.typed[rows, column]
-            values = read_numbers(shapes, typed, evidence(shapes, typed).verdict or self._evidence.verdict or "point")[
-                0
-            ]
-            adds_up = values[-1] and abs(np.nansum(values[:-1]) - values[-1]) <= 1e-3 * abs(values[-1])
-            if adds_up and (len(rows) > 2 or is_only(line[kinds.index("t")], "total")):
-                self.notes.append(f"The total at {self.grid.address(rows[-1], column)} was left out.")
-                return rows[:-1]
-        return rows
+            return read_numbers(shapes, typed, evidence(shapes, typed).verdict or self._evidence.verdict or "point")[0]
+
+        if totals := total_rows(self.grid.cells[rows], numbers) if len(rows) > 1 else []:
+            places = listed([str(rows[at] + self.grid.top + 1) for at in totals], 5)
+            self.notes.append(f"The total in row {places} was left out.")
+        return np.delete(rows, totals)
 
     def address(self, row: int, name: str) -> str:
         return self.grid.address(self.rows[row], self._places[name])
@@ -184,7 +178,7 @@ class Records:
 
     def unit(self, name: str) -> float | None:
         """What 1 stands for in a column of amounts, if its cells, its header or the title say so."""
-        sized = any(re.search(r"9 ?[KMB]\b", shape) for shape in Shapes.of(self._cells(name)[0][:2000]).distinct)
+        sized = any(form and form.power for form in map(number_form, Shapes.of(self._cells(name)[0][:2000]).distinct))
         return 1.0 if sized else headers.unit_in(name) or headers.unit_in(self.title)
 
     def dates(self, name: str) -> Dates:

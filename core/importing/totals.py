@@ -1,0 +1,41 @@
+"""Rows of a list that only add up the rows above them."""
+
+import re
+from collections.abc import Callable
+
+import numpy as np
+
+from core.importing.blocks import kinds_of
+from core.importing.vocabulary import is_only, says
+from core.numerics.arrays import Array, Cells
+
+_LIKELY = re.compile("(?i)total|sum|jumlah|gesamt|toplam|итог|всего|[合小总總][计計]")
+_LABEL_COLUMNS, _MOST = 3, 5000
+
+
+def _label(line: list[str]) -> str | None:
+    """Total is also a company's name, so a row with more text than its group's is no candidate."""
+    texts = [cell for cell, kind in zip(line, kinds_of(line), strict=True) if kind == "t"]
+    label = next((text for text in texts if says(text, "total")), None)
+    return label if label and all(text in label for text in texts) else None
+
+
+def total_rows(cells: Cells, numbers: Callable[[int], Array]) -> list[int]:
+    """Subtotals and totals. `numbers` reads a column. One over a single row needs a bare label, or another total."""
+    likely = {len(cells) - 1}
+    for column in cells.T[:_LABEL_COLUMNS].tolist():
+        if _LIKELY.search("\n".join(column)):
+            likely |= {row for row, cell in enumerate(column) if _LIKELY.search(cell)}
+    labels = {row: label for row in sorted(likely)[-_MOST:] if row > 0 and (label := _label(cells[row].tolist()))}
+    columns = {at for row in labels for at, kind in enumerate(kinds_of(cells[row].tolist())) if kind in "ny"}
+    best: list[int] = []
+    for values in (np.nan_to_num(numbers(column)) for column in sorted(columns)):
+        running, found, sure = np.append(0, np.cumsum(values)), list[int](), False
+        for row, label in labels.items():
+            start = found[-1] + 1 if found else 0
+            sums = (running[row] - running[start], running[row] - values[found].sum())
+            if values[row] and any(abs(each - values[row]) <= 1e-3 * abs(values[row]) for each in sums):
+                sure = sure or row - len(found) > 1 or is_only(label, "total")
+                found.append(row)
+        best = found if sure and len(found) > len(best) else best
+    return best
