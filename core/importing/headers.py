@@ -139,6 +139,13 @@ def currency_in(text: str) -> str | None:
     return codes.pop() if len(codes) == 1 else None
 
 
+_CODE = "|".join(sorted(code.lower() for code in {*CURRENCY_CODES, "RMB"}))
+_BESIDE_A_CODE = (
+    (re.compile(rf"\b(({_CODE}) ?m|m ?({_CODE}))\b"), 1e6),
+    (re.compile(rf"\b(({_CODE}) ?k|(k|th?) ?({_CODE}))\b"), 1e3),
+)
+
+
 @lru_cache(maxsize=16384)
 def unit_in(text: str) -> float | None:
     plain, units = (
@@ -149,4 +156,5 @@ def unit_in(text: str) -> float | None:
     for group, unit in _UNITS.items():
         before, plain = plain, without(plain, group)
         units += [unit] * (plain != before)
+    units = units or [unit for pattern, unit in _BESIDE_A_CODE if pattern.search(plain)]
     return units[0] if len(units) == 1 else None
