@@ -2,6 +2,7 @@
 
 import datetime
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -152,7 +153,24 @@ def _from_file(held: Holdings, day: datetime.date) -> Columns:
         elif column.form == "text" and role != "issuer" and not (role == "currency" and converted):
             found.cells[role] = column.relabelled(lambda text, role=role: _label(role, text))  # type: ignore[misc]
     _shares(found, read, held)
+    found.warnings += _on_unread_columns(read, day)
     return found
+
+
+def _on_unread_columns(read: MappedTable, day: datetime.date) -> Iterator[str]:
+    """Those that would change the figures, if they were read."""
+    dated_maturities = "maturity" in read.columns and read.columns["maturity"].form == "date"
+    for header, days in read.facts.get("reported_on", {}).items():
+        if len(days) > 1:
+            yield f"'{header}' has several dates, and all rows are added up. If they are reporting dates, keep one."
+        elif days and dated_maturities and str(day.year) not in days[0]:
+            yield f"'{header}' says {days[0]}, but maturities count from {day}. Set the valuation date."
+    for header in read.facts.get("unread", ()):
+        said = headers.words(header)
+        if re.fullmatch("(is |in )?default(ed)?( flag| status)?|npl( flag)?|non ?performing", said):
+            yield f"'{header}' is not read. Give an issuer in default the rating D, or a probability of 100%."
+        elif re.match("recovery", said) and "lgd" not in read.columns:
+            yield f"'{header}' is not read. Give the loss given default, which is 100% less it, in a column named LGD."
 
 
 def _from_rows(rows: tuple[BookRow, ...]) -> Columns:

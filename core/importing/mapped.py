@@ -14,11 +14,13 @@ from core.importing.dates import read_dates
 from core.importing.grid import batches
 from core.importing.records import Figures, Records, stated_divisor
 from core.importing.shapes import Shapes, is_missing
+from core.importing.vocabulary import words
 from core.numerics.arrays import Array, Cells, Indices
 
 Form = Literal["text", "number", "date"]
 _APART = "\x1f"
 _SAMPLES = 3
+_REPORTED_ON = re.compile("(report(ing)?|as (of|at)|snapshot|position|valuation)( date| month)?|date|period|month")
 _DIVISORS = np.array([np.nan, 100.0, 1e4])
 
 
@@ -180,7 +182,9 @@ def mapped_table(records: Records, headers: Mapping[str, str], forms: Mapping[st
         if column.figures and not stated_divisor(column.header)
     }
     marks = _currency_marks(records, headers["exposure"]) if "exposure" in headers else []
+    unread = [name for name in records.names[:200] if name not in headers.values()]
+    dating = (name for name in unread if _REPORTED_ON.fullmatch(words(name)))
+    days = {name: sorted(set(filter(None, records.text(name).tolist())))[:3] for name in dating}
+    facts = {"units": units, "notes": records.notes, "marks": marks, "unread": unread, "reported_on": days}
     first = int(re.sub(r"\D", "", records.address(0, records.names[0])))
-    return MappedTable(
-        records.rows - records.rows[0] + first, columns, {"units": units, "notes": records.notes, "marks": marks}
-    )
+    return MappedTable(records.rows - records.rows[0] + first, columns, facts)
