@@ -103,6 +103,16 @@ def _outcomes(table: pd.DataFrame, outcome: str, reasons: Cells) -> tuple[Array,
     return values, given, reasons
 
 
+def _on_the_units(shares: Array) -> tuple[str, ...]:
+    """`shares` are the market values over the assets."""
+    usual = float(np.median(known)) if len(known := shares[np.isfinite(shares)]) else 1.0
+    text = (
+        f"The typical market value is {usual:,.3g} times the total assets, so they seem to be in different units. "
+        "Give both in one unit before you use these figures."
+    )
+    return () if 0.005 < usual < 30 else (text,)
+
+
 def backtest(
     table: pd.DataFrame,
     kind: str = "company",
@@ -137,5 +147,9 @@ def backtest(
         history_rows=int((~given).sum()),
         left_out=left_out,
         version=fitted.version,
-        warnings=(*_on_the_outcomes(defaulted, outcome, shift), *_on_the_rows(left_out, repeated, seen)),
+        warnings=(
+            *_on_the_units(facts.market_value / facts.total_assets),
+            *_on_the_outcomes(defaulted, outcome, shift),
+            *_on_the_rows(left_out, repeated, seen),
+        ),
     )
