@@ -1,18 +1,21 @@
 """An issuer's files and typed figures, put together in whole units."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 
 from core.common.errors import Ambiguity, InputError, MissingInput
+from core.common.formatting import number
 from core.common.memo import memo
 from core.common.typed_text import parse_curve
 from core.history.checks import overruled_unit
 from core.history.prices import overlaid
 from core.history.statements import Figures, Statements, merged
 from core.importing.flows import month_numbers
-from core.importing.items import AMOUNTS, CDS_TENORS, PRICES, STATEMENTS, Item
+from core.importing.items import AMOUNTS, CDS_TENORS, FLOWS, PRICES, STATEMENTS, Item
 from core.importing.panel import Dated
 from core.importing.reading import Reading
 from core.importing.series import Finding
@@ -40,7 +43,8 @@ class Part:
         if item in AMOUNTS:
             return self.unit * (line.unit / stated if line.unit and stated else 1.0)
         if item in PRICES:
-            return 1.0 if set(AMOUNTS) & set(self.reading.lines) else self.unit
+            in_hundredths = line.unit or 1.0
+            return in_hundredths if set(AMOUNTS) & set(self.reading.lines) else self.file.unit or in_hundredths
         return (self.file.shares_unit if item == "shares" else None) or line.unit or 1.0
 
     def series(self, item: Item) -> Dated:
@@ -109,7 +113,22 @@ class Evidence:
                     f"{name} is in {stated}, but the issuer's amounts are in {currency}. Convert one of them first."
                 )
                 found.append(Finding("Currency", message, serious=True))
-        return found
+        return [*found, *self._out_of_scale()]
+
+    def _out_of_scale(self) -> Iterator[Finding]:
+        """An income statement in another unit than the balance sheet. Units that differ make it likelier."""
+        for sheet, income in product(self.giving("total_assets")[-1:], self.giving(*FLOWS)):
+            if sheet is income:
+                continue
+            flows = [income.series(item).values for item in FLOWS if item in income.reading.lines]
+            size, assets = (np.nanmax(np.abs(each), initial=0) for each in (flows, sheet.series("total_assets").values))
+            least = 3e-3 if sheet.unit != income.unit or "sales" in income.reading.lines else 1e-4
+            if size and assets and not least < size / assets < 40:
+                message = (
+                    f"The figures of {income.file.title} are {number(size / assets, 2)} times the total assets, so the "
+                    "files seem to be in different units. Say what each file's amounts are in."
+                )
+                yield Finding("Unit", message, serious=True)
 
 
 def _typed_series(rows: tuple[TypedFigure, ...]) -> dict[Item, Dated]:

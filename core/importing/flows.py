@@ -11,6 +11,7 @@ from core.numerics.arrays import Array, Dates, Indices
 
 _WORDING: dict[str, FlowBasis] = {"twelve_months": "year", "to_date": "year_to_date", "each_period": "period"}
 _DECEMBER = 12
+FAR_APART = ("the statements are yearly", "there is only one statement")
 
 
 @dataclass(frozen=True)
@@ -78,7 +79,7 @@ def guess_flows(dates: Dates, lines: Mapping[Item, Array], issuers: Iterable[Ind
         if any(says(text, group) for text in texts):
             return Flows(basis, period=period, reason="the file says so")
     if not near.any():
-        return Flows("year", reason="the statements are yearly" if len(gaps) else "there is only one statement")
+        return Flows("year", reason=FAR_APART[not len(gaps)])
     if np.mean(gaps >= 9) >= 0.15:
         return Flows("year", period=period, reason="the interim figures are as large as the yearly ones")
     kept = lines.get("retained_earnings", lines.get("equity"))

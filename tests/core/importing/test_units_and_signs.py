@@ -1,0 +1,115 @@
+"""Ways of writing an amount that would give a plausible but wrong figure."""
+
+import json
+
+import pytest
+
+from core.analysis.evidence import evidence_of
+from core.cli.run import run
+from core.importing.headers import unit_in
+from tests.support import dropped, source
+
+SHEET = "Item,2023-12-31\nTotal assets,1000\nTotal liabilities,700\n"
+
+
+def evidence(*texts):
+    kinds = ("balance_sheet", "income_statement")
+    return evidence_of(dropped(*(source(t, f"acme_{kind}.csv") for t, kind in zip(texts, kinds, strict=False))).issuer)
+
+
+def findings(*texts):
+    held = evidence(*texts)
+    found = [*held.doubts(""), *(finding for part in held.parts for finding in part.reading.findings)]
+    return {finding.kind for finding in found if finding.serious}
+
+
+@pytest.fixture
+def command(tmp_path, capsys):
+    def answer(name, *lines):
+        (tmp_path / "table.csv").write_text("\n".join(lines))
+        assert run([name, str(tmp_path / "table.csv"), "--json"], None) == 0
+        return json.loads(capsys.readouterr().out)
+
+    return answer
+
+
+@pytest.mark.parametrize(
+    ("header", "unit"), [("Exposure (CHF m)", 1e6), ("RMBm", 1e6), ("JPY k", 1e3), ("TCHF", 1e3), ("CHF 3M", None)]
+)
+def test_a_size_beside_any_currency(header, unit):
+    assert unit_in(header) == unit
+
+
+@pytest.mark.parametrize(
+    ("line", "item", "value"),
+    [
+        ("Net loss,80", "net_income", -80),
+        ("Net loss,(80)", "net_income", -80),
+        ("Net loss (income),(80)", "net_income", 80),
+        ("Net income (loss),80", "net_income", 80),
+        ("Loss for the year,80", "net_income", -80),
+        ("Net income attributable to Acme Inc.,80", "net_income", 80),
+        ("Operating loss,80", "ebit", -80),
+        ("Accumulated deficit,80", "retained_earnings", -80),
+        ("Retained earnings (accumulated deficit),80", "retained_earnings", 80),
+        ("Total stockholders' deficit,(80)", "equity", -80),
+    ],
+)
+def test_a_loss_is_negative_however_it_is_written(line, item, value):
+    assert evidence(SHEET + line).series(item).values.tolist() == [value]
+
+
+def test_the_minorities_share_is_not_the_profit():
+    assert not evidence(SHEET + "Net income attributable to noncontrolling interests,5").has("net_income")
+
+
+@pytest.mark.parametrize(("header", "price"), [("Close (GBp)", 2.5), ("Close (GBX)", 2.5), ("Close (GBP)", 250)])
+def test_pence(header, price):
+    assert evidence(f"Date,{header}\n2024-01-02,249\n2024-01-03,250").series("close").values[-1] == price
+
+
+def test_two_currencies_in_one_table():
+    assert findings("Date,Total assets (CNY m),Market cap (USD m)\n2023-12-31,50000,2000") == {"Currency"}
+
+
+@pytest.mark.parametrize(("sales", "doubts"), [("900", set()), ("0.9", {"Unit"}), ("900000", {"Unit"})])
+def test_an_income_statement_in_another_unit(sales, doubts):
+    assert findings(SHEET, f"Item,2023-12-31\nRevenue,{sales}\nNet income,0.1") == doubts
+
+
+@pytest.mark.parametrize(
+    ("quarter", "year", "doubts"), [(1, -200, set()), (2, -100, {"Periods"}), (4, -50, {"Periods"})]
+)
+def test_a_lone_quarter_is_not_a_year(quarter, year, doubts):
+    text = SHEET.replace("2023-12-31", f"Q{quarter} 2024") + "Net income,-50"
+    assert (evidence(text).statements.series("net_income").values.tolist(), findings(text)) == ([year], doubts)
+
+
+@pytest.mark.parametrize(
+    ("rows", "exposure"),
+    [
+        (["A,100", "B,200", "Total Energy,300", "C,200", "Total Retail,200", "Total portfolio,500"], 500),
+        (["A,100", "Total SA,100", "B,70"], 270),
+        (["A,100", "B,200", "TotalEnergies,250"], 550),
+    ],
+)
+def test_subtotals_are_no_borrowers(command, rows, exposure):
+    assert command("portfolio", "Issuer,Exposure,LGD,PD", *(f"{row},45%,1%" for row in rows))["exposure"] == exposure
+
+
+def test_a_size_in_the_cells_and_the_header_counts_once(command):
+    assert (
+        command("portfolio", "Issuer,Exposure (USD m),LGD,PD", "A,150m,45%,1%", "B,1.5bn,45%,1%")["exposure"] == 1.65e9
+    )
+
+
+@pytest.mark.parametrize(("header", "cells"), [("Date", ("2024-01-31", "2024-02-29")), ("Defaulted", "NY")])
+def test_an_unread_column_that_matters_is_named(command, header, cells):
+    result = command("portfolio", f"Issuer,Exposure,LGD,PD,{header}", *(f"A,100,45%,1%,{cell}" for cell in cells))
+    assert any(f"'{header}'" in warning for warning in result["warnings"])
+
+
+def test_a_back_test_notices_market_values_in_another_unit(command):
+    rows = (f"N{n},2020-12-31,5e7,100,{40 + n},{int(n > 17)}" for n in range(20))
+    result = command("backtest", "issuer,date,market_value,total_assets,total_liabilities,defaulted", *rows)
+    assert "different units" in result["warnings"][0]
