@@ -100,7 +100,7 @@ class Records:
             shapes, typed = Shapes.of(self.grid.cells[rows, column]), self.grid.typed[rows, column]
             return read_numbers(shapes, typed, evidence(shapes, typed).verdict or self._evidence.verdict or "point")[0]
 
-        if totals := total_rows(self.grid.cells[rows], numbers) if len(rows) > 1 else []:
+        if totals := total_rows(self.grid.cells, rows, numbers) if len(rows) > 1 else []:
             places = listed([str(rows[at] + self.grid.top + 1) for at in totals], 5)
             self.notes.append(f"The total in row {places} was left out.")
         return np.delete(rows, totals)

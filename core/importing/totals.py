@@ -6,8 +6,9 @@ from collections.abc import Callable
 import numpy as np
 
 from core.importing.blocks import kinds_of
+from core.importing.grid import batches
 from core.importing.vocabulary import is_only, says
-from core.numerics.arrays import Array, Cells
+from core.numerics.arrays import Array, Cells, Indices
 
 _LIKELY = re.compile("(?i)total|sum|jumlah|gesamt|toplam|итог|всего|[合小总總][计計]")
 _LABEL_COLUMNS, _MOST = 3, 5000
@@ -20,14 +21,19 @@ def _label(line: list[str]) -> str | None:
     return label if label and all(text in label for text in texts) else None
 
 
-def total_rows(cells: Cells, numbers: Callable[[int], Array]) -> list[int]:
-    """Subtotals and totals. `numbers` reads a column. One over a single row needs a bare label, or another total."""
-    likely = {len(cells) - 1}
-    for column in cells.T[:_LABEL_COLUMNS].tolist():
-        if _LIKELY.search("\n".join(column)):
-            likely |= {row for row, cell in enumerate(column) if _LIKELY.search(cell)}
-    labels = {row: label for row in sorted(likely)[-_MOST:] if row > 0 and (label := _label(cells[row].tolist()))}
-    columns = {at for row in labels for at, kind in enumerate(kinds_of(cells[row].tolist())) if kind in "ny"}
+def total_rows(cells: Cells, rows: Indices, numbers: Callable[[int], Array]) -> list[int]:
+    """Their places among the `rows`, of which `numbers` reads a column.
+
+    A total of a single row needs a bare label, or another total to vouch for it.
+    """
+    likely = {len(rows) - 1}
+    for batch in batches(np.arange(len(rows)), 3000):
+        for column in cells[rows[batch], :_LABEL_COLUMNS].T.tolist():
+            if _LIKELY.search("\n".join(column)):
+                likely |= {row for row, cell in zip(map(int, batch), column, strict=True) if _LIKELY.search(cell)}
+    lines = {row: cells[rows[row]].tolist() for row in sorted(likely)[-_MOST:] if row > 0}
+    labels = {row: label for row, line in lines.items() if (label := _label(line))}
+    columns = {at for row in labels for at, kind in enumerate(kinds_of(lines[row])) if kind in "ny"}
     best: list[int] = []
     for values in (np.nan_to_num(numbers(column)) for column in sorted(columns)):
         running, found, sure = np.append(0, np.cumsum(values)), list[int](), False
