@@ -157,6 +157,10 @@ def _is_there(new: EvidenceFile, old: EvidenceFile) -> bool:
     return same and old.choices.issuer in (new.choices.issuer, None)
 
 
+def _is_yearly(file: EvidenceFile) -> bool:
+    return bool((np.diff(reading_of(file).dates) > np.timedelta64(300, "D")).all())
+
+
 def with_file(issuer: Issuer, new: EvidenceFile, changes: Changes) -> Issuer:
     """The issuer with one more file, and without any older one that it covers."""
     if any(_is_there(new, file) for file in issuer.files):
@@ -166,6 +170,8 @@ def with_file(issuer: Issuer, new: EvidenceFile, changes: Changes) -> Issuer:
             alike = old.choices.but(
                 sheet=new.choices.sheet or old.choices.sheet, block=new.choices.block, issuer=new.choices.issuer
             )
+            if old.flows and new.items and _is_yearly(old) != _is_yearly(new):  # that was said of other periods
+                old = with_reading(old.but(flows=None))
             set_by_hand = old.but(source=new.source, choices=alike, reading=new.reading) != new
             again = _read_as(old, new.source, alike) if set_by_hand else new
             if again and again.items:
@@ -173,9 +179,20 @@ def with_file(issuer: Issuer, new: EvidenceFile, changes: Changes) -> Issuer:
                 break
     # By their last dates, so that last year's report, dropped today, does not undo this year's restatement.
     newer = [f for f in issuer.files if f.last_date > new.last_date and set(f.items) & set(new.items)]
+    copies = tuple(file for file in issuer.files if newer and file.last_date == new.last_date and _covers(new, file))
+    if copies and any(_restatements(parts_of(copies), parts_of((new,))[0], Changes())):
+        newer = []  # a changed copy of a report restates it, whatever came after
     kept = [file for file in issuer.files if file in newer or not _covers(new, file)]
     place = min((kept.index(file) for file in newer), default=len(kept))
-    return _joined(issuer, [*kept[:place], new, *kept[place:]], new, Changes() if newer else changes)
+    joined = _joined(issuer, [*kept[:place], new, *kept[place:]], new, (own := Changes() if newer else changes))
+    if not newer:
+        return joined
+    if own.restated:
+        changes.remarks.append(
+            f"{new.source.name} differs from {newer[-1].source.name}, which runs later and so counts where both have a "
+            "date. To overrule that, type the figures in the Data tab."
+        )
+    return joined.model_copy(update={"restated": issuer.restated})
 
 
 def with_source_replaced(issuer: Issuer, old: Source, source: Source, changes: Changes) -> Issuer:
