@@ -67,6 +67,12 @@ def name_in(file_name: str) -> str | None:
     return " ".join(kept) or None
 
 
+def on_other_exchanges(first: str, second: str) -> bool:
+    """SAN.MC is Santander, and SAN.PA is Sanofi."""
+    marks = [found[1] for name in (first, second) if (found := re.search(r"\w\.([A-Z]{1,2})$", name.strip()))]
+    return len(set(marks)) == 2
+
+
 def only_describes(text: str) -> bool:
     """Like "Quarterly results" or "Consolidated"."""
     return all(word.isdigit() or _describes(word) or is_word(word, "heading") for word in words(text).split())

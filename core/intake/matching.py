@@ -9,7 +9,7 @@ import numpy as np
 
 from core.analysis.evidence import Part, parts_of
 from core.importing.items import BALANCES, FLOWS, MARKET, Item
-from core.importing.names import key_of, name_in
+from core.importing.names import key_of, name_in, on_other_exchanges
 from core.intake.opening import Piece
 from core.workspace.evidence import EvidenceFile
 from core.workspace.model import Issuer
@@ -82,6 +82,11 @@ def _contradicts(group: Group, piece: Piece) -> bool:
     return bool(np.median(np.abs(ratios - np.median(ratios))) > 0.003)
 
 
+def _listed_elsewhere(group: Group, piece: Piece) -> bool:
+    shared = set(group.names) & set(piece.names)
+    return not shared and any(on_other_exchanges(ours, theirs) for ours in group.names for theirs in piece.names)
+
+
 def _marks(files: tuple[EvidenceFile, ...], last: int) -> Iterator[tuple[Item, int, str]]:
     for part in parts_of(files):
         for item in (item for item in _TELLING if item in part.reading.lines):
@@ -134,7 +139,9 @@ class Matcher:
     def add(self, piece: Piece, create: bool = True) -> bool:
         stated = next(filter(None, (self._named(piece, name) for name in piece.stated)), [])
         hinted = self._named(piece, piece.hinted) if piece.hinted and not stated else []
-        agreeing = [group for group in hinted if not _contradicts(group, piece)]
+        agreeing = [group for group in hinted if not (_contradicts(group, piece) or _listed_elsewhere(group, piece))]
+        if apart := [group for group in stated if _listed_elsewhere(group, piece)]:
+            stated, hinted = [group for group in stated if group not in apart], apart
         if piece.stated and piece.file:  # a vendor's name for all its files is nobody's
             agreeing = [g for g in agreeing if not (g.stated and g.roles & _roles([piece.file]))]
         if not stated and (above := self._by_sheet.get(_sheet_of(piece))):
