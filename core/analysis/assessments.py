@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from core.analysis.evidence import readable_evidence, require_evidence
 from core.analysis.histories import data_inputs
 from core.analysis.kinds import kind_of, kind_warnings
-from core.analysis.listings import listing_of
+from core.analysis.listings import listing_of, share_doubts, share_of
 from core.analysis.rates import issuer_rates
 from core.assessment.evidence import Evidence
 from core.assessment.issuers import assess
@@ -72,6 +72,9 @@ def _prepared(issuer: Issuer, lag_days: int, rate: float) -> Prepared:
     if held.has(*MARKET):
         try:
             listing = replace(listing_of(issuer, lag_days), rate=rate)
+            if held.has("shares") and len(days := listing.market.dates):
+                counts = share_doubts(issuer, share_of(issuer), days, lag_days)
+                doubts += [doubt.message for doubt in counts if doubt.kind == "Share count"]
         except MissingInput as lack:
             doubts.append(f"The share price is not used yet. {lack.reason}")
     return Prepared(Evidence(issuer.name, guess.kind, held.statements, listing), tuple(all_at(doubts, "data")))

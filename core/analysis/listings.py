@@ -113,7 +113,7 @@ def share_doubts(issuer: Issuer, share: Share, dates: Dates, lag_days: int) -> l
     if share.item != "market_value" and not issuer.market.shares and not beside:
         counts = share_counts(evidence, lag_days)
         for day, change in zip(counts.dates[1:], np.diff(np.log(counts.values)), strict=True):
-            if dates[0] < day <= dates[-1] and (ratio := split_ratio(change, 0.02)) and ratio >= 2:
+            if dates[0] < day <= dates[-1] + lag_days and (ratio := split_ratio(change, 0.02)) and ratio >= 2:
                 message = (
                     f"The share count {'rises' if change > 0 else 'falls'} {ratio:g}-fold by {day - lag_days}. If that "
                     "is a split, the earlier counts may not match the prices: type them, or start the range after it."
