@@ -1,7 +1,7 @@
 """The risk-free curve that a currency, a bond or a note is valued on."""
 
 import datetime
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -76,6 +76,16 @@ def rates_on(terms: CurrencyTerms, day: datetime.date) -> Rates:
     )
 
 
+def _rates_in(currency: str, day: datetime.date, workspace: Workspace) -> Rates:
+    """Beside others' yield curves, a currency without terms of its own is probably an oversight."""
+    known = {terms.currency: terms.form for terms in workspace.currencies}
+    if not currency or currency.upper() in known or set(known.values()) <= {"flat"}:
+        return rates_on(workspace.terms_in(currency), day)
+    rates = rates_on(workspace.terms_in(""), day)
+    text = f"{currency} has no rate or yield curve of its own, so it takes {rates.origin}. Give it one."
+    return replace(rates, warnings=(*all_at([text], "value", "terms", "form"), *rates.warnings))
+
+
 def issuer_rates(issuer: Issuer, workspace: Workspace) -> Rates:
     return rates_on(workspace.terms_in(issuer.stated_currency), workspace.as_of)
 
@@ -83,10 +93,10 @@ def issuer_rates(issuer: Issuer, workspace: Workspace) -> Rates:
 def bond_rates(issuer: Issuer, workspace: Workspace) -> Rates:
     if issuer.bond.rate is not None:
         return Rates.flat(issuer.bond.rate)
-    return rates_on(workspace.terms_in(issuer.stated_currency), issuer.bond.valuation_date or workspace.as_of)
+    return _rates_in(issuer.stated_currency, issuer.bond.valuation_date or workspace.as_of, workspace)
 
 
 def note_rates(workspace: Workspace) -> Rates:
     if workspace.note.rate is not None:
         return Rates.flat(workspace.note.rate)
-    return rates_on(workspace.note_terms, workspace.note.valuation_date or workspace.as_of)
+    return _rates_in(workspace.note_currency, workspace.note.valuation_date or workspace.as_of, workspace)
