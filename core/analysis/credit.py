@@ -1,5 +1,6 @@
 """An issuer's one credit curve, from the source chosen for it. The bond, the note and the portfolio all use it."""
 
+import datetime
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
@@ -9,7 +10,7 @@ from core.analysis.assessments import rating_of, standing_of, warnings_on
 from core.analysis.bond_terms import terms_of
 from core.analysis.bond_warnings import bond_warnings
 from core.analysis.bonds import bond_of
-from core.analysis.evidence import cds_quotes
+from core.analysis.evidence import cds_quotes, readable_evidence
 from core.analysis.histories import has_history
 from core.analysis.rates import issuer_rates
 from core.assessment.scale import RATES
@@ -23,6 +24,7 @@ from core.curves.credit import CreditCurve, Measure
 from core.curves.quotes import USUAL_RECOVERY, Credit
 from core.curves.sources import curve_of
 from core.distributions.models import MODEL_NAMES
+from core.importing.items import STATEMENTS
 from core.workspace.model import CREDIT_FROM, CreditFrom, Issuer, Workspace
 
 
@@ -45,7 +47,13 @@ class IssuerCredit:
 
 
 def _assessment(issuer: Issuer, workspace: Workspace) -> IssuerCredit:
-    standing = standing_of(issuer, workspace)
+    try:
+        standing = standing_of(issuer, workspace)
+    except MissingInput as lack:
+        if (grade := issuer.opinion.override) is None:
+            raise
+        origin = f"the analyst's grade, {grade} ({probability(RATES[grade])} in a year, real-world)"
+        return IssuerCredit("assessment", assessed_curve(RATES[grade]), origin, (f"{lack.reason} Your grade stands.",))
     whose = "the analyst's grade" if standing.override else "the assessment"
     origin = f"{whose}, {standing.grade} ({probability(standing.probability)} in a year, real-world)"
     return IssuerCredit(
@@ -113,6 +121,12 @@ SOURCES: dict[CreditFrom, Callable[[Issuer, Workspace], IssuerCredit]] = {
 }
 
 
+def as_known_on(day: datetime.date | None, issuer: Issuer, workspace: Workspace) -> Workspace:
+    """For a bond or note with an earlier date of its own. The structural model warns of its assets' date itself."""
+    earlier = day is not None and day < workspace.as_of and issuer.credit_from != "structural"
+    return workspace.model_copy(update={"valuation_date": day}) if earlier else workspace
+
+
 def credit_of(issuer: Issuer, workspace: Workspace) -> IssuerCredit:
     """Unless one is chosen: the assessment, or for an issuer that has none, the first other source that it has."""
     if issuer.credit_from:
@@ -125,6 +139,7 @@ def credit_of(issuer: Issuer, workspace: Workspace) -> IssuerCredit:
             lacks.append(lack)
             continue
         instead = f"{lacks[0].reason} {CREDIT_FROM[source]} stands in for the assessment." if lacks else ""
-        noted = instead and has_history(issuer) and source == "structural"
+        assessable = has_history(issuer) if source == "structural" else readable_evidence(issuer).has(*STATEMENTS)
+        noted = instead and assessable
         return replace(credit, warnings=(instead, *credit.warnings)) if noted else credit
     raise MissingInput(f"{lacks[0].reason} A rating, CDS quotes or the bond's price would also do.")

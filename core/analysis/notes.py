@@ -6,7 +6,7 @@ import math
 from typing import Any
 
 from core.analysis.bonds import bond_of
-from core.analysis.credit import credit_of
+from core.analysis.credit import as_known_on, credit_of
 from core.analysis.rates import note_rates
 from core.common.errors import InputError, MissingInput
 from core.common.formatting import listed
@@ -34,7 +34,7 @@ def _issuers_curve(row: BasketRow, workspace: Workspace) -> tuple[HazardPoint, .
     issuer, inputs = _linked(row, workspace), workspace.note
     years = (inputs.maturity_date - workspace.as_of).days / 365 + 1 if inputs.maturity_date else inputs.maturity
     try:
-        credit = credit_of(issuer, workspace)
+        credit = credit_of(issuer, as_known_on(workspace.note.valuation_date, issuer, workspace))
     except InputError as error:
         raise InputError(f"It has no credit curve. {error.reason}", "quote") from None
     whole = credit.source == "structural" or inputs.valuation_date or not 0 < years < 100
@@ -123,7 +123,7 @@ def input_warnings(workspace: Workspace) -> list[str]:
         warnings.append(f"The recovery of {listed(meagre, 3)} is under 1%. The table is in percent: for 40%, type 40.")
     for issuer in (issuer for issuer in workspace.issuers if issuer.key in keys):
         with contextlib.suppress(InputError):  # one that has defaulted needs no curve
-            credit = credit_of(issuer, workspace)
+            credit = credit_of(issuer, as_known_on(workspace.note.valuation_date, issuer, workspace))
             gravest = [warning for warning in credit.warnings if not isinstance(warning, Note)][:1]
             warnings += [at(f"{issuer.name}: {text}", "value", issuer=issuer.key) for text in gravest]
             last = bond_of(issuer, workspace)[1].payments[-1].time if credit.source == "structural" else math.inf

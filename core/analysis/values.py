@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from core.analysis.assessments import standing_of
 from core.analysis.bond_terms import PAR, BondTerms, terms_of
 from core.analysis.bonds import bond_of, result_of, setup_of
-from core.analysis.credit import SOURCES, IssuerCredit, credit_of, structural_curve
+from core.analysis.credit import SOURCES, IssuerCredit, as_known_on, credit_of, structural_curve
 from core.bond.price_results import ValueResult
 from core.bond.pricing import value_at_price, value_on_curve
 from core.bond.results import BondResult
@@ -55,7 +55,8 @@ def _on(terms: BondTerms, credit: IssuerCredit, workspace: Workspace) -> ValueRe
 
 
 def valued(issuer: Issuer, workspace: Workspace) -> Valued:
-    terms, credit = terms_of(issuer, workspace), credit_of(issuer, workspace)
+    terms = terms_of(issuer, workspace)
+    credit = credit_of(issuer, as_known_on(issuer.bond.valuation_date, issuer, workspace))
     discount, premium, price = terms.rates.discount, workspace.assessment.risk_premium, terms.market_price
     if credit.source == "structural":
         setup, model = bond_of(issuer, workspace)
@@ -79,16 +80,15 @@ def market_view(terms: BondTerms, workspace: Workspace) -> ValueResult | None:
 def every_view(issuer: Issuer, workspace: Workspace, structural: bool = True) -> dict[str, Valued]:
     """By name, each that the issuer has the inputs for."""
     terms, credits = terms_of(issuer, workspace), dict[str, IssuerCredit]()
+    then = as_known_on(issuer.bond.valuation_date, issuer, workspace)
     for source, build in SOURCES.items():
         with contextlib.suppress(InputError):
-            credits |= {} if source == "structural" else {CREDIT_FROM[source]: build(issuer, workspace)}
+            credits |= {} if source == "structural" else {CREDIT_FROM[source]: build(issuer, then)}
     if "Assessment" in credits and issuer.opinion.override:
-        model = assessed_curve(standing_of(issuer, workspace).assessed.default_probability)
-        credits = {
-            "Analyst's grade": credits["Assessment"],
-            **credits,
-            "Assessment": IssuerCredit("assessment", model, ""),
-        }
+        credits = {"Analyst's grade": credits.pop("Assessment"), **credits}
+        with contextlib.suppress(InputError):
+            model = assessed_curve(standing_of(issuer, then).assessed.default_probability)
+            credits["Assessment"] = IssuerCredit("assessment", model, "")
     views = {name: Valued(terms, credit, _on(terms, credit, workspace)) for name, credit in credits.items()}
     if not structural:
         return views
