@@ -13,17 +13,32 @@ A = TypeVar("A")
 T = TypeVar("T")
 
 
+class _Key:
+    """Hashed once, since one argument can hold thousands of issuers."""
+
+    __slots__ = ("hashed", "parts")
+
+    def __init__(self, *parts: Hashable) -> None:
+        self.parts, self.hashed = parts, hash(parts)
+
+    def __hash__(self) -> int:
+        return self.hashed
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Key) and self.parts == other.parts
+
+
 def memo(size: int) -> Callable[[Callable[P, T]], Callable[P, T]]:
     """Keep the last `size` results. Arguments must be hashable, and results must never be changed."""
 
     def decorate(function: Callable[P, T]) -> Callable[P, T]:
-        results: OrderedDict[Hashable, Any] = OrderedDict()
-        under_way: dict[Hashable, threading.Event] = {}
+        results: OrderedDict[_Key, Any] = OrderedDict()
+        under_way: dict[_Key, threading.Event] = {}
         lock = threading.Lock()
 
         @wraps(function)
         def remembered(*args: P.args, **kwargs: P.kwargs) -> T:
-            key, mine = (args, tuple(kwargs.items())), threading.Event()
+            key, mine = _Key(args, tuple(kwargs.items())), threading.Event()
             while True:
                 with lock:
                     if key in results:
