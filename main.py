@@ -35,6 +35,8 @@ def main() -> int:
         return run(arguments, _render)
     except KeyboardInterrupt:
         return 130
+    finally:
+        gc.freeze()  # or Python would search everything for cycles several times on its way out
 
 
 if __name__ == "__main__":
