@@ -28,7 +28,6 @@ _LIBRARIES = (
     "pyqtgraph",
     "gui.tabs.section_view",
     "python_calamine",
-    "scipy.optimize",
 )
 _loading = threading.Lock()
 _threads: dict[threading.Thread, Monitor] = {}

@@ -1,6 +1,7 @@
 """A bond's promised payments on a discount curve, and their value when it may default."""
 
 import math
+from functools import partial
 
 import numpy as np
 from scipy import special
@@ -10,6 +11,7 @@ from core.bond.spread import constant_spread
 from core.curves.credit import CreditCurve
 from core.curves.discount import DiscountCurve
 from core.numerics.arrays import Array
+from core.numerics.roots import lowest_between, root_between
 
 PAR = 100.0
 # Far beyond any real hazard: a price just off the recovery, or a coupon due tomorrow, still finds its root.
@@ -57,15 +59,13 @@ class CashFlows:
         As the hazard grows the price ends at the recovery, but it can pass below that on the way: a recovery paid
         at once is worth more than one paid later.
         """
-        from scipy import optimize  # slow to import
-
         edges = self._edges(float(self.times[-1]))
         interest, lengths = self.discount.integral(edges), np.diff(edges)
 
-        def excess(hazards: Array | float) -> Array:
+        def excess(hazards: Array | float, side: float = 1) -> Array:
             rates = np.asarray(hazards)[..., None]
             recovered = _default_values(rates, rates * edges + interest, lengths).sum(axis=-1)
-            return np.exp(-rates * self.times) @ self.riskless + PAR * self.recovery * recovered - dirty_price
+            return side * (np.exp(-rates * self.times) @ self.riskless + PAR * self.recovery * recovered - dirty_price)
 
         noise = 1e-13 * dirty_price
         hazards, gaps = _HAZARDS, excess(_HAZARDS)
@@ -73,15 +73,13 @@ class CashFlows:
         # Two roots can lie within one step of the scan, on either side of a turning point.
         for turn in np.flatnonzero((slopes[:-1] * slopes[1:] < 0) & (np.abs(slopes[:-1]) > noise)):
             side = -math.copysign(1, slopes[turn])
-            found = optimize.minimize_scalar(
-                lambda hazard, side=side: side * excess(hazard), bounds=_HAZARDS[[turn, turn + 2]], options={"xatol": 0}
-            )
-            hazards, gaps = np.append(hazards, found.x), np.append(gaps, excess(found.x))
+            found = lowest_between(partial(excess, side=side), _HAZARDS[turn], _HAZARDS[turn + 2])
+            hazards, gaps = np.append(hazards, found), np.append(gaps, excess(found))
         roots = [0.0] if abs(gaps[0]) <= noise else []
         clear = [index for index in np.argsort(hazards) if abs(gaps[index]) > noise]
         hazards, gaps = hazards[clear], gaps[clear]
         crossings = np.flatnonzero(np.diff(np.sign(gaps)))
-        return roots + [float(optimize.brentq(excess, *hazards[[at, at + 1]], xtol=1e-15)) for at in crossings]
+        return roots + [root_between(excess, hazards[at], hazards[at + 1], 1e-15) for at in crossings]
 
     def quoted_yield(self, dirty_price: float) -> tuple[float, float, float] | None:
         """The yield, compounded as often as coupons are paid, with its Macaulay and modified durations."""

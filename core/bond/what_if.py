@@ -4,8 +4,6 @@ import math
 from collections.abc import Sequence
 from typing import Literal
 
-from scipy import optimize
-
 from core.bond.case import MAX_PAYMENTS, MAX_YEARS, BondCase, Payment
 from core.bond.valuation import solve
 from core.common.errors import InputError
@@ -13,6 +11,7 @@ from core.common.formatting import Chance
 from core.common.progress import counted
 from core.distributions.horizon import real_world
 from core.distributions.models import with_volatility_scaled
+from core.numerics.roots import root_between
 
 Variable = Literal["face", "leverage", "volatility", "maturity"]
 
@@ -95,4 +94,4 @@ def asset_change_to_reach(case: BondCase, limit: float) -> float | None:
         if abs(far) > 15:
             return None
         near, far = far, 2 * far
-    return math.expm1(optimize.brentq(excess, near, far, xtol=1e-7))
+    return math.expm1(root_between(excess, near, far, 1e-7))

@@ -10,6 +10,7 @@ from core.curves.discount import DiscountCurve
 from core.curves.quotes import MAX_HAZARD, CdsQuote
 from core.curves.timing import payment_times
 from core.numerics.arrays import Array
+from core.numerics.roots import root_between
 
 _ACT_360 = 365 / 360
 
@@ -51,8 +52,6 @@ def bootstrap(quotes: tuple[CdsQuote, ...], recovery: float, discount: DiscountC
 def _next_hazard(
     earlier: tuple[float, ...], knots: tuple[float, ...], quote: CdsQuote, recovery: float, discount: DiscountCurve
 ) -> float:
-    from scipy import optimize  # slow to import, and flat hazards never need it
-
     def miss(hazard: float) -> float:
         return cds_spread(CreditCurve((*earlier, hazard), knots), quote.tenor, recovery, discount) - quote.spread
 
@@ -70,4 +69,4 @@ def _next_hazard(
         raise InputError(
             f"{name} is higher than any hazard can explain at this recovery. Lower the quote or the recovery."
         )
-    return float(optimize.brentq(miss, 0, upper, xtol=1e-14))
+    return root_between(miss, 0, upper, 1e-14)

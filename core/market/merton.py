@@ -11,6 +11,7 @@ from scipy import special
 from core.common.progress import checkpoint
 from core.market.case import EquityCase
 from core.numerics.arrays import Array, Mask
+from core.numerics.roots import root_between
 
 _MAX_ITERATIONS = 300
 _TOLERANCE = 1e-8
@@ -54,8 +55,6 @@ def _invert(log_equity: Array, volatility: Array, start: Array) -> Array:
 
 def assets_from_equity(case: EquityCase | Mapping[str, Any]) -> ImpliedAssets:
     """Solve Merton's two equations on one date."""
-    from scipy import optimize  # slow to import, and a watchlist never needs it
-
     given = EquityCase.parse(case)
     strike = given.debt * math.exp(-given.rate)
     equity = given.equity / strike
@@ -70,7 +69,7 @@ def assets_from_equity(case: EquityCase | Mapping[str, Any]) -> ImpliedAssets:
         return level + delta + log_volatility - math.log(equity * given.equity_volatility)
 
     highest = math.log(given.equity_volatility)
-    volatility = math.exp(optimize.brentq(miss, highest - math.log1p(1 / equity) - 0.01, highest + 0.01, xtol=1e-12))
+    volatility = math.exp(root_between(miss, highest - math.log1p(1 / equity) - 0.01, highest + 0.01, 1e-12))
     drift = given.rate if given.drift is None else given.drift
     return implied(strike * math.exp(log_assets(volatility)), volatility, given.debt, drift)
 
