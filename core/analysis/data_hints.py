@@ -10,7 +10,7 @@ from core.analysis.kinds import kind_of
 from core.analysis.listings import debt_form, share_counts, shares_scale
 from core.common.errors import InputError
 from core.importing.choices import RETURNS
-from core.importing.items import ITEMS
+from core.importing.items import AMOUNTS, ITEMS, PRICES
 from core.importing.reader import sheets_of, table_of
 from core.workspace.editing import Path
 from core.workspace.evidence import EvidenceFile
@@ -58,6 +58,8 @@ def _file(hints: Hints, workspace: Workspace) -> None:
         )
         hints.origins["file", "flows"] = reading.flows.reason and f"since {reading.flows.reason}"
         hints.origins["file", "unit"] = "" if reading.unit or part.unit != 1 else "the file states none"
+        if not set(AMOUNTS) & set(reading.lines) and (price := next((i for i in PRICES if i in reading.lines), None)):
+            hints.automatic["file", "unit"], hints.origins["file", "unit"] = part.scale(price), ""
         if "shares" in reading.lines:
             hints.automatic["file", "shares_unit"] = shares_scale(part, evidence)
 

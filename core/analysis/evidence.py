@@ -16,6 +16,7 @@ from core.history.prices import overlaid
 from core.history.statements import Figures, Statements, merged
 from core.importing.flows import month_numbers
 from core.importing.items import AMOUNTS, CDS_TENORS, FLOWS, PRICES, STATEMENTS, Item
+from core.importing.names import quoted_in_hundredths
 from core.importing.panel import Dated
 from core.importing.reading import Reading
 from core.importing.series import Finding
@@ -113,7 +114,18 @@ class Evidence:
                     f"{name} is in {stated}, but the issuer's amounts are in {currency}. Convert one of them first."
                 )
                 found.append(Finding("Currency", message, serious=True))
-        return [*found, *self._out_of_scale()]
+        return [*found, *self._out_of_scale(), *self._maybe_in_pence()]
+
+    def _maybe_in_pence(self) -> Iterator[Finding]:
+        for part in self.giving(*PRICES) if not self.has("market_value") else ():
+            lines = part.reading.lines
+            told = part.file.unit or part.reading.currency or any(lines[i].unit for i in PRICES if i in lines)
+            if not told and any(map(quoted_in_hundredths, (part.file.source.name, *part.reading.names))):
+                message = (
+                    f"{part.file.title} is from an exchange that usually quotes in pence or cents, so the market value "
+                    "may be 100 times too high. Say what its prices are in, or add GBX or GBP to their header."
+                )
+                yield Finding("Unit", message, serious=True)
 
     def _out_of_scale(self) -> Iterator[Finding]:
         """An income statement in another unit than the balance sheet. Units that differ make it likelier."""

@@ -9,12 +9,13 @@ from core.importing.choices import SERIES_KINDS, SeriesKind
 Frequency = Literal["daily", "weekly", "monthly", "quarterly", "semiannual", "annual", "irregular"]
 LowerFrequency = Literal["weekly", "monthly", "quarterly", "semiannual", "annual"]
 UNITS = {1.0: "Units", 1e3: "Thousands", 1e6: "Millions", 1e7: "Crores", 1e9: "Billions", 1e12: "Trillions"}
-AmountUnit = Annotated[Number, described("Unit", "What 1 in the file stands for.", choices=UNITS, gt=0)]
+_FILE_UNITS = {**UNITS, 0.01: "Pence or cents"}
+AmountUnit = Annotated[Number, described("Unit", "What 1 in the file stands for.", choices=_FILE_UNITS, gt=0)]
 _RESAMPLING = {name: name.capitalize() for name in ("weekly", "monthly", "quarterly", "semiannual", "annual")}
 
 
 def unit_name(unit: float) -> str:
-    return UNITS.get(unit, f"units of {unit:,g}").lower()
+    return _FILE_UNITS.get(unit, f"units of {unit:,g}").lower()
 
 
 class Exclusion(Case):

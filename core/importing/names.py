@@ -42,6 +42,10 @@ _LEGAL_FORMS = frozenset(
 )
 _EXCHANGE = re.compile(r"(?<=[A-Z\d])(\.[A-Z]{2}|\.[LTFOKN]| [A-Z]{2} Equity| CDS\b.*)$|^(NYSE|NASDAQ|IDX|LSE):")
 
+_IN_HUNDREDTHS = re.compile(
+    r"[A-Z\d]\.(L|IL|JO|J|TA)(?![A-Za-z\d]|\.[A-Z]\b)| (LN|SJ|IT) Equity\b|\b(LON|LSE|JSE|TLV):"
+)
+
 
 def _describes(word: str) -> bool:
     plain = folded(word).strip("()[].")
@@ -71,6 +75,11 @@ def on_other_exchanges(first: str, second: str) -> bool:
     """SAN.MC is Santander, and SAN.PA is Sanofi."""
     marks = [found[1] for name in (first, second) if (found := re.search(r"\w\.([A-Z]{1,2})$", name.strip()))]
     return len(set(marks)) == 2
+
+
+def quoted_in_hundredths(name: str) -> bool:
+    """It holds a ticker of London, Johannesburg or Tel Aviv, where most prices are in pence, cents or agorot."""
+    return bool(_IN_HUNDREDTHS.search(name))
 
 
 def only_describes(text: str) -> bool:

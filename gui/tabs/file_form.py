@@ -59,15 +59,12 @@ class FileForm(QObject):
         group.add("choices.column", listed=True, when=self._has_a_main_column)
         group.add("holds", when=self._has_a_main_column)
         group.add("unit", "Amounts are in", when=lambda: self._gives(*AMOUNTS))
-        group.add("unit", "Prices are in", when=self._has_a_price_unit)
+        group.add("unit", "Prices are in", when=lambda: self._gives(*PRICES) and not self._gives(*AMOUNTS))
         group.add("shares_unit", when=lambda: self._gives("shares"))
         group.add("flows", when=lambda: self._gives(*FLOWS))
         group.add(
             "year_end", when=lambda: self.tab.effective(("file", "flows")) in ("year_to_date", "periods_and_year")
         )
-
-    def _has_a_price_unit(self) -> bool:
-        return self._gives(*PRICES) and not self._gives(*AMOUNTS) and self.document.get(("file", "unit")) is not None
 
     def _lines_group(self) -> None:
         group = self.tab.form.group("Lines taken from it", _LINES, folded=True, when=self._has_file)

@@ -68,6 +68,26 @@ def test_pence(header, price):
     assert evidence(f"Date,{header}\n2024-01-02,249\n2024-01-03,250").series("close").values[-1] == price
 
 
+@pytest.mark.parametrize(
+    ("name", "header", "doubted"),
+    [
+        ("VOD.L.csv", "Close", True),
+        ("SBK.JO (1).csv", "Close", True),
+        ("VOD.L.csv", "Close (GBX)", False),
+        ("VOD.L.csv", "Close (GBP)", False),
+        ("VOD.csv", "Close", False),
+        ("ACME.L.P. prices.csv", "Close", False),
+        ("EDP.LS.csv", "Close", False),
+    ],
+)
+def test_a_london_price_without_a_unit_is_doubted_until_one_is_set(name, header, doubted):
+    issuer = dropped(source(f"Date,{header}\n2024-01-02,249\n2024-01-03,250", name)).issuer
+    assert any("pence" in doubt.message for doubt in evidence_of(issuer).doubts(issuer.stated_currency)) == doubted
+    told = evidence_of(issuer.but(files=(issuer.files[0].but(unit=0.01),)))
+    assert told.series("close").values[-1] == 2.5
+    assert not told.doubts(issuer.stated_currency)
+
+
 def test_two_currencies_in_one_table():
     assert findings("Date,Total assets (CNY m),Market cap (USD m)\n2023-12-31,50000,2000") == {"Currency"}
 
