@@ -17,11 +17,11 @@ from core.bond.schedule import add_months
 from core.common.errors import InputError, MissingInput
 from core.common.memo import memo
 from core.common.places import all_at
-from core.importing.items import MARKET
+from core.importing.items import MARKET, STATEMENTS
 from core.market.watchlist import SkippedIssuer
 from core.workspace.model import Issuer, Workspace
 
-_HARMLESS = ("No date", "Not a number")  # a line's odd cell only leaves that cell out
+_ODD_CELLS = ("No date", "Not a number")  # one price less does no harm, but one statement less may be the latest
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,8 +67,9 @@ def settings_of(workspace: Workspace) -> Settings:
 def _prepared(issuer: Issuer, lag_days: int, rate: float) -> Prepared:
     held, listing, guess = require_evidence(issuer), None, kind_of(issuer)
     doubts = [*(doubt.message for doubt in held.doubts(issuer.stated_currency)), *kind_warnings(guess)]
-    findings = [finding for part in held.parts for finding in part.reading.findings]
-    doubts += [finding.message for finding in findings if finding.serious and finding.kind not in _HARMLESS]
+    for part in held.parts:
+        harmless = () if set(STATEMENTS) & set(part.reading.lines) else _ODD_CELLS
+        doubts += [each.message for each in part.reading.findings if each.serious and each.kind not in harmless]
     if held.has(*MARKET):
         try:
             listing = replace(listing_of(issuer, lag_days), rate=rate)
