@@ -21,11 +21,16 @@ _POWERS = {
     **dict.fromkeys(["k", "rb", "ribu", "tsd", "thousand"], 3),
     **dict.fromkeys(["m", "mm", "mn", "mio", "mln", "jt", "juta", "million"], 6),
     **dict.fromkeys(["b", "bn", "bln", "mrd", "md", "mds", "miliar", "billion"], 9),
-    **dict.fromkeys(["t", "tn", "trn", "triliun", "trillion"], 12),
+    **dict.fromkeys(["t", "tn", "trn", "triliun", "trillion", "万亿", "兆"], 12),
+    "万": 4,
+    "萬": 4,
+    "百万": 6,
+    "亿": 8,
+    "億": 8,
 }
 _GROUPERS = " '’\u00a0\u202f\u2009"
 _NUMBER = re.compile(
-    rf"(?P<before>[-−–+(]?\s*(?:{_CURRENCY}\s*)?[-−–+(]?\s*)"
+    rf"(?P<before>[-−–+(△▲]?\s*(?:{_CURRENCY}\s*)?[-−–+(]?\s*)"
     rf"(?P<digits>9(?:[9.,{_GROUPERS}]*9)?[.,]?|[.,]9+)(?P<exponent>[eE][-+]?9{{1,3}})?"
     rf"(?P<after>\s*(?P<size>(?i:{'|'.join(_POWERS)}))?\.?\s*\)?\s*(?P<percent>%)?(?:bps?)?\s*{_CURRENCY}?\s*[-−)]?)\**"
 )
@@ -68,13 +73,14 @@ def number_form(shape: str) -> NumberForm | None:
         marks.add("point")
     if _valid(digits, ",", ".") and not (match["exponent"] and "." in digits):
         marks.add("comma")
-    if not marks or around.count("(") != around.count(")"):
+    if not marks or around.count("(") != around.count(")") or ("▲" in around and match["percent"]):
         return None
     currency = found[0].rstrip(".") if (found := re.search(_CURRENCY, around)) else None
     return NumberForm(
         start=offset + match.start("digits"),
         end=offset + match.start("after"),
-        negative=bool(re.search("[-−–(]", match["before"] if digits[-1] in ".," else around)),  # 1.200,- has no cents
+        # 1.200,- has no cents. A triangle is Japan's minus, but before a percentage it may be an arrow.
+        negative=bool(re.search("[-−–(△▲]", match["before"] if digits[-1] in ".," else around)),
         power=_POWERS[match["size"].lower()] if match["size"] else 0,
         percent=bool(match["percent"]),
         currency=currency if currency in CURRENCY_CODES else _SYMBOLS.get(currency or ""),
