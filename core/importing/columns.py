@@ -19,6 +19,7 @@ from core.importing.numbers import Evidence, NumberForm, number_form, read_numbe
 from core.importing.series import Finding
 from core.importing.shapes import Shapes, trimmed
 from core.importing.vocabulary import is_only
+from core.importing.year_ends import at_their_ends
 from core.numerics.arrays import Array, Dates, Indices, Mask
 
 
@@ -82,9 +83,10 @@ class Columns:
     def date_column(self) -> DateColumn:
         if self.layout.dates is None:
             return DateColumn(np.arange(len(self.cells)).astype("datetime64[D]"))
-        return read_dates(
-            self._date_shapes, self.choices.date_order, self.layout.dates.quarters, self.layout.grid.from_1904
-        )
+        layout, source, shapes = self.layout, self.layout.dates, self._date_shapes
+        found = read_dates(shapes, self.choices.date_order, source.quarters, layout.grid.from_1904)
+        corner = layout.grid.cells[: layout.first_row, source.column][-3:].tolist()
+        return at_their_ends(found, shapes, [*corner, layout.title, layout.grid.preamble])
 
     @cached_property
     def dated(self) -> Mask:

@@ -18,7 +18,11 @@ _TIME = re.compile(
     r"(?=$| 9999$)|T999999Z?$"
 )
 # "2022 (audited)", "2010 [YR2010]", "2015A", a footnote mark, or a time written with dots.
-_REMARK = re.compile(r"(?<=9)(?:\s*\([^\W\d][^()]*\)|\s*\[.*\]|(?<=9999)A|\s+9\)|\*+|(?<=99) 9{1,2}\.99\.99)$")
+_REMARK = re.compile(
+    r"(?<=9)(?:\s*\([^\W\d][^()]*\)|\s*\[.*\]|(?<=9999)A|\s+9\)|\s*\(9\)|[*¹²³⁴]+|(?<=99) 9{1,2}\.99\.99)$"
+)
+_DAY = r"(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[/.]\d\d?[/.]\d{4})"
+_RANGE = re.compile(rf"{_DAY}\s*(?:[-–—~～]|to|bis|au|al?)\s*{_DAY}")
 _ERAS = {"令和": 2018, "平成": 1988, "昭和": 1925, "民国": 1911, "民國": 1911}
 _NUMERALS = {"一": 1, "二": 2, "三": 3, "四": 4}
 _TOKEN = re.compile(r"9+|[^\W\d_]+")
@@ -42,7 +46,7 @@ class DateForm:
     order: str | None = None
     serial: bool = False
     era: int = 0
-    fiscal_quarter: Span | None = None
+    fiscal_quarter: Span | int | None = None
 
 
 @cache
@@ -67,7 +71,7 @@ def _foreign_names() -> tuple[dict[str, int], frozenset[str]]:
     return months, frozenset(weekdays)
 
 
-def _month(word: str) -> int | None:
+def month_named(word: str) -> int | None:
     return _ENGLISH.get(word) or _foreign_names()[0].get(word)
 
 
@@ -105,6 +109,8 @@ def _numeric(text: str, runs: list[Span]) -> list[DateForm]:
     first, second, third = runs
     if lengths[0] == 4:
         return [DateForm(first, second, third)] if lengths[2] <= 2 else []
+    if text == "999/99/99":  # Taiwan's exchange
+        return [DateForm(first, second, third, era=_ERAS["民國"])]
     if lengths[0] > 2 or lengths[2] == 3 or lengths[2] > 4:
         return []
     forms = (
@@ -142,8 +148,8 @@ def _east_asian(text: str, offset: int) -> list[DateForm]:
     if found := re.fullmatch(rf"({'|'.join(_ERAS)}) ?(9{{1,3}})年度?(?: ?(99?)月(?:期|末| ?(99?)日)?)?", text):
         month, day = span(found, 3) if found[3] else 1, span(found, 4) if found[4] else None
         return [DateForm(span(found, 2), month, day, 0 if day else 1 if found[3] else 12, era=_ERAS[found[1]])]
-    if found := re.fullmatch(r"(9999)[年/.](99?)月?期 ?(?:第|Q)?(9)(?:四半期|Q)?", text):
-        return [DateForm(span(found, 1), span(found, 2), period=1, fiscal_quarter=span(found, 3))]
+    if found := re.fullmatch(r"(9999)[年/.](99?)(?:月?期 ?| (?=9Q))(?:(?:第|Q)?(9)(?:四半期|Q)?|中間期?)", text):
+        return [DateForm(span(found, 1), span(found, 2), period=1, fiscal_quarter=span(found, 3) if found[3] else 2)]
     if found := re.fullmatch(r"(9999) ?年? ?第?([一二三四9])(?:季度?[报報]?|四半期)", text):
         return [DateForm(span(found, 1), _NUMERALS.get(found[2]) or span(found, 2), period=3)]
     if found := re.fullmatch(r"(9999) ?年? ?(中[报報期]|半年度?[报報]?|上半年|(下半年))", text):
@@ -173,22 +179,38 @@ def _periodic(words: list[str], runs: list[Span]) -> list[DateForm]:
     return [DateForm(year, part, period=period)] if valid else []
 
 
+def range_in(text: str) -> tuple[str, str] | None:
+    """The first and last day of "01.04.2023 - 31.03.2024", or of its shape."""
+    found = _RANGE.fullmatch(text)
+    return (found[1], found[2]) if found else None
+
+
 @lru_cache(maxsize=8192)
 def date_forms(shape: str) -> tuple[DateForm, ...]:
     """Every reading of the shape as a date. Any time and zone are ignored, so that they never shift the day."""
     text, offset = unwrapped(shape)
-    if not text.isascii() and (forms := _east_asian(text, offset)):
+    if (not text.isascii() or text.endswith(" 9Q")) and (forms := _east_asian(text, offset)):
         return tuple(forms)
+    if ends := range_in(text):
+        return date_forms(" " * (offset + len(text) - len(ends[1])) + ends[1])
+    if short := re.fullmatch(r"(?i)[FC]Y[ '’]?(99)A?", text):
+        return (DateForm((offset + short.start(1), offset + short.end(1)), 1, period=12),)
     if len(text) > 80 or "99" not in text or text[0] in "-−+$" or "%" in text or re.match(r"\(\W*9", text):
         return ()
     for clutter in (_TIME, _REMARK, *[length_of_period()] * ("9999" in text and text.count("9") < len(text) - 6)):
         text = clutter.sub(lambda found: " " * len(found[0]), text).rstrip()
-    if text.endswith(","):  # "June 30," awaits its year
+    if text.endswith(",") or re.fullmatch(r"\D*99 [^\W\d]{3,}\.?", text):  # "June 30," and "30 June" await a year
         return ()
     tokens = list(_TOKEN.finditer(text))
     runs = [(t.start() + offset, t.end() + offset) for t in tokens if t[0][0] == "9"]
     words = [word for t in tokens if t[0][0] != "9" and not is_word(word := folded(t[0]), "beside_a_date")]
-    if len(words) > 1 and len(runs) > 1 and _period_marked(words[0]) and _length(runs[0]) == 1 and _month(words[-1]):
+    if (
+        len(words) > 1
+        and len(runs) > 1
+        and _period_marked(words[0])
+        and _length(runs[0]) == 1
+        and month_named(words[-1])
+    ):
         words, runs = words[1:], runs[1:]  # "Q1 Mar-31-2024"
     if not 1 <= len(runs) <= 3 or len(words) > 4:
         return ()
@@ -199,7 +221,7 @@ def date_forms(shape: str) -> tuple[DateForm, ...]:
         return () if re.search("9[.,]9|^[IViv]+[_-]?9+$(?<!-9999)", text) else tuple(_periodic(words, runs))
     words = [word for word in words if word != "quarter"]  # "Quarter ended 30 June 2024"
     # The month is the last month name, as Spanish "mar" is also Tuesday.
-    position = next((i for i in reversed(range(len(words))) if len(words[i]) > 2 and _month(words[i])), None)
+    position = next((i for i in reversed(range(len(words))) if len(words[i]) > 2 and month_named(words[i])), None)
     if not all(word in _foreign_names()[1] for i, word in enumerate(words) if i != position):
         return ()
-    return tuple(_numeric(text, runs) if position is None else _named(_month(words[position]) or 0, runs))
+    return tuple(_numeric(text, runs) if position is None else _named(month_named(words[position]) or 0, runs))

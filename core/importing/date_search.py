@@ -129,13 +129,16 @@ def _whole_dates(sample: Cells, column: int, forced: bool, flipped: bool) -> Dat
         if others > dated.sum() + 8 or figures > dated.sum() or (distinct < 2 and rank < 2):
             return None
         serials = [cell_kind(cell) == "number" for cell in cells[dated]]
-        if flipped and figures and any(serials) and not all(serials):
-            return None  # one issuer's row, with its date and an amount the size of a serial
+        if any(serials) and not all(serials) and ((flipped and figures) or (all(serials[1:]) and rank < 2)):
+            return None  # one issuer's row or one date's column, with amounts the size of a serial
         quantity = any(headers.match(label, role) for label in labels[-1:] for role in headers.DEFAULT_ROLES)
         leading = all(cell_kind(cell) != "number" for cell in sample[-1, :column])
         years = [int(cell) for cell in map(trimmed, cells[dated]) if _YEAR.fullmatch(cell)]
-        if flipped and leading and first and len(years) == dated.sum() and set(np.diff(years)) in ({1}, {-1}):
-            quantity, named = False, True  # "Assets, 2023, 2022"
+        steps = set(np.diff(list(dict.fromkeys(years))))
+        if flipped and leading and first and len(years) == dated.sum() and steps in ({1}, {-1}):
+            again = len(set(years)) < len(years)  # as for a group and its parent; a line of amounts could do that too
+            if not (again and (figures or item_spelled(headers.bare(labels[-1])))):
+                quantity, named = False, True  # "Assets, 2023, 2022"
         if bare and (quantity or not _bare_evidence(cells, dates, dated, named, leading)):
             return None
         if bare and not named and any(item_spelled(headers.bare(label)) for label in labels[-1:]):

@@ -18,6 +18,9 @@ _SERIAL_ZERO = np.datetime64("1899-12-30")
 _SERIAL_ZERO_1904 = np.datetime64("1904-01-01")
 _SERIAL_RANGE = (10_000, 73_050)  # 1927 to 2099
 UNIX_TIMES = "The dates are Unix times, each read as its day in UTC. East of Greenwich that can be the day before."
+FISCAL_YEARS = "Labels like 2003-04 were read as fiscal years, each dated 31 December of the year in which it ends."
+_TWO_YEARS = re.compile("(FY ?)?9999[-/–]99")
+_DAY_AFTER_ITS_MONTH = re.compile(r"\D*[^\W\d]{3}\.? (2[89]|3[01])")
 _TICKS_PER_DAY = {"9" * digits: 86_400 * (1000 if digits > 10 else 1) for digits in (9, 10, 12, 13)}
 _DATE_AND_HOUR = re.compile(r"(19|20)\d\d[01]\d[0-3]\d[0-2]\d(\d\d)?")
 _LAST_UNIX_DAY = 29_219  # 2049
@@ -70,7 +73,8 @@ def _apply(form: DateForm, digits: Indices, bare: bool, from_1904: bool) -> Date
     valid = (month >= 1) & (month <= 12) & (year >= first_year) & (year <= last_year)
     this_month = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
     if form.fiscal_quarter:
-        quarter = _number(digits, form.fiscal_quarter)
+        given = form.fiscal_quarter
+        quarter = np.full(len(year), given) if isinstance(given, int) else _number(digits, given)
         this_month, valid = this_month - 3 * (4 - quarter), valid & (quarter >= 1) & (quarter <= 4)
     last = (this_month + 1).astype("datetime64[D]") - 1
     if form.day is None:
@@ -93,18 +97,17 @@ def irregularity(dates: Dates) -> float:
 
 def _fiscal_years(shapes: Shapes) -> DateColumn | None:
     """2003-04, 2004-05, ... are years, not April and May."""
-    if not {"9999-99", "9999/99"} & set(map(trimmed, shapes.distinct)):
+    if not any(_TWO_YEARS.fullmatch(trimmed(shape)) for shape in shapes.distinct):
         return None
     dates = np.full(len(shapes.codes), _NO_DATE)
     for shape, positions in shapes.groups():
-        if trimmed(shape) in ("9999-99", "9999/99"):
+        if _TWO_YEARS.fullmatch(trimmed(shape)):
             digits, start = shapes.digits(positions), shape.index("9")
             ending = _number(digits, (start, start + 4)) + 1
             if np.any(ending % 100 != _number(digits, (start + 5, start + 7))):
                 return None
             dates[positions] = (ending - 1969).astype("datetime64[Y]").astype("datetime64[D]") - 1
-    remark = "Labels like 2003-04 were read as fiscal years, each dated 31 December of the year in which it ends."
-    return DateColumn(dates, remark=remark) if len(np.unique(dates[~np.isnat(dates)])) > 1 else None
+    return DateColumn(dates, remark=FISCAL_YEARS) if len(np.unique(dates[~np.isnat(dates)])) > 1 else None
 
 
 def _unix_times(shapes: Shapes) -> DateColumn | None:
@@ -158,6 +161,9 @@ def read_dates(
                     break
     gained = {key: np.count_nonzero(np.isnat(fixed) & ~np.isnat(dates)) for key, dates in readings.items()}
     if not any(gained.values()):
+        if len(dated := np.flatnonzero(~np.isnat(fixed[:200]))) > 1 and are_years(shapes, dated[1:]):
+            corner = _DAY_AFTER_ITS_MONTH.fullmatch(trimmed(shapes.cells[dated[0]]))  # "December 31" is not in 2031
+            fixed[dated[0]] = _NO_DATE if corner else fixed[dated[0]]
         return _months_or_quarters(shapes, fixed, quarters)
     readings = {key: np.where(np.isnat(fixed), readings[key], fixed) for key in _ORDERS if key in readings}
     if order:
@@ -173,6 +179,11 @@ def read_dates(
     rivals = [key for key in others if not _clearly_worse(readings[key], readings[best])]
     remark = f"The dates were read {best}, because only then are they evenly spaced." * (len(rivals) < len(others))
     return DateColumn(readings[best], best, remark, tuple((key, readings[key]) for key in rivals))
+
+
+def are_years(shapes: Shapes, positions: Indices) -> bool:
+    used = (shapes.distinct[code] for code in np.unique(shapes.codes[positions]))
+    return all(any(form.period == 12 for form in date_forms(shape)) for shape in used)
 
 
 def all_month_ends(dates: Dates) -> bool:
