@@ -56,6 +56,8 @@ def _effect(code: str) -> tuple[int, str, int] | None:
         return 2 * ("%" in plain), "%", 0
     if re.search(r"\bbps?\b", first.replace("\\", "").lower()):
         return 0, " bp", 0
+    if forecast := re.search(r'(?:0|General)(?:"([EFP])"|\\([EFP]))$', first):  # a year shown as 2025E
+        return 0, forecast[1] or forecast[2], 0
     if scaled := re.search(r"[0#](,{1,3})(?![0#?,])", plain):
         return -3 * len(scaled[1]), ("K", "M", "B")[len(scaled[1]) - 1], 0
     return (0, "", len(plain)) if re.fullmatch("0{2,}", plain) else None

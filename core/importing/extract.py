@@ -81,12 +81,13 @@ def _until_next_table(table: Table, column: Column, numbers: Numbers, findings: 
 
 
 def _is_no_period(heading: str) -> bool:
-    """The latest twelve months only repeat the dated ones, and codes, notes and percentages are no figures of one."""
+    """The latest twelve months only repeat the dated ones, and codes, notes and changes are no figures of one."""
     return (
         bool(_TRAILING.fullmatch(heading))
         or "%" in heading
         or is_only(heading, "issuer_code")
         or is_only(heading, "qualifier")
+        or is_only(heading, "difference")
     )
 
 
@@ -200,6 +201,8 @@ def series_in(table: Table, column: Column, choices: ImportChoices, file_name: s
         findings.append(numbers.finding)
     if table.date_column.remark:
         findings.append(Finding("Dates", table.date_column.remark))
+    if layout.remark:
+        findings.append(Finding("Forecasts", layout.remark))
     kind = meaning.kind_of(table, column, values, file_name)
     debts = meaning.liabilities_of(table, column, kept, choices, kind, file_name)
     as_written = (table.long or table).layout

@@ -45,7 +45,8 @@ class Column:
 class Layout:
     """`grid` is turned so that dates run down. Only a column of returns may have no `dates`.
 
-    `other_dates` are further columns of dates. `heading` is the issuer that the title seems to name.
+    `other_dates` are further columns of dates. `heading` is the issuer that the title seems to name, and
+    `remark` says what was left out of the grid.
     """
 
     grid: Region
@@ -56,6 +57,7 @@ class Layout:
     title: str
     other_dates: tuple[DateSource, ...] = ()
     heading: str | None = None
+    remark: str = ""
 
     @property
     def date_column(self) -> int | None:

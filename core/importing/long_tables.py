@@ -16,7 +16,7 @@ from core.importing.layout import Column
 from core.importing.shapes import trimmed
 from core.importing.table import Table
 from core.importing.vocabulary import is_only, says
-from core.numerics.arrays import Indices
+from core.numerics.arrays import Indices, Mask
 
 AND = " & "
 _MOST_CELLS = 2_000_000
@@ -56,7 +56,7 @@ def only_where(table: Table) -> Table:
     """Without the rows that the choice `where` rules out."""
     if not table.choices.where:
         return table
-    kept, layout = np.ones(len(table.cells), dtype=bool), table.layout
+    kept = np.ones(len(table.cells), dtype=bool)
     for name, text in conditions(table.choices.where):
         column = table.named(name, "where")[0]
         found = table.codes(column)
@@ -64,6 +64,11 @@ def only_where(table: Table) -> Table:
         if not kept.any():
             texts = listed([f"'{own}'" for own in table.groups(column)], 25)
             raise NotInTable(f"No such row has '{text}' under '{column.name}'. Choose among {texts}.", "where")
+    return only_rows(table, kept)
+
+
+def only_rows(table: Table, kept: Mask) -> Table:
+    layout = table.layout
     body = np.tile(np.flatnonzero(kept)[:, None], table.cells.shape[1])
     for key in table.key_columns:
         body[:, key.index] = table.codes(key).given_in[kept]

@@ -15,6 +15,7 @@ from core.importing.choices import ImportChoices
 from core.importing.columns import NotInTable
 from core.importing.dated_headers import with_a_date_column
 from core.importing.extract import candidate_columns, extract
+from core.importing.forecasts import without_forecasts
 from core.importing.layout import Column, Layout, NoHistory, find_layout
 from core.importing.lone_statement import with_a_date_row
 from core.importing.long_tables import by_item, only_where, with_section_names
@@ -70,7 +71,7 @@ def _table(source: Source, choices: ImportChoices, dates_optional: bool) -> Tabl
         raise
     if not layout.heading and (choices.block or 1) > 1:
         layout = replace(layout, heading=_heading_above(blocks[: (choices.block or 1) - 1]))
-    return by_item(only_where(with_section_names(Table(layout, choices))))
+    return by_item(only_where(without_forecasts(with_section_names(Table(layout, choices)))))
 
 
 @dataclass(frozen=True)
