@@ -1,7 +1,6 @@
 """Reads every item that a table has for one issuer: prices, statements and quotes."""
 
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import PurePath
 
@@ -14,9 +13,10 @@ from core.importing import headers, meaning
 from core.importing.basket_columns import spread_divisor
 from core.importing.choices import NO_COLUMN, RETURNS, ImportChoices
 from core.importing.columns import NotInTable
+from core.importing.doubts import doubts_about
 from core.importing.extract import further_line, series_in
 from core.importing.facts import facts_of, names_of, several_currencies
-from core.importing.flows import FAR_APART, Flows, flows_covering, guess_flows, month_numbers
+from core.importing.flows import BY_ITS_QUARTER, FAR_APART, Flows, flows_covering, guess_flows, month_numbers
 from core.importing.items import AMOUNTS, CDS_TENORS, FLOWS, ITEMS, MARKET, PRICES, STATEMENTS, FlowBasis, Item, Lines
 from core.importing.layout import Column
 from core.importing.lines import Taken, take_lines
@@ -24,7 +24,7 @@ from core.importing.reader import table_of
 from core.importing.reading import Line, Reading
 from core.importing.record_headers import stated_divisor
 from core.importing.series import UNTOLD, Finding, Series
-from core.importing.signs import is_a_bare_loss
+from core.importing.signs import deducted_debts, is_a_bare_loss
 from core.importing.source import Source
 from core.importing.spans import spans_of
 from core.importing.table import Table
@@ -33,7 +33,6 @@ from core.numerics.arrays import Array, Dates, Indices
 _Pieces = dict[Item, tuple[Dates, Array]]
 _HUNDREDTHS = re.compile(r"\b(GBp|GB[Xx]|ZA[Cc]|(?i:pence|in cents))\b|\(cents\)")
 _QUARTER = re.compile(r"(?i)(?<![a-z])Q ?([1-4])(?!\d\b)|\b([1-4]) ?Q")
-_BY_ITS_QUARTER = "no two quarters follow each other, so that is a guess"
 _LIKELY: tuple[Item, ...] = ("total_assets", "market_value", "close", "cds_5y", "total_liabilities", "rate")
 _LEADING: tuple[Item, ...] = (*MARKET, *STATEMENTS, *ITEMS)
 
@@ -85,17 +84,7 @@ def _flows(table: Table, columns: dict[Item, Column], file_name: str) -> Flows:
     if flows.reason not in FAR_APART or not all(named):
         return flows
     first = all("1" in found.groups() for found in named if found)
-    return Flows("year_to_date", reason="they are for a first quarter" if first else _BY_ITS_QUARTER)
-
-
-def _doubts(table: Table, columns: dict[Item, Column], flows: Flows) -> Iterator[Finding]:
-    money = (column for item, column in columns.items() if item in (*AMOUNTS, *PRICES))
-    if len(codes := sorted(set(filter(None, (headers.currency_in(column.name) for column in money))))) > 1:
-        message = f"The lines are in {listed(codes)}, and nothing is converted. Give them all in one currency."
-        yield Finding("Currency", message, serious=True)
-    if flows.reason == _BY_ITS_QUARTER:
-        message = "The income was taken as for the year to date. If it is for one quarter, or a whole year, say so."
-        yield Finding("Periods", message, serious=True)
+    return Flows("year_to_date", reason="they are for a first quarter" if first else BY_ITS_QUARTER)
 
 
 @memo(4)
@@ -198,13 +187,16 @@ def read_evidence(source: Source, request: Request) -> Reading:
             raise _what_it_holds(columns[main or lead])
         findings.append(UNTOLD)
     flows = plan.flows
-    if not (request.flows or request.year_end) and spans_of(table.long or table).exact:
+    if not (request.flows or request.year_end) and spans_of(table.long or table).hold_under(flows):
         flows = _stated_flows(table, columns, pieces, rows, findings) or flows
-    findings += _doubts(table, columns, flows)
+    findings += doubts_about(table, columns, pieces, flows)
     for item, (days, values) in pieces.items():
         if is_a_bare_loss(item, columns[item].name, values):
             pieces[item] = days, -values
             findings.append(Finding("Sign", f"Positive figures under '{columns[item].name}' were taken as negative."))
+    for item in deducted_debts(pieces):
+        pieces[item] = pieces[item][0], -pieces[item][1]
+        findings.append(Finding("Sign", f"'{columns[item].name}' is written as a deduction, and was taken as owed."))
     if tied := [ITEMS[item].lower() for item in plan.taken.tied]:
         message = f"{source.name} has several lines for {listed(tied)}. The first was taken: check it."
         findings.append(Finding("Several lines", message, serious=True))

@@ -11,6 +11,7 @@ from core.numerics.arrays import Array, Dates, Indices
 
 _WORDING: dict[str, FlowBasis] = {"twelve_months": "year", "to_date": "year_to_date", "each_period": "period"}
 _DECEMBER = 12
+BY_ITS_QUARTER = "no two quarters follow each other, so that is a guess"
 FAR_APART = ("the statements are yearly", "there is only one statement")
 
 

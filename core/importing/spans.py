@@ -7,9 +7,10 @@ import numpy as np
 
 from core.common.memo import memo
 from core.importing import headers
-from core.importing.date_forms import date_forms, length_of_period
+from core.importing.date_forms import date_forms, length_of_period, range_in
 from core.importing.dates import read_dates
-from core.importing.shapes import Shapes, shape_of
+from core.importing.flows import Flows
+from core.importing.shapes import Shapes, shape_of, trimmed
 from core.importing.table import Table
 from core.importing.vocabulary import is_only, says
 from core.numerics.arrays import Indices
@@ -25,11 +26,24 @@ class Spans:
     months: Indices
     exact: bool = False
 
+    def hold_under(self, guess: Flows) -> bool:
+        """A year beside its quarters is no fourth quarter, once those are known to stand each for itself."""
+        lengths = set() if self.exact or guess.basis != "period" else set(np.unique(self.months).tolist()) - {0}
+        return self.exact or (12 in lengths and len(lengths) > 1 and lengths <= {3, 6, 12})
+
+
+def _months_between(ends: tuple[str, str]) -> int:
+    first, last = read_dates(Shapes.of(np.array(ends, dtype=object))).dates
+    months = 0 if np.isnat(last - first) else round((last - first).astype(int) / _DAYS_A_MONTH)
+    return months if 0 < months <= 12 else 0
+
 
 def _stated(text: str) -> int:
     if found := length_of_period().search(text):
         count = _WRITTEN.get(found["count"].lower()) or int(found["count"])
         return round(count * 7 / _DAYS_A_MONTH) if found["weeks"] else count
+    if ends := range_in(trimmed(text)):
+        return _months_between(ends)
     if short := re.fullmatch("(?i)(3|6|9|12) ?m", text):
         return int(short[1])
     return 12 * bool(re.search(r"(?i)\b([tl]tm|years? ended)\b", text))

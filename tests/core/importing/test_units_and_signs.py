@@ -133,3 +133,31 @@ def test_a_back_test_notices_market_values_in_another_unit(command):
     rows = (f"N{n},2020-12-31,5e7,100,{40 + n},{int(n > 17)}" for n in range(20))
     result = command("backtest", "issuer,date,market_value,total_assets,total_liabilities,defaulted", *rows)
     assert "different units" in result["warnings"][0]
+
+
+@pytest.mark.parametrize(("cell", "value"), [("△80", -80), ("▲80", -80), ("1.5亿", 1.5e8), ("2万", 2e4)])
+def test_east_asian_signs_and_sizes(cell, value):
+    assert evidence(f"{SHEET}Net income,{cell}").series("net_income").values.tolist() == [value]
+
+
+@pytest.mark.parametrize(("equity", "owed"), [(300, 700), (900, -700)])
+def test_liabilities_in_brackets_are_owed_if_the_equity_agrees(equity, owed):
+    text = SHEET.replace("700", "(700)") + f"Total equity,{equity}"
+    (part,) = evidence(text).parts
+    assert part.reading.lines["total_liabilities"].values.tolist() == [owed]
+
+
+@pytest.mark.parametrize(
+    ("text", "doubt"),
+    [
+        ("Index 2021 = 100\n,2021,2022\nTotal assets,101,104\nTotal liabilities,99,108", "Not amounts"),
+        (",2019,2020,2021,2022\nTotal assets,90,9000,95,9500\nTotal liabilities,50,5000,55,5500", "Mixed rows"),
+    ],
+)
+def test_figures_that_are_not_one_issuers_amounts(text, doubt):
+    assert doubt in findings(text)
+
+
+def test_an_odd_cell_in_the_latest_statement_warns_the_assessment(command):
+    result = command("assess", ",2022,2023", "Total assets,900,95O", "Total liabilities,500,520")
+    assert any("95O" in warning for warning in result["issuers"][0]["warnings"])
