@@ -30,7 +30,8 @@ def candidate_columns(table: Table, choices: ImportChoices, by_label: bool, retu
         own = {column.index for column in table.named(choices.issuer, "issuer")}
         columns = [column for column in columns if column.index in own]
         if not columns:
-            raise NotInTable(f"'{choices.issuer}' has no column '{choices.column}'. Choose another.", "column")
+            lacking = f"column '{choices.column}'" if choices.column else "column of figures"
+            raise NotInTable(f"'{choices.issuer}' has no {lacking}. Choose another.", "column")
     if choices.column:
         columns = [column for column in columns if column.numeric] or columns
     if len(columns) == 1:

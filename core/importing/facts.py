@@ -1,5 +1,7 @@
 """What a table says of an issuer besides its figures: its names, kind, sector, rating and currency."""
 
+from collections import Counter
+
 import numpy as np
 
 from core.common.formatting import listed
@@ -9,7 +11,7 @@ from core.importing.cells import cell_kind
 from core.importing.labels import item_labelled
 from core.importing.layout import Column
 from core.importing.lines import Taken
-from core.importing.names import only_describes, shown_name
+from core.importing.names import key_of, only_describes, shown_name
 from core.importing.series import Finding
 from core.importing.shapes import trimmed
 from core.importing.table import Table
@@ -32,6 +34,18 @@ def _last_text(table: Table, column: Column, rows: Indices) -> str:
     return next((trimmed(cell) for cell in table.cells[latest, column.index] if cell_kind(cell) != "missing"), "")
 
 
+@memo(4)
+def _namesakes(table: Table) -> set[str]:
+    """Names that several numbers go by, as many banks are the First National."""
+    key, columns = table.issuer_column, _text_columns(table)[1]
+    counts = Counter(
+        name
+        for rows in (table.groups(key).values() if key and columns else ())
+        for name in {key_of(_last_text(table, column, rows)) for column in columns}
+    )
+    return {name for name, count in counts.items() if name and count > 1}
+
+
 def _could_be_a_name(table: Table, column: Column, label: str) -> bool:
     """Unlike the Source or the Frequency among a column's descriptive rows."""
     if item_labelled(label) or headers.bare(label) != headers.words(label) or cell_kind(label) != "text":
@@ -50,6 +64,8 @@ def names_of(table: Table, taken: Taken, issuer: str | None, rows: Indices) -> t
         picked = taken.main is not None and not issuer
         labels = [label for label in last.labels if picked or all(label in c.labels for c in others[:20])]
         stated += [label for label in labels if _could_be_a_name(table, last, label)][:1]
+    if issuer and issuer.isdigit():
+        stated = [f"{name} ({issuer})" if key_of(name) in _namesakes(table) else name for name in stated]
     names = dict.fromkeys(shown_name(name)[:200] for name in stated if name and not name.isdigit())
     return tuple(filter(None, names or stated[:1]))
 

@@ -172,6 +172,15 @@ class Table(Columns):
         usual = np.sign(steps[~changes].sum())
         return bool((steps[changes] == -usual).any() and (steps[~changes] != -usual).all())
 
+    def _registered(self, key: Column) -> Column:
+        """A registry's number outlasts a change of name, and tells namesakes apart."""
+        for number in (c for c in self.key_columns if c is not key and is_only(c.name, "lasting_code")):
+            alike = len(self.groups(number)) == len(self.groups(key)) and self._is_fixed_by(key, number)
+            given = (self.codes(number).given_in == np.arange(len(self.cells)))[self.dated].all()
+            if not alike and given and self._repeats(self.item_column, number) <= self._repeats(self.item_column, key):
+                return number
+        return key
+
     @cached_property
     def issuer_column(self) -> Column | None:
         """In a long table, the column that separates its issuers."""
@@ -182,6 +191,23 @@ class Table(Columns):
             return None
         if self.choices.issuer_column:
             return self.named(self.choices.issuer_column, "issuer_column")[0]
+        key = self._separating_key() or self._separating_numbers()
+        return key if key is None or is_only(key.name, "lasting_code") else self._registered(key)
+
+    def _separating_numbers(self) -> Column | None:
+        """Issuers whose years end on different days share no date, so only their numbers tell them apart."""
+        if self.sole_issuer or len(self.value_columns) < 2 or np.count_nonzero(self.dated) < 4:
+            return None
+        for column in (c for c in self._unnamed_codes() if len(self.groups(c)) > 1 and not self._qualifies(c)):
+            in_time = self.codes(column).codes[self.dated][
+                np.argsort(self.date_column.dates[self.dated], kind="stable")
+            ]
+            take_turns = np.mean(np.diff(in_time) != 0) > 0.5  # unlike a count of branches
+            if (take_turns and says(column.name, "numbered")) or self._starts_afresh(column):
+                return column
+        return None
+
+    def _separating_key(self) -> Column | None:
         item, size = self.item_column, np.count_nonzero(self.dated)
         keys = [c for c in self.key_columns if c is not item and len(self.groups(c)) > 1 and not self._qualifies(c)]
         if not keys and (
