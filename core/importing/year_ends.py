@@ -11,6 +11,8 @@ from core.importing.dates import FISCAL_YEARS, DateColumn, are_years
 from core.importing.shapes import Shapes
 from core.importing.vocabulary import any_of, words
 
+YEARS_END = "The years were taken to end in"
+
 
 @lru_cache(maxsize=1)
 def _patterns() -> tuple[re.Pattern[str], ...]:
@@ -47,4 +49,4 @@ def at_their_ends(column: DateColumn, shapes: Shapes, texts: list[str]) -> DateC
     if len({month for month, _ in ends}) != 1 or (month := ends.pop()[0]) == 12:
         return column
     dates = (years.astype("datetime64[M]") + month).astype("datetime64[D]") - 1
-    return DateColumn(dates, remark=f"The years were taken to end in {MONTHS[month - 1]}, as the heading says.")
+    return DateColumn(dates, remark=f"{YEARS_END} {MONTHS[month - 1]}, as the heading says.")

@@ -23,11 +23,12 @@ from core.importing.reader import read_series, table_of
 from core.importing.series import Series
 from core.importing.source import Source
 from core.importing.table import NotInTable
+from core.importing.year_ends import YEARS_END
 from core.market.case import PublicationLag
 from core.workspace.evidence import EvidenceFile
 from core.workspace.format_1_lines import FORMS, OldIssuer, balance_line, debt_form
 from core.workspace.model import BondInputs, FitInputs, Issuer, Workspace, WorkspaceDate
-from core.workspace.readings import reading_of, settled, with_reading
+from core.workspace.readings import reading_of, refusal_of, settled, with_reading
 
 _ITEMS: dict[SeriesKind, Item] = {
     "assets": "total_assets",
@@ -236,6 +237,11 @@ def _watch_date(steps: list[_Migration]) -> datetime.date | None:
     return max(ends, default=None)
 
 
+def _has_other_periods(file: EvidenceFile) -> bool:
+    findings = () if refusal_of(file) else reading_of(file).findings
+    return any(finding.kind == "Forecasts" or finding.message.startswith(YEARS_END) for finding in findings)
+
+
 def _corrections(steps: list[_Migration]) -> list[str]:
     found = []
     if adjusted := [step for step in steps if step.listed and step.understated > 1e-6]:
@@ -248,6 +254,11 @@ def _corrections(steps: list[_Migration]) -> list[str]:
         found.append(
             f"Changes in the share count of {listed(issued, 4)} counted as returns. They no longer do, and a balance "
             "sheet's count waits for its publication."
+        )
+    if reread := [step.old.name for step in steps if any(map(_has_other_periods, step.files))]:
+        found.append(
+            f"The statements of {listed(reread, 4)} had every year end in December, or counted forecasts as facts. "
+            "They are now read as their headings say."
         )
     return found
 

@@ -14,8 +14,9 @@ from core.analysis.histories import fitted_of, history_of
 from core.analysis.notes import case_of, price_of
 from core.analysis.watching import watch_of
 from core.common.errors import InputError
+from core.workspace.format_1 import migrated
 from core.workspace.storage import load_workspace, open_workspace, save_workspace
-from tests.support import walk
+from tests.support import source, walk
 
 FORMATS = Path(__file__).parent / "formats"
 SAVED = {name: json.loads((FORMATS / f"format_1_{name}.json").read_text()) for name in ("books", "listed", "dated")}
@@ -82,3 +83,9 @@ def test_a_wrong_value_in_format_1_is_named(tmp_path):
             new.writestr(name, old.read(name).replace(b'"path": null', b'"path": []'))
     with pytest.raises(InputError, match=r"issuers\[0\]\.source\.path: Must be text"):
         load_workspace(tmp_path / "w.obligor")
+
+
+def test_years_that_now_end_as_their_heading_says_are_announced():
+    file, corrections = source("Years ended June 30\nYear,Total assets\n2021,900\n2022,950\n2023,990"), []
+    migrated({"issuers": [{"name": "Alder", "source": file}]}, corrections)
+    assert "Alder had every year end in December" in corrections[0]
