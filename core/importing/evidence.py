@@ -63,7 +63,7 @@ def _unit(table: Table, column: Column, item: Item, file_name: str) -> float | N
     if item in AMOUNTS:
         return meaning.unit_of(table, column, file_name)
     if item == "shares":
-        return 1.0 if any(form.power for form in numbers.forms) else numbers.unit or meaning.header_unit(column.name)
+        return meaning.unit_of_shares(table, column)
     if item in PRICES:
         return 0.01 if _HUNDREDTHS.search(" ".join([*column.labels, table.layout.title])) else None
     if item in CDS_TENORS:

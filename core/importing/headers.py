@@ -141,20 +141,39 @@ def currency_in(text: str) -> str | None:
 
 _CODE = "|".join(sorted(code.lower() for code in {*CURRENCY_CODES, "RMB"}))
 _BESIDE_A_CODE = (
-    (re.compile(rf"\b(({_CODE}) ?m|m ?({_CODE}))\b"), 1e6),
-    (re.compile(rf"\b(({_CODE}) ?k|(k|th?) ?({_CODE}))\b"), 1e3),
+    (re.compile(rf"\b(({_CODE}) ?(b|bi|bil|bln)|b(il|ln) ({_CODE}))\b"), 1e9),
+    (re.compile(rf"\b(({_CODE}) ?mi?|m ?({_CODE}))\b"), 1e6),
+    (re.compile(rf"\b(({_CODE}) ?(k|1000)|(k|th?|1000) ?({_CODE}))\b"), 1e3),
 )
+# Portuguese "mil" is a thousand, and is never written with a full stop.
+_SPELT_OUT = {r"(?i)\bmil\.(?=[ )]|$)": "million", r"(?<![^(\s])Rm(?![^)\s])": "ZAR m", r"R\$": "BRL", r"\$": "USD"}
+_IN_A_NAME = re.compile(r"\b([mb]illion|thousand)s? (holdings?|group|inc|ltd|corp\w*|industr\w+|bank|oaks|electric)\b")
+_OF_SHARES = re.compile(r"(?<!per )\bshares?( (?!usd|and\b)\w+){0,4}? in (?P<unit>thousands|millions|billions)\b")
+
+
+def _units_in(plain: str) -> list[float]:
+    plain = re.sub(r"\b1 000\b(?! \d)", "1000", " ".join(plain.split()))
+    units, plain = [], re.sub(r"\b\d{1,3} (?=[a-z])", "0", plain)  # "over 5 million" is a size, not a unit
+    for group, unit in _UNITS.items():
+        before, plain = plain, without(plain, group)
+        units += [unit] * (plain != before)
+    return units or [unit for pattern, unit in _BESIDE_A_CODE if pattern.search(plain)]
+
+
+def _spelt_out(text: str) -> str:
+    for short, full in _SPELT_OUT.items():
+        text = re.sub(short, f" {full} ", text)
+    return _IN_A_NAME.sub("", words(text.replace("€", " eur ").replace("£", " gbp ")))
 
 
 @lru_cache(maxsize=16384)
 def unit_in(text: str) -> float | None:
-    plain, units = (
-        words(text.replace("R$", " brl ").replace("€", " eur ").replace("$", " usd ").replace("£", " gbp ")),
-        [],
-    )
-    plain = re.sub(r"\b\d{1,3} (?=[a-z])", "0", plain)  # "over 5 million" is a size, not a unit
-    for group, unit in _UNITS.items():
-        before, plain = plain, without(plain, group)
-        units += [unit] * (plain != before)
-    units = units or [unit for pattern, unit in _BESIDE_A_CODE if pattern.search(plain)]
+    """Of a text that gives the shares a unit of their own, that of the amounts."""
+    if len(units := _units_in(plain := _spelt_out(text))) > 1:
+        units = _units_in(_OF_SHARES.sub("", plain))
     return units[0] if len(units) == 1 else None
+
+
+def unit_of_shares(title: str) -> float | None:
+    """As in "Shares in thousands, $ in millions"."""
+    return _UNITS[found["unit"]] if (found := _OF_SHARES.search(_spelt_out(title))) else None

@@ -26,6 +26,7 @@ _KINDS: dict[headers.Role, SeriesKind] = {
 _BALANCE_SHEET: tuple[headers.Role, ...] = ("liabilities", "equity")
 # Vendors whose files never state their unit: Compustat, CRSP and the FDIC.
 _COMPUSTAT = re.compile("(at|lt|[cst]eq|act|lct|dltt|re|che|sale|revt|oiadp|dp|ni|ib|csho|mkvalt)[qy]?")
+_OF_ALL_AMOUNTS = re.compile(r"(?i)^\W*(notes?\W+)?(all )?(amounts|figures|values|numbers|in)\b")
 _IN_THOUSANDS = ("SHROUT", "shrout", "DlyCap", "ASSET")
 
 
@@ -93,7 +94,21 @@ def unit_of(table: Table, column: Column, file_name: str) -> float | None:
     ]
     stated = [float(text) for text in multipliers if re.fullmatch("10{0,12}", text)]
     units = [*stated, *map(headers.unit_in, _hints(table, column, file_name)), header_unit(column.name)]
-    return next(filter(None, units), None)
+    return next(filter(None, units), None) or _unit_in_a_footnote(table)
+
+
+def _unit_in_a_footnote(table: Table) -> float | None:
+    grid = table.layout.grid
+    lines = (grid.cells[:3, -6:].T if grid.flipped else grid.cells[-6:, :3]).tolist()
+    notes = (line[0] for line in lines if not any(line[1:]) and _OF_ALL_AMOUNTS.search(line[0]))
+    return next(filter(None, map(headers.unit_in, notes)), None)
+
+
+def unit_of_shares(table: Table, column: Column) -> float | None:
+    numbers, layout = table.numbers(column), table.layout
+    if any(form.power for form in numbers.forms):
+        return 1.0
+    return numbers.unit or header_unit(column.name) or headers.unit_of_shares(f"{layout.title} {layout.grid.preamble}")
 
 
 def suffix_doubt(table: Table, column: Column) -> list[Finding]:

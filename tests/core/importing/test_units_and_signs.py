@@ -161,3 +161,39 @@ def test_figures_that_are_not_one_issuers_amounts(text, doubt):
 def test_an_odd_cell_in_the_latest_statement_warns_the_assessment(command):
     result = command("assess", ",2022,2023", "Total assets,900,95O", "Total liabilities,500,520")
     assert any("95O" in warning for warning in result["issuers"][0]["warnings"])
+
+
+@pytest.mark.parametrize(
+    ("unit", "texts"),
+    [
+        (1e9, ["$B", "USD Bil", "R$ bi", "USD in bil."]),
+        (1e6, ["USD in mil.", "mil. USD", "(Mil. $)", "Mil USD", "Assets (Rm)", "R$ mi", "mil. Kč"]),
+        (1e3, ["R$ mil", "Em mil USD", "NOK 1000", "1 000 EUR", "NOK 1,000"]),
+        (None, ["Acme Billion Holdings", "Class B", "Loans over 5 million", "Millions or thousands", "USD 1,000,000"]),
+    ],
+)
+def test_units_as_vendors_shorten_them(unit, texts):
+    assert {text: unit_in(text) for text in texts} == dict.fromkeys(texts, unit)
+
+
+@pytest.mark.parametrize(
+    ("title", "shares"),
+    [
+        ("Balance Sheets - USD ($) shares in Thousands, $ in Millions", 2e4),
+        ("(In millions, except number of shares, which are reflected in thousands, and par value)", 2e4),
+        ("In millions, except share data in thousands", 2e4),
+        ("Dollars and shares in millions", 2e7),
+        ("In millions, except per share data", 20),
+    ],
+)
+def test_shares_may_have_a_unit_of_their_own(title, shares):
+    held = evidence(f'"{title}"\n{SHEET}Shares outstanding,20')
+    assert [held.series(item).values[0] for item in ("total_assets", "shares")] == [1e9, shares]
+
+
+@pytest.mark.parametrize(
+    ("footnote", "assets"), [("All amounts in EUR millions", 1e9), ("Note: a loan of EUR 1.5 million was repaid", 1000)]
+)
+def test_a_unit_in_a_footnote(footnote, assets):
+    down = "Date,Total assets,Total liabilities\n2022-12-31,900,600\n2023-12-31,1000,700\n"
+    assert [evidence(f"{text}\n{footnote}").series("total_assets").values[-1] for text in (SHEET, down)] == [assets] * 2
