@@ -18,6 +18,7 @@ from core.importing.grid import Grid, batches, block_of, check_extent, stacked, 
 from core.importing.numbers import number_form
 from core.importing.shapes import shape_of
 from core.importing.text_extent import text_extent
+from core.importing.vocabulary import is_only
 from core.numerics.arrays import Cells
 
 _SEPARATORS = ("\t", ";", "|", ",", " ")
@@ -87,6 +88,12 @@ def _score(rows: list[list[str]]) -> float:
     return (agreeing + 0.5 * (widths.total() - agreeing)) * (1 - broken) ** 2
 
 
+def _heads_two_columns(filled: list[str]) -> bool:
+    """The first line does, or a date's header under a title."""
+    headed = (line.partition(",") for line in filled[1:20])
+    return "," in filled[0] or any(comma and is_only(first, "date") for first, comma, _ in headed)
+
+
 def _detect_separator(lines: list[str]) -> str:
     filled = [line for line in lines if line.strip()]
     scores = {}
@@ -96,7 +103,7 @@ def _detect_separator(lines: list[str]) -> str:
         except csv.Error:
             scores[separator] = _score([line.replace('"', "").split(separator) for line in filled])
     body = [line.strip() for line in filled[len(filled) // 2 :]]
-    if scores[","] and all(number_form(shape_of(line)) for line in body) and "," not in filled[0]:
+    if scores[","] and all(number_form(shape_of(line)) for line in body) and not _heads_two_columns(filled):
         return "\t"  # one column of numbers with decimal commas
     # A rarer separator that splits nearly every line is meant as one; commas also occur inside numbers.
     best = next(separator for separator in scores if scores[separator] >= 0.8 * max(scores.values()))
