@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import accumulate
 
 import numpy as np
 
@@ -48,6 +49,19 @@ class Figures:
         return self.written[np.isnan(self.divisors) & ~np.isnan(self.written)]
 
 
+def _told_apart(titles: list[str], above: list[str]) -> list[str]:
+    """Headers that come again under each of several names, or that stand in the row above."""
+    if kinds_of(above).count("t") > 1:
+        titles = [title or trimmed(upper) for title, upper in zip(titles, above, strict=True)]
+    counts, names = Counter(titles), [trimmed(cell) for cell in above]
+    names = list(accumulate(names, lambda left, own: own or left))
+    full = [
+        f"{name} {title}".strip() if title and counts[title] > 1 else title
+        for name, title in zip(names, titles, strict=True)
+    ]
+    return full if len(set(filter(None, full))) == len(titles) - counts[""] else titles
+
+
 class Records:
     """Rows count from 0, without blank lines, footnotes and totals. `notes` say what was assumed or left out."""
 
@@ -60,6 +74,7 @@ class Records:
                 f"{a} ({trimmed(b)})" if trimmed(b) else a for a, b in zip(titles, grid.cells[first], strict=True)
             ]
             first += 1
+        titles = _told_apart(titles, grid.cells[header_row - 1].tolist()) if header_row else titles
         counts = Counter(titles)
         self._places = {
             title
@@ -160,6 +175,18 @@ class Records:
             signs = [stated_divisor(shape) or stated_divisor(name) or np.nan for shape in shapes.distinct]
             self._figures[name] = Figures(values, np.array(signs, dtype=float)[shapes.codes], unreadable)
         return self._figures[name]
+
+    def ignore(self, *names: str) -> None:
+        self.names = tuple(name for name in self.names if name not in names)
+
+    def average(self, name: str, first: str, second: str) -> None:
+        """A column of their means takes the place of the two. A row that lacks one of them is blank."""
+        one, other = self.figures(first), self.figures(second)
+        self._figures[name] = Figures(
+            (one.written + other.written) / 2, one.divisors, one.unreadable | other.unreadable
+        )
+        self._places[name] = self._places[first if one.unreadable.any() else second]
+        self.names = tuple(name if own == first else own for own in self.names if own != second)
 
     def _require(self, name: str, unreadable: Mask, what: str) -> None:
         if len(rows := np.flatnonzero(unreadable)):
