@@ -8,6 +8,7 @@ import numpy as np
 
 from core.common.errors import InputError
 from core.importing import headers
+from core.importing.blocks import kinds_of
 from core.importing.cells import cell_kind
 from core.importing.names import shown_name
 from core.importing.record_headers import stated_divisor
@@ -33,6 +34,8 @@ def own_words(header: str) -> str:
 
 def name_under(header: str) -> str:
     """The header as it is written, without the words that only say what is quoted."""
+    if kinds_of([header]) == "d":
+        return ""
     pieces = re.findall(r"[^\s_]+", re.sub(r"(?i)\((bps?|%)\)|\b\d+ ?y(rs?|ears?)?\b", "", shown_name(header)))
     while pieces and (is_only(pieces[-1], "spread") or is_only(pieces[-1], "beside_a_quote")):
         pieces.pop()
@@ -84,7 +87,7 @@ def spread_divisor(unsigned: Array, stated: float | None, notes: list[str]) -> f
     sizes = np.abs(unsigned[unsigned != 0])
     if not len(sizes):
         return 1.0
-    divisor = stated or (1e4 if np.median(sizes) >= _LARGEST_DECIMAL_SPREAD or sizes.max() > 3 else 1.0)
+    divisor = stated or (1e4 if np.median(sizes) >= (0.05 if sizes.max() > 3 else _LARGEST_DECIMAL_SPREAD) else 1.0)
     notes.append(f"Spreads were read as {UNIT_NAMES[divisor]}.")
     if not stated and (sizes.max() < 10 if divisor > 1 else np.median(sizes) > 0.1):
         notes.append("If they are percentages, add % to their header.")

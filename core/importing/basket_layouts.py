@@ -21,7 +21,8 @@ from core.importing.basket_columns import (
     spread_divisor,
     tenor_columns,
 )
-from core.importing.basket_rows import date_column, latest_rows, one_contract_each, rows_where
+from core.importing.basket_quotes import flat_fractions, latest_columns, require_par_spreads, take_mids, without_changes
+from core.importing.basket_rows import date_column, latest_rows, one_contract_each, rows_where, years_to_maturity
 from core.importing.cells import cell_kind
 from core.importing.record_headers import stated_divisor
 from core.importing.records import Records
@@ -54,10 +55,11 @@ class BasketTable:
 
     def __init__(self, records: Records, lone: str) -> None:
         self.records, self.lone, self.notes, self.gives_recoveries = records, lone, list[str](), False
+        take_mids(records)
         self._free = list(records.names)
         self._dated = self._take(date_column(records))
         self._tenor = self._take(self._tenor_column())
-        self._across = {} if self._tenor else tenor_columns(records)
+        self._across = {} if self._tenor else without_changes(records, tenor_columns(records))
         self._free = [name for name in self._free if name not in self._across]
         self._named = self._take(self._name_column())
 
@@ -76,7 +78,8 @@ class BasketTable:
             )
             if sum((tenor_of(text, name) if bare else tenor_in(text)) is not None for text in texts) > len(texts) / 2:
                 return name
-        return None
+        maturities = (name for name in self._free if records.kind(name) == "date" and says(name, "tenor"))
+        return next(maturities, None) if self._dated and not tenor_columns(records) else None
 
     def _name_column(self) -> str | None:
         free = [name for name in self._free if not role_of(name) or self.records.kind(name) == "text"]
@@ -89,6 +92,9 @@ class BasketTable:
 
     def _rows(self, names: Cells, tenors: list[float | None], quotes: list[str]) -> Indices:
         records, rows = self.records, rows_where(self.records)
+        if summaries := [name for name in dict.fromkeys(names[rows[-10:]]) if is_only(name, "statistic")]:
+            rows = rows[~np.isin(names[rows], summaries)]
+            self.notes.append(f"Left out the rows of {listed(summaries)}.")
         if self._dated:
             quoted = np.any([~np.isnan(records.figures(name).written) for name in quotes], axis=0)
             dates = records.dates(self._dated)
@@ -130,7 +136,7 @@ class BasketTable:
         curve = tuple(dict.fromkeys((years, quote) for years, quote in quotes if quote is not None and years != 0))
         tenors = [years for years, _ in curve if years]
         if twice := next((years for years in tenors if tenors.count(years) > 1), None):
-            raise InputError(f"{name} has several quotes for {twice:g} years. Keep one, or add a column of dates.")
+            raise InputError(f"{name} has several quotes for {twice:g}Y. Keep one, or add a column of dates.")
         return BasketName(name, "cds_curve", curve, *(self._one(name, values) for values in others.values()))
 
     def _names(self) -> Cells:
@@ -143,21 +149,31 @@ class BasketTable:
         return names[above] if self._tenor else names
 
     def _tenors(self) -> list[float | None]:
+        if self._tenor and self._dated and self.records.kind(self._tenor) == "date":
+            return years_to_maturity(self.records, self._tenor, self._dated)
         texts = self.records.text(self._tenor).tolist() if self._tenor else [""] * len(self.records)
         years = {text: tenor_of(text, self._tenor or "") for text in set(texts)}
         return [years[text] for text in texts]
+
+    def _bare_quote(self) -> list[str]:
+        """Beside a name and a tenor, a lone Quote or Mid is the spread."""
+        bare = [n for n in self._free if self.records.kind(n) == "number" and not (role_of(n) or own_words(n))]
+        return bare if self._named and self._tenor and len(bare) == 1 and not says(bare[0], "yield") else []
 
     def _by_row(self) -> list[BasketName] | None:
         if not (self._named or self._tenor or self._across):
             return None
         roles = [role for role in _SINGLE if role == "spread" or not (self._tenor or self._across)]
         role = next((role for role in roles if not self._across and column_for(self.records, role, self._free)), None)
-        if not (self._across or role):
+        columns = (
+            [column_for(self.records, role, self._free) or ""] if role else list(self._across) or self._bare_quote()
+        )
+        if not columns:
             return None
-        columns = [column_for(self.records, role, self._free) or ""] if role else list(self._across)
         names, tenors = self._names(), self._tenors()
         rows = self._rows(names, tenors, columns)
         if role in (None, "spread"):
+            require_par_spreads(self.records, columns[0], rows)
             quotes = self._spreads(columns, rows)
             self._take(columns[0])
         else:
@@ -193,7 +209,8 @@ class BasketTable:
             return []
         others = ("not_a_quote", "default_probability", "yield", "row_number", "date", "tenor")
         unnamed = self.records.is_unnamed
-        return spreads or [n for n in numeric if not (role_of(n) or unnamed(n) or any(says(n, g) for g in others))]
+        found = spreads or [n for n in numeric if not (role_of(n) or unnamed(n) or any(says(n, g) for g in others))]
+        return latest_columns(self.records, found, self.notes)
 
     def _by_column(self, columns: list[str]) -> list[BasketName]:
         assert self._tenor
@@ -205,6 +222,9 @@ class BasketTable:
         rows, found = np.setdiff1d(rows, list(extras.values())).astype(int), []
         self._free = [name for name in self._free if name not in columns]
         shared = self._recoveries(rows, [name for name in self._free if not own_words(name)])
+        for name in [] if extras or self.gives_recoveries else flat_fractions(self.records, columns, rows, self.notes):
+            columns, shared = [own for own in columns if own != name], entries(self.records, name, rows, 1.0)
+            self.gives_recoveries = True
         for column, quotes in zip(columns, self._spreads(columns, rows), strict=True):
             own = [name for name in self._free if own_words(name) == own_words(column)]
             recoveries = self._recoveries(rows, own) if own else shared

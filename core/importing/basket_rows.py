@@ -24,6 +24,12 @@ def date_column(records: Records) -> str | None:
     return max(dated, key=headers.is_date, default=None)
 
 
+def years_to_maturity(records: Records, maturity: str, quoted: str) -> list[float | None]:
+    """To the nearest quarter, as contracts end on quarter days."""
+    years = (records.dates(maturity) - records.dates(quoted)) / np.timedelta64(1, "D") / 365.25
+    return [round(4 * each) / 4 if each > 0 else None for each in years.tolist()]
+
+
 def rows_where(records: Records) -> Indices:
     kept = np.ones(len(records), dtype=bool)
     for name, text in conditions(records.choices.where or ""):

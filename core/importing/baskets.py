@@ -1,7 +1,6 @@
 """A basket from a file or pasted cells: CDS curves in any layout, a history of quotes, or one quote for each name."""
 
 import re
-from collections import defaultdict
 from dataclasses import dataclass, replace
 from pathlib import PurePath
 
@@ -9,15 +8,13 @@ import numpy as np
 
 from core.common.errors import InputError
 from core.common.formatting import listed
-from core.importing.basket_columns import Entry, name_under, role_of, spread_divisor
+from core.importing.basket_columns import Entry, role_of
+from core.importing.basket_history import names_in_history
 from core.importing.basket_layouts import BasketName, BasketTable
-from core.importing.basket_rows import recent
 from core.importing.blocks import kinds_of
 from core.importing.choices import ImportChoices
-from core.importing.layout import NoHistory
 from core.importing.names import name_in, name_in_title
 from core.importing.numbers import read_numbers
-from core.importing.reader import table_of
 from core.importing.record_headers import blocks_in, header_row_of, stated_divisor
 from core.importing.records import Records
 from core.importing.region import Region
@@ -56,20 +53,22 @@ def _turned(block: Region) -> list[Region]:
     return [block.picked(rows[:, None], columns).transposed()] if len(rows) > 1 < len(columns) else []
 
 
-def _is_about_something_else(records: Records, source: Source) -> bool:
+def _is_about_something_else(records: Records, title: str, source: Source) -> bool:
     """Hazards, probabilities and yields stand against tenors too."""
-    texts = (records.title, records.grid.sheet or "", PurePath(source.name).stem)
+    texts = (title, records.grid.sheet or "", PurePath(source.name).stem)
     if any(map(role_of, records.names)) or any(says(text, "spread") for text in texts):
         return False
-    return any(role_of(text) in ("hazard", "default_probability") or says(text, "yield") for text in texts)
+    return any(says(text, group) for text in texts for group in ("hazard", "default_probability", "survival", "yield"))
 
 
 def _table_in(block: Region, source: Source, choices: ImportChoices) -> tuple[BasketTable, list[BasketName]] | None:
+    title = ""  # a turned table has lost its own
     for grid in (block, *_turned(block)):
         for row in dict.fromkeys((header_row_of(grid, _heads_a_basket), header_row_of(grid))):
             if row is None or not len(records := Records(grid, row, choices)) or len(records.names) < 2:
                 continue
-            if _is_about_something_else(records, source):
+            title = records.title if grid is block else title
+            if _is_about_something_else(records, title, source):
                 continue
             table = BasketTable(records, name_in_title(_lines_above(grid, row)) or name_in(source.name) or "Name 1")
             if names := table.read():
@@ -115,7 +114,9 @@ def _of_sheet(source: Source, choices: ImportChoices) -> BasketReading | None:
             without_recovery += [] if table.gives_recoveries else range(len(names), len(names) + len(found))
             names, notes = names + found, notes + table.notes
     if not names:
-        return _from_history(source, choices)
+        if not (names := names_in_history(source, choices, notes)):
+            return None
+        others, without_recovery = [], [place for place, name in enumerate(names) if name.recovery is None]
     stated, by_name = _stated_recovery(grid_of(source, choices)), _recoveries_in(others, choices)
     for place in without_recovery:
         recovery = by_name.get(names[place].name, USUAL_RECOVERY if stated is None else stated)
@@ -129,44 +130,6 @@ def _of_sheet(source: Source, choices: ImportChoices) -> BasketReading | None:
     if not (choices.encoding or encoding.startswith(("utf", "cp1252")) or all(n.name.isascii() for n in names)):
         notes.append(f"The names were read in the code page {encoding}. If they look wrong, save the file as UTF-8.")
     return BasketReading(tuple(names), tuple(dict.fromkeys(notes)))
-
-
-def _from_history(source: Source, choices: ImportChoices) -> BasketReading | None:
-    """Dates down, with a column for each name or contract. Something must say that they are spreads."""
-    try:
-        table = table_of(source, choices)
-    except NoHistory:
-        return None
-    about = " ".join([table.layout.title, choices.sheet or "", PurePath(source.name).stem])
-    columns = [c for c in table.value_columns if "spread" in map(role_of, c.labels)]
-    if not columns and says(about, "spread"):
-        columns = [c for c in table.value_columns if not (role_of(c.name) or says(c.name, "not_a_quote"))]
-        columns = [c for c in columns if not says(c.name, "yield") and c.name.lower() != "rf"]
-    if not columns or table.issuer_column:
-        return None
-    prices = table.with_role("close", columns)
-    lone = prices if len(prices) == 1 and len(prices[0].labels) == 1 else []  # beside Open, High and Low
-    last, quotes = {}, {}
-    for column in lone or columns:
-        dates, numbers = table.dating(column).settled_dates(), table.dating(column).numbers(column)
-        if len(given := np.flatnonzero(~np.isnat(dates) & (numbers.values > 0))):
-            row = given[np.argmax(dates[given])]
-            sign = stated_divisor(table.cells[row, column.index]) or stated_divisor(" ".join(column.labels))
-            last[column.name], quotes[column] = dates[row], (float(numbers.values[row]), sign)
-    if not last:
-        return None
-    notes, curves = list[str](), defaultdict[str, list[tuple[float | None, Entry]]](list)
-    kept = recent(last, len(np.unique(table.date_column.dates[table.dated])), notes)
-    unsigned = np.array([value for value, sign in quotes.values() if not sign])
-    divisor = spread_divisor(unsigned, stated_divisor(table.layout.title), notes)
-    for column, (value, sign) in ((c, quote) for c, quote in quotes.items() if c.name in kept):
-        tenor = next(filter(None, map(tenor_in, (*column.labels, about))), (5.0, ""))[0]
-        name = ("" if lone else name_under(column.name)) or name_in(source.name) or "Name 1"
-        curves[column.name if tenor in dict(curves.get(name, [])) else name].append((tenor, value / (sign or divisor)))
-    if not any(tenor_in(label) for column in columns for label in (*column.labels, about)):
-        notes.append("The file states no tenor, so the quotes are taken for five years.")
-    names = (BasketName(name, "cds_curve", tuple(curve), USUAL_RECOVERY) for name, curve in curves.items())
-    return BasketReading(tuple(names), (*notes, "It gives no recoveries, so each is 40%."))
 
 
 def read_basket_names(source: Source, choices: ImportChoices) -> BasketReading:

@@ -53,7 +53,16 @@ def test_a_quote_is_read_in_its_headers_unit(text):
 
 
 @pytest.mark.parametrize(
-    "text", ["Name,5Y PD\nA,0.1\nB,0.4", "Name,Spread bid,Spread ask\nA,2,3\nB,80,90", "time,S,D\n1,5,6\n2,7,8"]
+    "text",
+    [
+        "Name,5Y PD\nA,0.1\nB,0.4",
+        "Name,Spread bid,Volume\nA,2,3\nB,80,90",
+        "time,S,D\n1,5,6\n2,7,8",
+        "Name,Bid,Ask\nA,98,99\nB,80,90",
+        "Cumulative default probabilities\nName,1Y,5Y\nA,0.01,0.06\nB,0.02,0.12",
+        "Survival\nTenor,A,B\n1Y,0.99,0.98\n5Y,0.94,0.88",
+        "Hazard rates\n\nTenor,A,B\n1Y,0.01,0.02\n5Y,0.012,0.03",
+    ],
 )
 def test_other_quotes_are_not_taken_for_tenors(text):
     with pytest.raises(InputError, match="No basket"):
@@ -117,8 +126,18 @@ MARKIT = (
         "20240102,AA,1Y,0.1,0.1,0,0.1,0.4\n20240103,AA,1Y,0.005,0.1,0,0.35,0.4\n20240103,AA,5Y,0.009,0.1,0,0.35,0.4\n"
         "20240102,BB,1Y,0.02,0.1,0,0.25,0.4\n20240102,BB,5Y,0.03,0.1,0,0.25,0.4\n20230102,CC,5Y,0.03,0.1,0,0.25,0.4",
         "Emittent;Laufzeit;Spread;Erlösquote\nAA;1 Jahr;50,0;35\n;5 Jahre;90;35\nBB;1 Jahr;200;25\n;5 Jahre;300;25",
+        "銘柄,1年,5年,回収率\nAA,50,90,35\nBB,200,300,25",
+        "Tenor,AA Bid,AA Ask,BB Bid,BB Ask\n1Y,49,51,190,210\n5Y,88,92,290,310\nRecovery,35,35,25,25",
+        "Name,1Y bid,1Y offer,5Y bid,5Y offer,Recovery\nAA,49,51,88,92,35\nBB,190,210,290,310,25",
+        "Name,1Y,5Y,Recovery\nAA,50,90,35\nBB,200,300,25\nAverage,125,195,30",
+        "Name,Tenor,Quote,Recovery\nAA,1Y,50,35\nAA,5Y,90,35\nBB,1Y,200,25\nBB,5Y,300,25",
+        ",AA,,BB,\nTenor,Spread,Recovery,Spread,Recovery\n1Y,50,35,200,25\n5Y,90,35,300,25",
+        ",Spread,,Recovery\nName,1Y,5Y,\nAA,50,90,35\nBB,200,300,25",
+        "Name,1Y CDS,5Y CDS,1W,1M,Recovery\nAA,50,90,2,3,35\nBB,200,300,5,20,25",
+        "Date,AA 1Y CDS,AA 5Y CDS,AA Recovery,BB 1Y CDS,BB 5Y CDS,BB Recovery\n"
+        "2024-01-02,40,80,35,190,290,25\n2024-01-03,50,90,35,200,300,25",
     ],
-    ids=range(8),
+    ids=range(17),
 )
 def test_curves_with_their_recoveries(text):
     rows, _ = basket_in(source(text))
@@ -139,6 +158,17 @@ def test_the_contract_that_was_taken_is_named():
         "Tenor,Acme,Recovery\n1Y,50,0.35\n5Y,90,0.35",
         "Maturity,Bid,Ask,Mid,Recovery\n1Y,49,51,50,35\n5Y,88,92,90,35",
         "Date,1Y,5Y,Recovery\n2024-01-03,50,90,35\n2024-01-02,51,91,35",
+        "Tenor,Bid spread,Ask spread,Recovery\n1Y,49,51,35\n5Y,88,92,35",
+        "Laufzeit;Geld;Brief;Verwertungsquote\n1;49;51;35\n5;88;92;35",
+        "年限,スプレッド,回収率\n1,50,35\n5,90,35",
+        "Срок;Спред;Ставка возмещения\n1;50;35\n5;90;35",
+        "Plazo;Diferencial;Tasa de recupero\n1;50;35\n5;90;35",
+        "Vade;CDS Primi;Geri Kazanım Oranı\n1;50;35\n5;90;35",
+        "Tenor,Spread,Tingkat Pemulihan\n1,50,35\n5,90,35",
+        "Tenor,Acme,Odzysk\n1,50,0.35\n5,90,0.35",
+        "Tenor,2024-01-02,2024-01-03\n1Y,40,50\n5Y,80,90\nRecovery,35,35",
+        "Tenor,Previous,Today,1 month ago,Recovery\n1Y,40,50,30,35\n5Y,80,90,70,35",
+        "Date,Maturity,Spread,Recovery\n2024-06-18,2025-06-20,50,35\n2024-06-18,2029-06-20,90,35",
     ],
 )
 def test_one_names_curve(text):
@@ -156,6 +186,24 @@ def test_a_history_with_a_column_for_each_name():
 def test_a_company_called_3m_and_a_distressed_name():
     rows, _ = basket_in(source("Name,Spread\n3M,0.004\nBB,0.02\nCC,0.45"))
     assert [(row.name, row.quote) for row in rows] == [("3M", 0.004), ("BB", 0.02), ("CC", 0.45)]
+
+
+def test_decimals_stay_decimals_beside_a_name_in_default():
+    rows, _ = basket_in(source("Ticker,Spread1y,Spread5y\nAA,0.005,0.009\nBB,0.02,0.03\nCC,4.5,0.9"))
+    assert [row.quote[0][1] for row in rows] == [0.005, 0.02, 4.5]
+
+
+@pytest.mark.parametrize(
+    ("text", "reason"),
+    [
+        ("Maturity,Spread\n2025-06-20,50\n2029-06-20,90", "maturities"),
+        ("Date,Spread\n2085-06-20,50\n2089-06-20,90", "maturities"),
+        ("Name,Tenor,Running spread,Upfront\nAA,5Y,100,-0.5\nBB,5Y,500,25", "fixed coupons"),
+    ],
+)
+def test_what_is_no_par_spread_at_a_known_tenor_is_refused(text, reason):
+    with pytest.raises(InputError, match=reason):
+        basket_in(source(text))
 
 
 def test_names_across():
