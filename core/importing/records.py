@@ -4,7 +4,6 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import accumulate
 
 import numpy as np
 
@@ -53,8 +52,9 @@ def _told_apart(titles: list[str], above: list[str]) -> list[str]:
     """Headers that come again under each of several names, or that stand in the row above."""
     if kinds_of(above).count("t") > 1:
         titles = [title or trimmed(upper) for title, upper in zip(titles, above, strict=True)]
-    counts, names = Counter(titles), [trimmed(cell) for cell in above]
-    names = list(accumulate(names, lambda left, own: own or left))
+    counts, names = Counter(titles), list[str]()
+    for cell in above:
+        names.append(trimmed(cell) or "".join(names[-1:]))
     full = [
         f"{name} {title}".strip() if title and counts[title] > 1 else title
         for name, title in zip(names, titles, strict=True)
