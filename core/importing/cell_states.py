@@ -4,7 +4,7 @@ import decimal
 import io
 import re
 import zipfile
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -17,11 +17,13 @@ from core.common.errors import InputError
 from core.common.progress import checkpoint
 from core.importing import binary_workbooks
 from core.importing.grid import batches, check_extent
+from core.importing.numbers import CURRENCY_CODES
 from core.numerics.arrays import Cells, Mask
 
 # Stands for a formula without a value. Like a spreadsheet's errors, it counts as missing.
 NO_VALUE = "#FORMULA"
 _BUILT_IN = {9: "0%", 10: "0.00%"}
+_CURRENCY = re.compile("|".join(["[$€£¥₹₩₺₽]|Rp", *sorted(CURRENCY_CODES)]))
 _LITERAL = re.compile(r'"[^"]*"|\\.|[_*].|\[[^\]]*\]')
 _XLSX_CELL = re.compile(rb"<(?:\w+:)?(row|c)\b([^>]*?)(?:/>|>(?:(?=<(?:\w+:)?c\b)|(.*?)</(?:\w+:)?\1>))", re.DOTALL)
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
@@ -63,9 +65,29 @@ def _effect(code: str) -> tuple[int, str, int] | None:
     return (0, "", len(plain)) if re.fullmatch("0{2,}", plain) else None
 
 
+@lru_cache(maxsize=1024)
+def _currency(code: str) -> str | None:
+    """In [$€-407], the $ only says that a sign follows."""
+    found = _CURRENCY.search(code.split(";")[0].replace("[$", "["))
+    return found[0] if found and not _effect(code) else None
+
+
 def _telling(styles: list[int], codes: dict[int, str]) -> dict[int, str]:
+    """A currency tells something only in a workbook that has several."""
     every = {**_BUILT_IN, **codes}
-    return {style: every[number] for style, number in enumerate(styles) if _effect(every.get(number, ""))}
+    used = {style: every.get(number, "") for style, number in enumerate(styles)}
+    several = len(set(map(_currency, used.values())) - {None}) > 1
+    return {style: code for style, code in used.items() if _effect(code) or (several and _currency(code))}
+
+
+def _of_mixed_columns(formats: dict[str, list[tuple[int, int]]]) -> dict[str, list[tuple[int, int]]]:
+    """Without the currencies of columns that have only one."""
+    signs = {(column, sign) for code, places in formats.items() if (sign := _currency(code)) for _, column in places}
+    counts = Counter(column for column, _ in signs)
+    return {
+        code: [at for at in places if counts[at[1]] > 1] if _currency(code) else places
+        for code, places in formats.items()
+    }
 
 
 def _tags(xml: bytes, name: str) -> list[dict[str, str]]:
@@ -200,8 +222,8 @@ def as_shown(cells: Cells, typed: Mask, states: States) -> tuple[Cells, Mask]:
         more = ((0, height - len(cells)), (0, width - cells.shape[1]))
         cells, typed = np.pad(cells, more, constant_values=np.array("", dtype=object)), np.pad(typed, more)
         cells[rows, columns] = NO_VALUE
-    for code, places in states.formats.items():
-        power, sign, digits = _effect(code) or (0, "", 0)
+    for code, places in _of_mixed_columns(states.formats).items():
+        power, sign, digits = _effect(code) or (0, f" {_currency(code)}", 0)
         for batch in batches(places, 5000):
             rows, columns = (
                 np.array([at for at in batch if at[0] < len(cells) and at[1] < cells.shape[1]], int).reshape(-1, 2).T
