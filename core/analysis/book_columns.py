@@ -169,6 +169,8 @@ def _on_unread_columns(read: MappedTable, day: datetime.date) -> Iterator[str]:
         said = headers.words(header)
         if re.fullmatch("(is |in )?default(ed)?( flag| status)?|npl( flag)?|non ?performing", said):
             yield f"'{header}' is not read. Give an issuer in default the rating D, or a probability of 100%."
+        elif re.match("undrawn", said) and not re.search("ead|exposure", words(read.columns["exposure"].header)):
+            yield f"'{header}' is not read. Add the part that would be drawn before a default to the exposure."
         elif re.match("recovery", said) and "lgd" not in read.columns:
             yield f"'{header}' is not read. Give the loss given default, which is 100% less it, in a column named LGD."
 

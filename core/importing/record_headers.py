@@ -1,6 +1,7 @@
 """Where a table without dates has its header, and what unit that states."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterator
 
 from core.importing import headers
@@ -48,6 +49,20 @@ def header_row_of(grid: Region, wanted: Callable[[str], object] | None = None) -
         return scores.index(max(scores)) if scores and max(scores)[0] else None
     counts = [0 if "n" in row else row.count("t") for row in kinds[: len(lines)]]
     return counts.index(max(counts)) if any(counts) else None
+
+
+def told_apart(titles: list[str], above: list[str]) -> list[str]:
+    """Headers that come again under each of several names, or that stand in the row above."""
+    if kinds_of(above).count("t") > 1:
+        titles = [title or trimmed(upper) for title, upper in zip(titles, above, strict=True)]
+    counts, names = Counter(titles), list[str]()
+    for cell in above:
+        names.append(trimmed(cell) or "".join(names[-1:]))
+    full = [
+        f"{name} {title}".strip() if title and counts[title] > 1 else title
+        for name, title in zip(names, titles, strict=True)
+    ]
+    return full if len(set(filter(None, full))) == len(titles) - counts[""] else titles
 
 
 def blocks_in(source: Source, choices: ImportChoices) -> Iterator[Region]:

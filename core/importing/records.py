@@ -16,12 +16,12 @@ from core.importing.cells import sample_rows
 from core.importing.choices import Decimal, ImportChoices
 from core.importing.dates import read_dates
 from core.importing.numbers import Evidence, evidence, number_form, read_numbers
-from core.importing.record_headers import blocks_in, gives_units, header_row_of, stated_divisor
+from core.importing.record_headers import blocks_in, gives_units, header_row_of, stated_divisor, told_apart
 from core.importing.region import Region
 from core.importing.shapes import Shapes, is_missing, trimmed
 from core.importing.source import Source
 from core.importing.totals import total_rows
-from core.importing.vocabulary import words
+from core.importing.vocabulary import is_only, words
 from core.numerics.arrays import Array, Cells, Dates, Indices, Mask
 
 UNIT_NAMES = {1.0: "decimals (0.01 is 1%)", 100.0: "percentages", 1e4: "basis points"}
@@ -48,20 +48,6 @@ class Figures:
         return self.written[np.isnan(self.divisors) & ~np.isnan(self.written)]
 
 
-def _told_apart(titles: list[str], above: list[str]) -> list[str]:
-    """Headers that come again under each of several names, or that stand in the row above."""
-    if kinds_of(above).count("t") > 1:
-        titles = [title or trimmed(upper) for title, upper in zip(titles, above, strict=True)]
-    counts, names = Counter(titles), list[str]()
-    for cell in above:
-        names.append(trimmed(cell) or "".join(names[-1:]))
-    full = [
-        f"{name} {title}".strip() if title and counts[title] > 1 else title
-        for name, title in zip(names, titles, strict=True)
-    ]
-    return full if len(set(filter(None, full))) == len(titles) - counts[""] else titles
-
-
 class Records:
     """Rows count from 0, without blank lines, footnotes and totals. `notes` say what was assumed or left out."""
 
@@ -74,7 +60,7 @@ class Records:
                 f"{a} ({trimmed(b)})" if trimmed(b) else a for a, b in zip(titles, grid.cells[first], strict=True)
             ]
             first += 1
-        titles = _told_apart(titles, grid.cells[header_row - 1].tolist()) if header_row else titles
+        titles = told_apart(titles, grid.cells[header_row - 1].tolist()) if header_row else titles
         counts = Counter(titles)
         self._places = {
             title
@@ -173,8 +159,24 @@ class Records:
             shapes = Shapes.of(cells)
             values, unreadable = read_numbers(shapes, typed, self.choices.decimal or self._mark(name, shapes, typed))
             signs = [stated_divisor(shape) or stated_divisor(name) or np.nan for shape in shapes.distinct]
-            self._figures[name] = Figures(values, np.array(signs, dtype=float)[shapes.codes], unreadable)
+            divisors = np.array(signs, dtype=float)[shapes.codes]
+            if stated_divisor(name) == 100 and typed.any():
+                signed = np.array(["%" in shape for shape in shapes.distinct], dtype=bool)[shapes.codes]
+                values = self._with_lost_formats(name, values, signed, typed & ~signed)
+            self._figures[name] = Figures(values, divisors, unreadable)
         return self._figures[name]
+
+    def _with_lost_formats(self, name: str, values: Array, signed: Mask, bare: Mask) -> Array:
+        """Among cells shown as percentages, a plain 0.35 is 35% if that is nearer to them than 0.35% is."""
+        shown = values[signed & (values > 0)]
+        if not len(shown) or not len(rows := np.flatnonzero(bare & (values > 0) & (values <= 1))):
+            return values
+        fractions = rows[values[rows] < np.median(shown) / 10]
+        values = values.copy()
+        values[fractions] *= 100
+        read = listed([f"{self.address(row, name)} as {values[row]:.6g}%" for row in rows[:6]], 5)
+        self.notes.append(f"Some cells under '{name}' have no percent format. Check that it is right to read {read}.")
+        return values
 
     def ignore(self, *names: str) -> None:
         self.names = tuple(name for name in self.names if name not in names)
@@ -207,6 +209,15 @@ class Records:
         """What 1 stands for in a column of amounts, if its cells, its header or the title say so."""
         sized = any(form and form.power for form in map(number_form, Shapes.of(self._cells(name)[0][:2000]).distinct))
         return 1.0 if sized else headers.unit_in(name) or headers.unit_in(self.title)
+
+    def row_units(self) -> Array | None:
+        """What a column of units says of each row; NaN where it says nothing."""
+        for name in (name for name in self.names[:200] if is_only(name, "unit") and self.kind(name) == "text"):
+            texts = self.text(name).tolist()
+            units = {text: headers.unit_in(text) or np.nan for text in list(dict.fromkeys(texts))[:200]}
+            if not np.isnan(list(units.values())).all():
+                return np.array([units.get(text, np.nan) for text in texts])
+        return None
 
     def dates(self, name: str) -> Dates:
         """NaT for a blank. Anything else than a date is refused by its address."""

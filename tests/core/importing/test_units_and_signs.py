@@ -7,7 +7,9 @@ import pytest
 from core.analysis.evidence import evidence_of
 from core.cli.run import run
 from core.importing.headers import unit_in
+from core.importing.records import read_records
 from tests.support import dropped, source
+from tests.workbooks import Shown, xlsx
 
 SHEET = "Item,2023-12-31\nTotal assets,1000\nTotal liabilities,700\n"
 
@@ -197,3 +199,37 @@ def test_shares_may_have_a_unit_of_their_own(title, shares):
 def test_a_unit_in_a_footnote(footnote, assets):
     down = "Date,Total assets,Total liabilities\n2022-12-31,900,600\n2023-12-31,1000,700\n"
     assert [evidence(f"{text}\n{footnote}").series("total_assets").values[-1] for text in (SHEET, down)] == [assets] * 2
+
+
+@pytest.mark.parametrize(
+    ("units", "exposure"),
+    [
+        (("thousands", "thousands"), 3e3),
+        (("thousands", "millions"), 2.001e6),
+        (("EUR m", "EUR"), 1e6 + 2),
+        (("Retail", "SME"), 3),
+    ],
+)
+def test_a_books_column_of_units(command, units, exposure):
+    rows = (f"N{n},{n},{unit},45%,BBB" for n, unit in enumerate(units, 1))
+    assert command("portfolio", "Borrower,Current balance,Unit,LGD,Current rating", *rows)["exposure"] == exposure
+
+
+def test_undrawn_amounts_beside_drawn_ones_are_named(command):
+    result = command("portfolio", "Borrower,Drawn,Undrawn,LGD,PD", "A,100,50,45%,1%", "B,100,0,45%,1%")
+    assert (result["exposure"], any("'Undrawn'" in warning for warning in result["warnings"])) == (200, True)
+
+
+@pytest.mark.parametrize(("shown", "plain", "meant"), [(0.4, 0.35, 0.35), (0.4, 35, 0.35), (0.004, 0.35, 0.0035)])
+def test_a_cell_without_the_percent_format_of_its_column(shown, plain, meant):
+    book = xlsx({"S": [["Name", "LGD %"], ["A", Shown(shown)], ["B", Shown(shown)], ["C", plain]]})
+    records = read_records(source(book, "book.xlsx"))
+    assert records.decimals("LGD %").tolist() == pytest.approx([shown, shown, meant])
+    assert any("B4" in note for note in records.notes) == (plain < 1)
+
+
+@pytest.mark.parametrize(("second", "status"), [("[$€-407]#,##0", 0), ('"$"#,##0', 2), ("#,##0 [$CHF]", 2)])
+def test_amounts_formatted_in_two_currencies_are_not_added(tmp_path, capsys, second, status):
+    rows = [["A", Shown(100, "#,##0 €"), 0.45, 0.01, Shown(5, "£0")], ["B", Shown(200, second), 0.45, 0.01]]
+    (path := tmp_path / "book.xlsx").write_bytes(xlsx({"S": [["Issuer", "Exposure", "LGD", "PD", "Fee"], *rows]}))
+    assert (run(["portfolio", str(path)], None), "cannot be added" in capsys.readouterr().err) == (status, bool(status))
