@@ -144,6 +144,8 @@ def _whole_dates(sample: Cells, column: int, forced: bool, flipped: bool) -> Dat
         if bare and not named and any(item_spelled(headers.bare(label)) for label in labels[-1:]):
             return None
         coded = any(headers.names_issuer(label) or is_only(label, "issuer_code") for label in labels[-1:])
+        if len(years) == dated.sum() > 2 and steps in ({1}, {-1}) and list(labels[:1]) == ["Name"]:
+            coded = False  # Datastream's corner, which heads its row
         coded = coded or any(says(label, "item") for label in labels[-1:])  # an account's number, such as 1.02.08
         if coded and not rank and (bare or others) and len(sample[0]) > 2 and not flipped:
             return None

@@ -29,6 +29,9 @@ def item_and_period(cell: str) -> tuple[str, str] | None:
     text = " ".join(cell.replace("_", " ").split())
     if len(text) > 150 or not _PERIOD.search(text) or _is_period(text):
         return None
+    item, *settings = re.split(r" ?\[[^\]\d]+\] ?", text)  # as Wind writes: "资产总计 [报告期] 2023年报 [单位] 万元"
+    if len(settings) > 1 and (period := next(filter(_is_period, settings), None)):
+        return f"{item} ({' '.join(setting for setting in settings if setting != period)})", period
     pieces = list(_PIECES.finditer(text))
     splits = [(text[: piece.start()], text[piece.start() :]) for piece in pieces[1:]]
     splits += [(text[piece.end() :], text[: piece.end()]) for piece in pieces[-2::-1]]

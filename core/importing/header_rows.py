@@ -51,7 +51,20 @@ def labels_of(grid: Region, rows: list[int], numeric: list[int], first_row: int)
         for cell in grid.cells[above]:
             table[above].append(group := trimmed(cell) or group)
         ranked.append(above)
-    return [tuple(dict.fromkeys(filter(None, (table[row][c] for row in ranked)))) for c in range(grid.cells.shape[1])]
+    labels = [tuple(dict.fromkeys(filter(None, (table[r][c] for r in ranked)))) for c in range(grid.cells.shape[1])]
+    return labels if grid.flipped else _with_names_apart(labels, numeric)
+
+
+def _with_names_apart(labels: list[tuple[str, ...]], numeric: list[int]) -> list[tuple[str, ...]]:
+    """Datastream heads each column with a name and an item: "ALFA - TOTAL ASSETS"."""
+    if not all(labels[c] and " - " in labels[c][0] and labels[c][0].isupper() for c in numeric):
+        return labels
+    parts = {c: labels[c][0].split(" - ", 1) for c in numeric}
+    if any(item_labelled(name) for name, _ in parts.values()) or not any(
+        item_labelled(item) for _, item in parts.values()
+    ):
+        return labels
+    return [(own[0], *parts[c], *own[1:]) if c in parts else own for c, own in enumerate(labels)]
 
 
 def names_of(grid: Region, labels: list[tuple[str, ...]]) -> list[str]:

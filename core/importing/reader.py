@@ -186,6 +186,7 @@ def issuer_columns(table: Table, choices: ImportChoices) -> dict[str, Column]:
     if len(columns) == 1 and len(columns[0].name) <= 3 and not (choices.column or table.key_columns):
         columns = list(table.value_columns)  # AT is a ticker here, not Compustat's total assets
     shared = set.intersection(*(set(column.labels) for column in columns)) if len(columns) > 1 else set()
+    shared |= {c.labels[0] for c in columns if c.labels[:1] == (" - ".join(c.labels[1:3]),)}  # a name and an item
     names = [next((label for label in column.labels if label not in shared), column.name) for column in columns]
     return dict(
         zip(names if len(set(names)) == len(names) else [column.name for column in columns], columns, strict=True)
