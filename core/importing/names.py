@@ -42,6 +42,7 @@ _LEGAL_FORMS = frozenset(
 )
 _EXCHANGE = re.compile(r"(?<=[A-Z\d])(\.[A-Z]{2}|\.[LTFOKN]| [A-Z]{2} Equity| CDS\b.*)$|^(NYSE|NASDAQ|IDX|LSE):")
 
+_UNNAMED_SHEET = re.compile(r"(?i)(sheet|tabelle|feuil|hoja|planilha|foglio|sayfa|лист|工作表|シート) ?\d*")
 _IN_HUNDREDTHS = re.compile(
     r"[A-Z\d]\.(L|IL|JO|J|TA)(?![A-Za-z\d]|\.[A-Z]\b)| (LN|SJ|IT) Equity\b|\b(LON|LSE|JSE|TLV):"
 )
@@ -69,6 +70,12 @@ def name_in(file_name: str) -> str | None:
     if "".join(kept).islower():  # a short word without a vowel is a ticker
         kept = [word.upper() if re.fullmatch("[^aeiou]{1,5}", word) else word.title() for word in kept]
     return " ".join(kept) or None
+
+
+def name_in_sheet(sheet: str) -> str | None:
+    """That of "Alder IS" is Alder. "Sheet2" and "Group" have none."""
+    name = name_in(re.sub(r"[ _-](IS|CF|P&L)$", "", sheet) + ".csv")
+    return None if not name or only_describes(name) or _UNNAMED_SHEET.fullmatch(name) else name
 
 
 def on_other_exchanges(first: str, second: str) -> bool:

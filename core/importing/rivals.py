@@ -10,6 +10,7 @@ from core.importing.choices import ImportChoices
 from core.importing.evidence import Request, read_evidence
 from core.importing.flows import month_numbers
 from core.importing.items import FLOWS, Item, Lines
+from core.importing.names import name_in_sheet
 from core.importing.reader import table_of
 from core.importing.reading import Reading
 from core.importing.source import Source
@@ -26,7 +27,7 @@ class _Part:
     name: str | None
 
 
-def _agree(first: Reading, second: Reading) -> bool | None:
+def agree(first: Reading, second: Reading) -> bool | None:
     """On the first item and the dates that both have, in any units. None if they have none."""
     dates, left, right = np.intersect1d(first.dates, second.dates, assume_unique=True, return_indices=True)
     months = month_numbers(dates)
@@ -46,16 +47,25 @@ def _shared(first: _Part, second: _Part) -> list[Item]:
 
 def _of_several_issuers(parts: list[_Part]) -> bool:
     return any(
-        a.name and b.name and a.name != b.name and _shared(a, b) and not _agree(a.reading, b.reading)
+        a.name and b.name and a.name != b.name and _shared(a, b) and not agree(a.reading, b.reading)
         for a, b in combinations(parts[:_MOST_COMPARED], 2)
     )
+
+
+def names_of_sheets(readings: dict[str, Reading]) -> dict[str, str]:
+    """Where a workbook has a sheet for each issuer, whose each sheet is. Rival totals under other names show that."""
+    names = {sheet: name for sheet in readings if (name := name_in_sheet(sheet))}
+    sheets = [sheet for sheet in names if {"total_assets", "close"} & set(readings[sheet].lines)][:_MOST_COMPARED]
+    pairs = ((readings[a], readings[b]) for a, b in combinations(sheets, 2) if names[a] != names[b])
+    rivals = any({"total_assets", "close"} & set(a.lines) & set(b.lines) and not agree(a, b) for a, b in pairs)
+    return names if rivals else {}
 
 
 def _with_questions(parts: list[_Part]) -> list[ImportChoices]:
     """Rivals become one part that names their line but no table, and so asks which."""
     asked: dict[_Part, ImportChoices] = {}
     for a, b in combinations(parts[:_MOST_COMPARED], 2):
-        if a.reading.names[:1] == b.reading.names[:1] and _agree(a.reading, b.reading) is False:
+        if a.reading.names[:1] == b.reading.names[:1] and agree(a.reading, b.reading) is False:
             labels = {part.reading.lines[_shared(a, b)[0]].label.casefold() for part in (a, b)}
             line = a.reading.lines[_shared(a, b)[0]].label if len(labels) == 1 else None
             asked[b] = asked.setdefault(a, a.choices.but(block=None, column=line))

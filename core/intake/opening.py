@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from core.common.errors import InputError
@@ -13,12 +13,13 @@ from core.importing.contents import contents_of
 from core.importing.layout import NoHistory
 from core.importing.names import name_in, shown_name
 from core.importing.reader import grid_of, read_series, table_of
+from core.importing.rivals import names_of_sheets
 from core.importing.source import Source, read_source
 from core.importing.table import NotInTable
 from core.intake.basket_files import read_basket
 from core.workspace.evidence import EvidenceFile
 from core.workspace.model import Workspace
-from core.workspace.readings import refusal_of, with_reading
+from core.workspace.readings import reading_of, refusal_of, with_reading
 
 MOST_FILES = 5000
 _TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
@@ -104,6 +105,21 @@ def _curves(source: Source) -> list[Piece]:
     ]
 
 
+def _named_by_their_sheets(pieces: list[Piece]) -> list[Piece]:
+    sheets = {piece: piece.file.choices.sheet for piece in pieces if piece.file and not piece.stated}
+    if len(set(sheets.values())) < 2:
+        return pieces
+    files = [(sheet, piece.file) for piece, sheet in sheets.items() if piece.file and not refusal_of(piece.file)]
+    if not (names := names_of_sheets({sheet: reading_of(file) for sheet, file in reversed(files) if sheet})):
+        return pieces
+    return [
+        replace(piece, stated=(names.get(sheet, sheet),), hinted=None, one_of_many=True)
+        if (sheet := sheets.get(piece))
+        else piece
+        for piece in pieces
+    ]
+
+
 def pieces_of(files: list[EvidenceFile], hint: str | None = None) -> list[Piece]:
     """Of one source. Questions about a file, and cells that a choice may mend, wait in the Data tab."""
     many, pieces = len({file.choices.issuer for file in files}) > 1, []
@@ -112,6 +128,7 @@ def pieces_of(files: list[EvidenceFile], hint: str | None = None) -> list[Piece]
         stated = file.reading.header.get("names", [shown_name(file.choices.issuer or "")[:200]])
         hinted = None if many else name_in(file.source.name) or hint
         pieces.append(Piece(file.title, tuple(filter(None, stated)), hinted, file, one_of_many=many))
+    pieces = pieces if many else _named_by_their_sheets(pieces)
     return [p for p in pieces if not (many and p.file and isinstance(refusal_of(p.file), NotInTable))] or pieces[:1]
 
 

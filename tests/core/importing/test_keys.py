@@ -4,11 +4,16 @@ import pytest
 
 from core.analysis.evidence import evidence_of
 from tests.support import dropped, source
+from tests.workbooks import xlsx
 
 
 def assets(*lines):
-    issuers = dropped(source("\n".join(lines), "panel.csv")).issuers
-    return {issuer.name: evidence_of(issuer).series("total_assets").values.tolist() for issuer in issuers}
+    return figures("\n".join(lines), "total_assets")
+
+
+def figures(content, item):
+    issuers = dropped(source(content, "panel.csv")).issuers
+    return {issuer.name: evidence_of(issuer).series(item).values.tolist() for issuer in issuers}
 
 
 @pytest.mark.parametrize("other_end", ["12-31", "06-30"])
@@ -52,3 +57,46 @@ def test_numbered_issuers_whose_years_end_on_different_days(header, by_date):
 def test_a_count_that_seldom_changes_is_no_key(header):
     lines = (f"{year}-12-31,{12 + (year > 2020)},{year},500" for year in range(2018, 2024))
     assert len(assets(f"Date,{header},Total assets,Total liabilities", *lines)) == 1
+
+
+def test_a_name_and_an_item_in_one_header():
+    heads = ",".join(f"{name} - TOTAL {item}" for name in ("ALFA", "BETA") for item in ("ASSETS", "LIABILITIES"))
+    content = f"Name,{heads}\nCode,1(WC1),1(WC2),2(WC1),2(WC2)\n2021,9,5,90,50\n2022,8,4,80,40\n2023,7,3,70,30"
+    assert figures(content, "total_liabilities") == {"ALFA": [5, 4, 3], "BETA": [50, 40, 30]}
+
+
+def test_a_header_with_its_settings_in_brackets():
+    heads = [
+        f"{item}\n[报告期] {y}年报\n[报表类型] 合并报表\n[单位] 万元"
+        for item in ("资产总计", "负债合计")
+        for y in (2022, 2023)
+    ]
+    book = xlsx(
+        {"Wind": [["证券代码", "证券简称", *heads], ["000001.SZ", "甲", 9, 8, 5, 4], ["000002.SZ", "乙", 7, 6, 3, 2]]}
+    )
+    assert figures(book, "total_liabilities") == {"甲": [5e4, 4e4], "乙": [3e4, 2e4]}
+
+
+def statement(first, second, scale, end="12-31"):
+    return [["", f"2022-{end}", f"2023-{end}"], [first, 9 * scale, 8 * scale], [second, 5 * scale, 4 * scale]]
+
+
+@pytest.mark.parametrize("end", ["12-31", "06-30"])
+def test_a_sheet_for_each_issuers_statements(end):
+    sheets = {
+        "Alder BS": statement("Total assets", "Total liabilities", 1),
+        "Birch IS": statement("Revenue", "Net income", 20, end),
+        "Birch BS": statement("Total assets", "Total liabilities", 10, end),
+        "Alder IS": statement("Revenue", "Net income", 2),
+    }
+    assert figures(xlsx(sheets), "total_assets") == {"Alder": [9, 8], "Birch": [90, 80]}
+    assert figures(xlsx(sheets), "sales") == {"Alder": [18, 16], "Birch": [180, 160]}
+
+
+def test_sheets_named_for_their_statements_are_one_issuers():
+    sheets = {
+        "Bilans": statement("Total assets", "Total liabilities", 1),
+        "Skrót": statement("Total assets", "Cash", 1),
+        "Wyniki": statement("Revenue", "Net income", 2),
+    }
+    assert figures(xlsx(sheets), "sales") == {"Panel": [18, 16]}
