@@ -140,7 +140,8 @@ class BasketTable:
         return BasketName(name, "cds_curve", curve, *(self._one(name, values) for values in others.values()))
 
     def _names(self) -> Cells:
-        if self._named is None and len(self.records) > 1 and not (self._tenor or self._dated):
+        blank = self._named is None or self.records.kind(self._named) == "blank"
+        if blank and len(self.records) > 1 and not (self._tenor or self._dated):
             return np.array([f"Name {row + 1}" for row in range(len(self.records))], dtype=object)
         if self._named is None:
             return np.full(len(self.records), self.lone, dtype=object)

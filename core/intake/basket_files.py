@@ -15,7 +15,8 @@ def _curve(quotes: Quotes) -> Curve | str:
     clean = [(tenor, spread) for tenor, spread in quotes if tenor and isinstance(spread, float)]
     if len(clean) == len(quotes):
         return tuple(sorted(clean))
-    return "; ".join(f"{tenor or '?'}Y {f'{1e4 * s:g}' if isinstance(s, float) else s or '?'}" for tenor, s in quotes)
+    cells = ((f"{t:g}" if t else "?", f"{1e4 * s:g}" if isinstance(s, float) else s or "?") for t, s in quotes)
+    return "; ".join(f"{tenor}Y {spread}" for tenor, spread in cells)
 
 
 def _row(name: BasketName) -> BasketRow:
