@@ -16,8 +16,9 @@ from core.assessment.settings import Settings
 from core.bond.schedule import add_months
 from core.common.errors import InputError, MissingInput
 from core.common.memo import memo
-from core.common.places import all_at
+from core.common.places import Note, all_at
 from core.importing.items import MARKET, STATEMENTS
+from core.importing.year_ends import moves_periods
 from core.market.watchlist import SkippedIssuer
 from core.workspace.model import Issuer, Workspace
 
@@ -70,6 +71,7 @@ def _prepared(issuer: Issuer, lag_days: int, rate: float) -> Prepared:
     for part in held.parts:
         harmless = () if set(STATEMENTS) & set(part.reading.lines) else _ODD_CELLS
         doubts += [each.message for each in part.reading.findings if each.serious and each.kind not in harmless]
+        doubts += [Note(each.message) for each in part.reading.findings if moves_periods(each)]
     if held.has(*MARKET):
         try:
             listing = replace(listing_of(issuer, lag_days), rate=rate)

@@ -199,7 +199,9 @@ def date_forms(shape: str) -> tuple[DateForm, ...]:
         return ()
     for clutter in (_TIME, _REMARK, *[length_of_period()] * ("9999" in text and text.count("9") < len(text) - 6)):
         text = clutter.sub(lambda found: " " * len(found[0]), text).rstrip()
-    if text.endswith(",") or re.fullmatch(r"\D*99 [^\W\d]{3,}\.?", text):  # "June 30," and "30 June" await a year
+    if text.endswith(",") or re.fullmatch(
+        r"\D+99 [^\W\d]{3}\.?|\D*99 [^\W\d]{4,}", text
+    ):  # "June 30," and "30 June" await a year
         return ()
     tokens = list(_TOKEN.finditer(text))
     runs = [(t.start() + offset, t.end() + offset) for t in tokens if t[0][0] == "9"]

@@ -20,7 +20,7 @@ _SERIAL_RANGE = (10_000, 73_050)  # 1927 to 2099
 UNIX_TIMES = "The dates are Unix times, each read as its day in UTC. East of Greenwich that can be the day before."
 FISCAL_YEARS = "Labels like 2003-04 were read as fiscal years, each dated 31 December of the year in which it ends."
 _TWO_YEARS = re.compile("(FY ?)?9999[-/–]99")
-_DAY_AFTER_ITS_MONTH = re.compile(r"\D*[^\W\d]{3}\.? (2[89]|3[01])")
+_DAY_OF_A_MONTH = re.compile(r"\D*[^\W\d]{3}\.? (2[89]|3[01])|(2[89]|3[01]) [^\W\d]{3}\.?")
 _TICKS_PER_DAY = {"9" * digits: 86_400 * (1000 if digits > 10 else 1) for digits in (9, 10, 12, 13)}
 _DATE_AND_HOUR = re.compile(r"(19|20)\d\d[01]\d[0-3]\d[0-2]\d(\d\d)?")
 _LAST_UNIX_DAY = 29_219  # 2049
@@ -162,7 +162,7 @@ def read_dates(
     gained = {key: np.count_nonzero(np.isnat(fixed) & ~np.isnat(dates)) for key, dates in readings.items()}
     if not any(gained.values()):
         if len(dated := np.flatnonzero(~np.isnat(fixed[:200]))) > 1 and are_years(shapes, dated[1:]):
-            corner = _DAY_AFTER_ITS_MONTH.fullmatch(trimmed(shapes.cells[dated[0]]))  # "December 31" is not in 2031
+            corner = _DAY_OF_A_MONTH.fullmatch(trimmed(shapes.cells[dated[0]]))  # "December 31" is not in 2031
             fixed[dated[0]] = _NO_DATE if corner else fixed[dated[0]]
         return _months_or_quarters(shapes, fixed, quarters)
     readings = {key: np.where(np.isnat(fixed), readings[key], fixed) for key in _ORDERS if key in readings}

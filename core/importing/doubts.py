@@ -16,7 +16,7 @@ from core.importing.table import Table
 from core.numerics.arrays import Array, Dates
 
 _NO_AMOUNTS = re.compile(
-    r"(?i)\d{4} ?= ?100\b|\brebased\b|\b(yoy|y/y|year.on.year) (change|growth)|"
+    r"(?i)\d{4} ?= ?100\b|\brebased\b|(?<!with )(?<!and )\b(yoy|y/y|year.on.year) (change|growth)|"
     r"\bchange (on|from|over|vs\.?) (the )?(prior|previous|last)\b"
 )
 _SWING = np.log(3)

@@ -15,13 +15,17 @@ from core.numerics.arrays import Mask
 _MOST_ROWS, _MOST_COLUMNS, _MOST_TEXTS = 200_000, 12, 200
 
 
-def _marks_one(text: str) -> bool:
-    """Forecast, 2025E or FY 2025 Est; but neither Budget Motors nor Ford's ticker."""
+def _marks(text: str) -> list[str]:
+    """Its words other than those of a date."""
     runs = re.findall(r"[^\W\d_]+", words(text))
-    marks = [run for run in runs if not (is_word(run, "beside_a_date") or is_word(run, "quarter_mark")) or run == "e"]
-    if len(marks) != 1 or not is_word(marks[0], "forecast"):
+    return [run for run in runs if not (is_word(run, "beside_a_date") or is_word(run, "quarter_mark")) or run == "e"]
+
+
+def _is_one(text: str) -> bool:
+    """Forecast, 2025E or FY 2025 Est; but neither Budget Motors, Ford's ticker, form 20F nor 16:00 EST."""
+    if len(marks := _marks(text)) != 1 or not is_word(marks[0], "forecast") or ":" in text:
         return False
-    return len(marks[0]) > 1 or bool(re.search(r"\d\d[ (]*[^\W\d_]\)?$", text))
+    return len(marks[0]) > 1 or bool(re.search(r"(?i)(20\d\d|[yq]\D?\d\d)[ (]*[^\W\d_]\)?$", text))
 
 
 def _forecasts(table: Table) -> Mask:
@@ -31,7 +35,11 @@ def _forecasts(table: Table) -> Mask:
     for index in dict.fromkeys([dates, *texts[:_MOST_COLUMNS]]):
         cells = table.cells[:, index]
         distinct = set(cells[~table.dated].tolist() if index == dates else cells.tolist())
-        if len(distinct) <= _MOST_TEXTS and (marked := {text for text in distinct if _marks_one(text)}):
+        if len(distinct) > _MOST_TEXTS or not (marked := set(filter(_is_one, distinct))):
+            continue
+        # Beside other countries, EST is Estonia.
+        others = () if index == dates else set(cells[table.dated].tolist()) - marked
+        if all(is_word(mark, "fact") for text in others for mark in _marks(text)):
             found |= np.fromiter(map(marked.__contains__, cells.tolist()), bool, len(cells))
     return found
 

@@ -8,10 +8,12 @@ import numpy as np
 from core.common.formatting import MONTHS
 from core.importing.date_forms import month_named
 from core.importing.dates import FISCAL_YEARS, DateColumn, are_years
+from core.importing.series import Finding
 from core.importing.shapes import Shapes
 from core.importing.vocabulary import any_of, words
 
-YEARS_END = "The years were taken to end in"
+_YEARS_END = "The years were taken to end in"
+_OF_SOMETHING_ELSE = re.compile(r"\b(market \w+|prices?|rates?|ratings?|(print|updat|download|export|generat)ed|run) $")
 
 
 @lru_cache(maxsize=1)
@@ -33,6 +35,8 @@ def _stated_end(text: str, last_year: int) -> tuple[int, int] | None:
     """The month and the day. A date in another year than the table's last is that of something else."""
     for found in (found for pattern in _patterns() for found in pattern.finditer(words(text))):
         month, day = month_named(found["month"]), int(found["day"] or 31)
+        if _OF_SOMETHING_ELSE.search(found.string[: found.start()]):
+            continue
         if month and 28 <= day <= 31 and int(found["year"] or last_year) == last_year:
             return month, day
     return None
@@ -49,4 +53,9 @@ def at_their_ends(column: DateColumn, shapes: Shapes, texts: list[str]) -> DateC
     if len({month for month, _ in ends}) != 1 or (month := ends.pop()[0]) == 12:
         return column
     dates = (years.astype("datetime64[M]") + month).astype("datetime64[D]") - 1
-    return DateColumn(dates, remark=f"{YEARS_END} {MONTHS[month - 1]}, as the heading says.")
+    return DateColumn(dates, remark=f"{_YEARS_END} {MONTHS[month - 1]}, as the heading says.")
+
+
+def moves_periods(finding: Finding) -> bool:
+    """It says that a heading has changed which statement is the latest, or its date."""
+    return finding.kind == "Forecasts" or finding.message.startswith(_YEARS_END)

@@ -23,7 +23,7 @@ from core.importing.reader import read_series, table_of
 from core.importing.series import Series
 from core.importing.source import Source
 from core.importing.table import NotInTable
-from core.importing.year_ends import YEARS_END
+from core.importing.year_ends import moves_periods
 from core.market.case import PublicationLag
 from core.workspace.evidence import EvidenceFile
 from core.workspace.format_1_lines import FORMS, OldIssuer, balance_line, debt_form
@@ -238,8 +238,7 @@ def _watch_date(steps: list[_Migration]) -> datetime.date | None:
 
 
 def _has_other_periods(file: EvidenceFile) -> bool:
-    findings = () if refusal_of(file) else reading_of(file).findings
-    return any(finding.kind == "Forecasts" or finding.message.startswith(YEARS_END) for finding in findings)
+    return not refusal_of(file) and any(map(moves_periods, reading_of(file).findings))
 
 
 def _corrections(steps: list[_Migration]) -> list[str]:

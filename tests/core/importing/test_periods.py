@@ -27,6 +27,9 @@ def assets(content):
         ("December 31,2022,2023", "2023-12-31"),
         ("Bilanz zum 30. September 2023\n,2022,2023", "2023-09-30"),
         ("Printed as of 30 June 2025\n,2022,2023", "2023-12-31"),
+        ("Market data as of 30 September 2023\n,2022,2023", "2023-12-31"),
+        ("Year 2022 and six months ended 30 June 2023\n,2022,2023", "2023-12-31"),
+        ("31 Mar,2022,2023", "2023-03-31"),
         ("Year ended 31 March,FY2021-22,FY2022-23", "2023-03-31"),
         (",FY22,FY23", "2023-12-31"),
         (",01.04.2021 - 31.03.2022,01.04.2022 - 31.03.2023", "2023-03-31"),
@@ -72,6 +75,16 @@ def test_a_group_beside_its_parent_is_a_question():
 def test_forecasts_are_left_out_with_a_word(content):
     assert assets(content) == {"2022-12-31": 900, "2023-12-31": 950}
     assert "Forecasts" in {finding.kind for finding in series(content).findings}
+
+
+@pytest.mark.parametrize("texts", [("LVA", "EST"), ("16:00 EDT", "16:00 EST"), ("", "20F"), ("", "4399E"), ("A", "P")])
+def test_other_texts_mark_no_forecast(texts):
+    content = "Year,Remark,Total assets,Total liabilities\n2022,{},900,500\n2023,{},950,520".format(*texts)
+    assert list(assets(content).values()) == [900, 950]
+
+
+def test_a_year_before_its_month():
+    assert str(series("Date,Total assets\n23 Jan,9\n23 Feb,8\n23 Mar,7").dates[-1]) == "2023-03-31"
 
 
 def test_a_ticker_is_no_forecast():
