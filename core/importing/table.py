@@ -177,6 +177,7 @@ class Table(Columns):
         for number in (c for c in self.key_columns if c is not key and is_only(c.name, "lasting_code")):
             alike = len(self.groups(number)) == len(self.groups(key)) and self._is_fixed_by(key, number)
             given = (self.codes(number).given_in == np.arange(len(self.cells)))[self.dated].all()
+            given = given and all(re.search(r"\d", text) for text in self.groups(number))  # unlike "not issued"
             if not alike and given and self._repeats(self.item_column, number) <= self._repeats(self.item_column, key):
                 return number
         return key
@@ -198,14 +199,19 @@ class Table(Columns):
         """Issuers whose years end on different days share no date, so only their numbers tell them apart."""
         if self.sole_issuer or len(self.value_columns) < 2 or np.count_nonzero(self.dated) < 4:
             return None
+        order = np.flatnonzero(self.dated)[np.argsort(self.date_column.dates[self.dated], kind="stable")]
         for column in (c for c in self._unnamed_codes() if len(self.groups(c)) > 1 and not self._qualifies(c)):
-            in_time = self.codes(column).codes[self.dated][
-                np.argsort(self.date_column.dates[self.dated], kind="stable")
-            ]
-            take_turns = np.mean(np.diff(in_time) != 0) > 0.5  # unlike a count of branches
-            if (take_turns and says(column.name, "numbered")) or self._starts_afresh(column):
-                return column
+            codes = self.codes(column).codes[order]
+            take_turns = says(column.name, "numbered") and np.mean(np.diff(codes) != 0) > 0.5  # unlike a count
+            apart = order[np.argsort(codes, kind="stable")]
+            if (take_turns or self._starts_afresh(column)) and self._usual_step(order) > 2 * self._usual_step(apart):
+                return column  # a quarter's number would make the history no smoother
         return None
+
+    def _usual_step(self, rows: Indices) -> float:
+        levels = self.with_role("assets", list(self.value_columns)) or self.value_columns[-1:]
+        steps = np.abs(np.diff(self.numbers(levels[0]).values[rows]))
+        return float(np.median(steps[~np.isnan(steps)])) if np.isfinite(steps).any() else np.nan
 
     def _separating_key(self) -> Column | None:
         item, size = self.item_column, np.count_nonzero(self.dated)

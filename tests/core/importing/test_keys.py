@@ -3,7 +3,7 @@
 import pytest
 
 from core.analysis.evidence import evidence_of
-from tests.support import dropped, source
+from tests.support import dropped, month_ends, source
 from tests.workbooks import xlsx
 
 
@@ -59,6 +59,16 @@ def test_a_count_that_seldom_changes_is_no_key(header):
     assert len(assets(f"Date,{header},Total assets,Total liabilities", *lines)) == 1
 
 
+def test_a_quarters_number_is_no_key():
+    lines = (f"{day},{n % 4 + 1},{900 + 7 * n},500" for n, day in enumerate(month_ends(12, 3)))
+    assert len(assets("Date,Qtr No,Total assets,Total liabilities", *lines)) == 1
+
+
+def test_a_number_that_is_not_issued_yet_is_no_key():
+    rows = ("Alder,not issued,2021,9,5", "Alder,549300A,2022,8,5", "Birch,549300B,2021,7,5", "Birch,549300B,2022,6,5")
+    assert assets("Company,LEI,Year,Total assets,Total liabilities", *rows) == {"Alder": [9, 8], "Birch": [7, 6]}
+
+
 def test_a_name_and_an_item_in_one_header():
     heads = ",".join(f"{name} - TOTAL {item}" for name in ("ALFA", "BETA") for item in ("ASSETS", "LIABILITIES"))
     content = f"Name,{heads}\nCode,1(WC1),1(WC2),2(WC1),2(WC2)\n2021,9,5,90,50\n2022,8,4,80,40\n2023,7,3,70,30"
@@ -100,3 +110,10 @@ def test_sheets_named_for_their_statements_are_one_issuers():
         "Wyniki": statement("Revenue", "Net income", 2),
     }
     assert figures(xlsx(sheets), "sales") == {"Panel": [18, 16]}
+
+
+def test_sheets_for_the_years_and_the_halves_are_one_issuers():
+    sheets = {
+        name: statement("Total assets", "Cash", 1, end) for name, end in (("Jahre", "12-31"), ("Halbjahre", "06-30"))
+    }
+    assert figures(xlsx(sheets), "total_assets") == {"Panel": [9, 9, 8, 8]}
