@@ -79,7 +79,8 @@ class BasketTable:
             if sum((tenor_of(text, name) if bare else tenor_in(text)) is not None for text in texts) > len(texts) / 2:
                 return name
         maturities = (name for name in self._free if records.kind(name) == "date" and says(name, "tenor"))
-        return next(maturities, None) if self._dated and not tenor_columns(records) else None
+        quoted = self._dated and "spread" in map(role_of, records.names) and not tenor_columns(records)
+        return next(maturities, None) if quoted else None
 
     def _name_column(self) -> str | None:
         free = [name for name in self._free if not role_of(name) or self.records.kind(name) == "text"]

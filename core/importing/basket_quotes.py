@@ -13,26 +13,25 @@ from core.importing.tenors import tenor_in
 from core.importing.vocabulary import any_of, says, without, words
 from core.numerics.arrays import Indices
 
+_NO_SPREAD = re.compile("(?i)price|size|volume|yield|upfront")
 _A_MONTH = 1.01 / 12
 _STANDARD_COUPONS = (25, 100, 300, 500, 1000)
 
 
-def _subject(header: str) -> tuple[str, float | None]:
-    found = tenor_in(header)
-    return own_words(without(without(words(header), "bid"), "ask")), found[0] if found else None
+def _is_the_mid(header: str, bid: str) -> bool:
+    quoted = role_of(header) == "spread" or says(header, "mid") or (tenor_in(header) and not own_words(header))
+    tenors = {found[0] for found in map(tenor_in, (header, bid)) if found}
+    return bool(quoted) and len(tenors) < 2 and own_words(header) == own_words(without(words(bid), "bid"))
 
 
 def take_mids(records: Records) -> None:
     """Each bid and its ask become one column, unless the table has their mid already."""
-    numeric = [name for name in records.names[:400] if records.kind(name) == "number"]
+    numeric = [name for name in records.names[:400] if records.kind(name) == "number" and not _NO_SPREAD.search(name)]
     asks = {without(words(name), "ask"): name for name in numeric if says(name, "ask")}
     for bid in (name for name in numeric if says(name, "bid")):
         if not (ask := asks.pop(without(words(bid), "bid"), None)):
             continue
-        quotes = (
-            name for name in numeric if name not in (bid, ask) and (role_of(name) == "spread" or says(name, "mid"))
-        )
-        if any(_subject(name) == _subject(bid) for name in quotes):
+        if any(_is_the_mid(name, bid) for name in numeric if name not in (bid, ask)):
             records.ignore(bid, ask)
         else:
             mid = re.sub(rf"(?i)(?<![^\W_]){any_of('bid')}(?![^\W_])", "Mid", bid)
@@ -41,11 +40,13 @@ def take_mids(records: Records) -> None:
 
 
 def without_changes(records: Records, across: dict[str, float]) -> dict[str, float]:
-    """Beside a spread, 1W and 1M say how far it has moved. No CDS is that short."""
+    """Beside a spread, 1W and 1M say how far it has moved. A curve would go on to longer tenors."""
     bare = [name for name in across if not role_of(name)]
     if not bare or "spread" not in map(role_of, records.names):
         return across
-    moves = any(across[name] < _A_MONTH or (records.figures(name).written < 0).any() for name in bare)
+    shortest, longest = (extreme(across[name] for name in bare) for extreme in (min, max))
+    moves = shortest < _A_MONTH / 2 or (shortest < _A_MONTH and longest <= 1)
+    moves = moves or any((records.figures(name).written < 0).any() for name in bare)
     return {name: years for name, years in across.items() if name not in bare} if moves else across
 
 
@@ -75,7 +76,8 @@ def flat_fractions(records: Records, columns: list[str], rows: Indices, notes: l
 
 def require_par_spreads(records: Records, column: str, rows: Indices) -> None:
     upfronts = [name for name in records.names if says(name, "upfront") and records.kind(name) == "number"]
-    if not any(np.nan_to_num(records.figures(name).written[rows]).any() for name in upfronts):
+    apart = any(says(name, "coupon") and name != column for name in records.names)
+    if apart or not any(np.nan_to_num(records.figures(name).written[rows]).any() for name in upfronts):
         return
     quotes = records.figures(column).written[rows]
     standard = any(np.isin((quotes * scale).round(6), _STANDARD_COUPONS).all() for scale in (1, 100, 1e4))

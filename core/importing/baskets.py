@@ -56,7 +56,7 @@ def _turned(block: Region) -> list[Region]:
 def _is_about_something_else(records: Records, title: str, source: Source) -> bool:
     """Hazards, probabilities and yields stand against tenors too."""
     texts = (title, records.grid.sheet or "", PurePath(source.name).stem)
-    if any(map(role_of, records.names)) or any(says(text, "spread") for text in texts):
+    if any(map(role_of, records.names)) or any(says(text, "spread") for text in texts) or stated_divisor(title) == 1e4:
         return False
     return any(says(text, group) for text in texts for group in ("hazard", "default_probability", "survival", "yield"))
 

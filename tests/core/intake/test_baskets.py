@@ -136,8 +136,10 @@ MARKIT = (
         "Name,1Y CDS,5Y CDS,1W,1M,Recovery\nAA,50,90,2,3,35\nBB,200,300,5,20,25",
         "Date,AA 1Y CDS,AA 5Y CDS,AA Recovery,BB 1Y CDS,BB 5Y CDS,BB Recovery\n"
         "2024-01-02,40,80,35,190,290,25\n2024-01-03,50,90,35,200,300,25",
+        "Name,1Y,5Y,5Y Bid,5Y Ask,Recovery\nAA,50,90,80,95,35\nBB,200,300,280,310,25",
+        "Inputs for the hazard bootstrap (bp)\nName,1Y,5Y,Recovery %\nAA,50,90,35\nBB,200,300,25",
     ],
-    ids=range(17),
+    ids=range(19),
 )
 def test_curves_with_their_recoveries(text):
     rows, _ = basket_in(source(text))
@@ -204,6 +206,16 @@ def test_decimals_stay_decimals_beside_a_name_in_default():
 def test_what_is_no_par_spread_at_a_known_tenor_is_refused(text, reason):
     with pytest.raises(InputError, match=reason):
         basket_in(source(text))
+
+
+def test_names_that_are_also_words_of_quotes():
+    rows, _ = basket_in(source("Tenor,AGO,Prime Healthcare,Media\n1Y,50,60,70\n5Y,90,100,110"))
+    assert [row.name for row in rows] == ["AGO", "Prime Healthcare", "Media"]
+
+
+def test_a_curve_may_start_at_one_month():
+    rows, _ = basket_in(source("Name,1M,1Y,5Y,Bond spread\nAA,20,50,90,120\nBB,100,200,300,350"))
+    assert [row.quote[-1] for row in rows] == [(5, 0.009), (5, 0.03)]
 
 
 def test_names_across():
