@@ -15,6 +15,7 @@ from core.common.places import at
 from core.history.treatment import unit_name
 from core.importing import headers
 from core.importing.mapped import Mapped, MappedTable, Unread
+from core.importing.records import LOST_FORMATS
 from core.importing.shapes import is_missing
 from core.importing.vocabulary import words
 from core.numerics.arrays import Array, Cells, Indices
@@ -154,6 +155,7 @@ def _from_file(held: Holdings, day: datetime.date) -> Columns:
             found.cells[role] = column.relabelled(lambda text, role=role: _label(role, text))  # type: ignore[misc]
     _shares(found, read, held)
     found.warnings += _on_unread_columns(read, day)
+    found.warnings += [note for note in read.facts["notes"] if note.startswith(LOST_FORMATS)]
     return found
 
 

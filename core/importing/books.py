@@ -16,13 +16,15 @@ _SPELLINGS = {
     "exposure": (
         r"exposure at default|ead",
         r"exposure( amount)?|eksposur",
-        r"outstanding( amount| balance)?|balance|(gross )?carrying amount|baki debet|saldo|betrag",
+        r"outstanding( amount| balance| principal)?|balance|(gross )?carrying amount|baki debet|saldo|betrag",
         r"(current|loan|drawn) balance|drawn( amount)?",
-        r"(loan )?amount|notional|nominal|principal|face value|market value",
+        r"amount|notional|nominal|principal|face value|market value",
+        r"loan amount",
     ),
     "pd": (rf"({_YEAR} )?{_PD}( {_YEAR})?|current {_PD}",),
     "rating": (
-        r"(current )?(credit )?rating",
+        r"(credit )?rating",
+        r"current rating",
         r"(external|agency|issuer|s ?p|moody ?s|fitch) rating|peringkat",
         r"grade",
     ),

@@ -17,13 +17,13 @@ from core.common.errors import InputError
 from core.common.progress import checkpoint
 from core.importing import binary_workbooks
 from core.importing.grid import batches, check_extent
-from core.importing.numbers import CURRENCY_CODES
+from core.importing.numbers import CURRENCY_CODES, SYMBOLS
 from core.numerics.arrays import Cells, Mask
 
 # Stands for a formula without a value. Like a spreadsheet's errors, it counts as missing.
 NO_VALUE = "#FORMULA"
 _BUILT_IN = {9: "0%", 10: "0.00%"}
-_CURRENCY = re.compile("|".join(["[$€£¥₹₩₺₽]|Rp", *sorted(CURRENCY_CODES)]))
+_CURRENCY = re.compile("|".join([*sorted(CURRENCY_CODES), *map(re.escape, SYMBOLS)]))
 _LITERAL = re.compile(r'"[^"]*"|\\.|[_*].|\[[^\]]*\]')
 _XLSX_CELL = re.compile(rb"<(?:\w+:)?(row|c)\b([^>]*?)(?:/>|>(?:(?=<(?:\w+:)?c\b)|(.*?)</(?:\w+:)?\1>))", re.DOTALL)
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
@@ -69,7 +69,7 @@ def _effect(code: str) -> tuple[int, str, int] | None:
 def _currency(code: str) -> str | None:
     """In [$€-407], the $ only says that a sign follows."""
     found = _CURRENCY.search(code.split(";")[0].replace("[$", "["))
-    return found[0] if found and not _effect(code) else None
+    return SYMBOLS.get(found[0], found[0]) if found and not _effect(code) else None
 
 
 def _telling(styles: list[int], codes: dict[int, str]) -> dict[int, str]:

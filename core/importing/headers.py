@@ -141,14 +141,16 @@ def currency_in(text: str) -> str | None:
 
 _CODE = "|".join(sorted(code.lower() for code in {*CURRENCY_CODES, "RMB"}))
 _BESIDE_A_CODE = (
-    (re.compile(rf"\b(({_CODE}) ?(b|bi|bil|bln)|b(il|ln) ({_CODE}))\b"), 1e9),
+    (re.compile(rf"\b(({_CODE}) ?(bi|bil|bln)|b(il|ln) ({_CODE}))\b"), 1e9),
     (re.compile(rf"\b(({_CODE}) ?mi?|m ?({_CODE}))\b"), 1e6),
     (re.compile(rf"\b(({_CODE}) ?(k|1000)|(k|th?|1000) ?({_CODE}))\b"), 1e3),
 )
-# Portuguese "mil" is a thousand, and is never written with a full stop.
-_SPELT_OUT = {r"(?i)\bmil\.(?=[ )]|$)": "million", r"(?<![^(\s])Rm(?![^)\s])": "ZAR m", r"R\$": "BRL", r"\$": "USD"}
-_IN_A_NAME = re.compile(r"\b([mb]illion|thousand)s? (holdings?|group|inc|ltd|corp\w*|industr\w+|bank|oaks|electric)\b")
-_OF_SHARES = re.compile(r"(?<!per )\bshares?( (?!usd|and\b)\w+){0,4}? in (?P<unit>thousands|millions|billions)\b")
+_SPELT_OUT = {r"(?<![^(\s])Rm(?![^)\s])": "ZAR m", r"(?:\$|USD |EUR )B(?=\)|$)": "USD bn", r"R\$": "BRL", r"\$": "USD"}
+_IBERIAN = re.compile(r"(?i)\b(em|en|valores|cifras)\b|R\$|US\$")
+_MIL = re.compile(r"(?i)\bmil(\.(?=[ )]|$)|(?= (USD|EUR|GBP)\b))")
+_OF_SHARES = re.compile(
+    r"(?<!per )\bshares?( data| amounts| counts?)?(( which)? are( \w+ed)?)? in (?P<unit>thousands|millions|billions)\b"
+)
 
 
 def _units_in(plain: str) -> list[float]:
@@ -161,9 +163,10 @@ def _units_in(plain: str) -> list[float]:
 
 
 def _spelt_out(text: str) -> str:
+    text = text if _IBERIAN.search(text) else _MIL.sub(" million ", text)  # in Portuguese and Spanish, a thousand
     for short, full in _SPELT_OUT.items():
         text = re.sub(short, f" {full} ", text)
-    return _IN_A_NAME.sub("", words(text.replace("€", " eur ").replace("£", " gbp ")))
+    return words(text.replace("€", " eur ").replace("£", " gbp "))
 
 
 @lru_cache(maxsize=16384)

@@ -174,10 +174,10 @@ def _currency_marks(records: Records, header: str) -> list[str]:
     return sorted({mark for shape in shapes for mark in re.findall(r"[A-Z]{0,2}[$€£¥₹₩₺₽]|[A-Z]{3}|Rp", shape)})
 
 
-def _in_one_unit(column: Mapped, by_row: Array, usual: float | None) -> tuple[Mapped, float]:
+def _in_one_unit(column: Mapped, by_row: Array) -> tuple[Mapped, float]:
     """Where the rows state different units, the amounts are put in full."""
     assert column.figures
-    units = np.nan_to_num(by_row, nan=usual or 1.0)
+    units = np.nan_to_num(by_row, nan=1.0)
     if not np.ptp(units):
         return column, float(units[0])
     return replace(column, figures=replace(column.figures, written=column.figures.written * units)), 1.0
@@ -190,8 +190,8 @@ def mapped_table(records: Records, headers: Mapping[str, str], forms: Mapping[st
         for role, column in columns.items()
         if column.figures and not stated_divisor(column.header)
     }
-    if "exposure" in units and units["exposure"] != 1 and (by_row := records.row_units()) is not None:
-        columns["exposure"], units["exposure"] = _in_one_unit(columns["exposure"], by_row, units["exposure"])
+    if "exposure" in units and not units["exposure"] and (by_row := records.row_units(headers["exposure"])) is not None:
+        columns["exposure"], units["exposure"] = _in_one_unit(columns["exposure"], by_row)
     marks = _currency_marks(records, headers["exposure"]) if "exposure" in headers else []
     unread = [name for name in records.names[:200] if name not in headers.values()]
     dating = (name for name in unread if _REPORTED_ON.fullmatch(words(name)))

@@ -26,7 +26,9 @@ _KINDS: dict[headers.Role, SeriesKind] = {
 _BALANCE_SHEET: tuple[headers.Role, ...] = ("liabilities", "equity")
 # Vendors whose files never state their unit: Compustat, CRSP and the FDIC.
 _COMPUSTAT = re.compile("(at|lt|[cst]eq|act|lct|dltt|re|che|sale|revt|oiadp|dp|ni|ib|csho|mkvalt)[qy]?")
-_OF_ALL_AMOUNTS = re.compile(r"(?i)^\W*(notes?\W+)?(all )?(amounts|figures|values|numbers|in)\b")
+_OF_ALL_AMOUNTS = re.compile(
+    r"(?i)^\W*(notes?\W+)?((all )?(amounts|figures|values|numbers)( are)?( \w+ed| shown)? )?in \D*(000s?\W*)?$"
+)
 _IN_THOUSANDS = ("SHROUT", "shrout", "DlyCap", "ASSET")
 
 

@@ -10,7 +10,7 @@ from core.importing.choices import Decimal
 from core.importing.shapes import Shapes, is_missing, unwrapped
 from core.numerics.arrays import Array, Mask
 
-_SYMBOLS = {"$": "USD", "€": "EUR", "£": "GBP", "¥": "JPY", "₹": "INR", "₩": "KRW", "₽": "RUB", "₺": "TRY", "Rp": "IDR"}
+SYMBOLS = {"$": "USD", "€": "EUR", "£": "GBP", "¥": "JPY", "₹": "INR", "₩": "KRW", "₽": "RUB", "₺": "TRY", "Rp": "IDR"}
 _CODES = (
     "AED|ARS|AUD|BRL|CAD|CHF|CLP|CNY|COP|CZK|DKK|EGP|EUR|GBP|HKD|HUF|IDR|ILS|INR|JPY|KRW|MXN|MYR|NGN|NOK|NZD|PEN|PHP|"
     "PLN|QAR|RON|RUB|SAR|SEK|SGD|THB|TRY|TWD|UAH|USD|VND|ZAR"
@@ -83,7 +83,7 @@ def number_form(shape: str) -> NumberForm | None:
         negative=bool(re.search("[-−–(△▲]", match["before"] if digits[-1] in ".," else around)),
         power=_POWERS[match["size"].lower()] if match["size"] else 0,
         percent=bool(match["percent"]),
-        currency=currency if currency in CURRENCY_CODES else _SYMBOLS.get(currency or ""),
+        currency=currency if currency in CURRENCY_CODES else SYMBOLS.get(currency or ""),
         marks=frozenset(marks),
         plain=not re.search("[.,]", digits),
     )

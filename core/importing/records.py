@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import takewhile
 
 import numpy as np
 
@@ -24,6 +25,7 @@ from core.importing.totals import total_rows
 from core.importing.vocabulary import is_only, words
 from core.numerics.arrays import Array, Cells, Dates, Indices, Mask
 
+LOST_FORMATS = "Some cells under"
 UNIT_NAMES = {1.0: "decimals (0.01 is 1%)", 100.0: "percentages", 1e4: "basis points"}
 
 
@@ -175,7 +177,7 @@ class Records:
         values = values.copy()
         values[fractions] *= 100
         read = listed([f"{self.address(row, name)} as {values[row]:.6g}%" for row in rows[:6]], 5)
-        self.notes.append(f"Some cells under '{name}' have no percent format. Check that it is right to read {read}.")
+        self.notes.append(f"{LOST_FORMATS} '{name}' have no percent format. Check that it is right to read {read}.")
         return values
 
     def ignore(self, *names: str) -> None:
@@ -210,12 +212,17 @@ class Records:
         sized = any(form and form.power for form in map(number_form, Shapes.of(self._cells(name)[0][:2000]).distinct))
         return 1.0 if sized else headers.unit_in(name) or headers.unit_in(self.title)
 
-    def row_units(self) -> Array | None:
-        """What a column of units says of each row; NaN where it says nothing."""
-        for name in (name for name in self.names[:200] if is_only(name, "unit") and self.kind(name) == "text"):
+    def row_units(self, amounts: str) -> Array | None:
+        """What a column beside the amounts says of each row's unit, or NaN. Unit can also head a bank's divisions."""
+        after = takewhile(lambda name: self.kind(name) == "text", self.names[self.names.index(amounts) + 1 :])
+        before = takewhile(lambda name: self.kind(name) == "text", self.names[: self.names.index(amounts)][::-1])
+        for name in (name for name in (*after, *before) if is_only(name, "unit")):
             texts = self.text(name).tolist()
             units = {text: headers.unit_in(text) or np.nan for text in list(dict.fromkeys(texts))[:200]}
-            if not np.isnan(list(units.values())).all():
+            if (
+                not any(headers.bare(text) not in ("", "units") for text in units)
+                and np.isfinite([*units.values()]).any()
+            ):
                 return np.array([units.get(text, np.nan) for text in texts])
         return None
 

@@ -169,9 +169,26 @@ def test_an_odd_cell_in_the_latest_statement_warns_the_assessment(command):
     ("unit", "texts"),
     [
         (1e9, ["$B", "USD Bil", "R$ bi", "USD in bil."]),
-        (1e6, ["USD in mil.", "mil. USD", "(Mil. $)", "Mil USD", "Assets (Rm)", "R$ mi", "mil. Kč"]),
-        (1e3, ["R$ mil", "Em mil USD", "NOK 1000", "1 000 EUR", "NOK 1,000"]),
-        (None, ["Acme Billion Holdings", "Class B", "Loans over 5 million", "Millions or thousands", "USD 1,000,000"]),
+        (
+            1e6,
+            ["USD in mil.", "mil. USD", "(Mil. $)", "Mil USD", "Assets (Rm)", "R$ mi", "EUR million Group", "mil. Kč"],
+        ),
+        (
+            1e3,
+            [
+                "R$ mil",
+                "Em mil USD",
+                "Valores expressos em R$ mil.",
+                "Cifras en mil USD",
+                "NOK 1000",
+                "1 000 EUR",
+                "NOK 1,000",
+            ],
+        ),
+        (
+            None,
+            ["Currency: USD B&G Foods", "Class B", "Loans over 5 million", "Millions or thousands", "USD 1,000,000"],
+        ),
     ],
 )
 def test_units_as_vendors_shorten_them(unit, texts):
@@ -186,6 +203,8 @@ def test_units_as_vendors_shorten_them(unit, texts):
         ("In millions, except share data in thousands", 2e4),
         ("Dollars and shares in millions", 2e7),
         ("In millions, except per share data", 20),
+        ("Shares in units; amounts in millions", 20),
+        ("Except share data, amounts in millions", 20),
     ],
 )
 def test_shares_may_have_a_unit_of_their_own(title, shares):
@@ -194,7 +213,13 @@ def test_shares_may_have_a_unit_of_their_own(title, shares):
 
 
 @pytest.mark.parametrize(
-    ("footnote", "assets"), [("All amounts in EUR millions", 1e9), ("Note: a loan of EUR 1.5 million was repaid", 1000)]
+    ("footnote", "assets"),
+    [
+        ("All amounts in EUR millions", 1e9),
+        ("In 2023 a bond of EUR 1500 million was repaid", 1000),
+        ("Note: Numbers of shares are in millions", 1000),
+        ("Amounts are rounded to the nearest thousand", 1000),
+    ],
 )
 def test_a_unit_in_a_footnote(footnote, assets):
     down = "Date,Total assets,Total liabilities\n2022-12-31,900,600\n2023-12-31,1000,700\n"
@@ -207,7 +232,7 @@ def test_a_unit_in_a_footnote(footnote, assets):
         (("thousands", "thousands"), 3e3),
         (("thousands", "millions"), 2.001e6),
         (("EUR m", "EUR"), 1e6 + 2),
-        (("Retail", "SME"), 3),
+        (("MM", "SME"), 3),
     ],
 )
 def test_a_books_column_of_units(command, units, exposure):
@@ -228,7 +253,9 @@ def test_a_cell_without_the_percent_format_of_its_column(shown, plain, meant):
     assert any("B4" in note for note in records.notes) == (plain < 1)
 
 
-@pytest.mark.parametrize(("second", "status"), [("[$€-407]#,##0", 0), ('"$"#,##0', 2), ("#,##0 [$CHF]", 2)])
+@pytest.mark.parametrize(
+    ("second", "status"), [("[$€-407]#,##0", 0), ("#,##0 [$EUR]", 0), ('"$"#,##0', 2), ("#,##0 [$CHF]", 2)]
+)
 def test_amounts_formatted_in_two_currencies_are_not_added(tmp_path, capsys, second, status):
     rows = [["A", Shown(100, "#,##0 €"), 0.45, 0.01, Shown(5, "£0")], ["B", Shown(200, second), 0.45, 0.01]]
     (path := tmp_path / "book.xlsx").write_bytes(xlsx({"S": [["Issuer", "Exposure", "LGD", "PD", "Fee"], *rows]}))
