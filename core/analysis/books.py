@@ -97,6 +97,12 @@ def _currencies(held: Holdings, columns: Columns) -> Currencies | None:
     if held.home is None and (len(found) > 1 or rates):
         mixed = f"The book has amounts in {listed(found)}, which cannot be added as they are. " * (len(found) > 1)
         raise InputError(f"{mixed}Give the home currency, and an exchange rate for each other one.", "home")
+    if held.rates_in:
+        raise InputError(
+            f"The exchange rates are still in {held.rates_in}. Add a row for what 1 {held.home} is worth in "
+            f"{held.rates_in}, which converts them, or clear them all and type them again.",
+            "home",
+        )
     home = held.home or next(iter(found), None)
     return Currencies.parse({"home": home.upper(), "rates": rates}) if home else None
 

@@ -69,7 +69,10 @@ class RateRow(Case):
 
 
 class Holdings(Imported):
-    """One day's exposures: a file's, or else `rows`. `dated` is the valuation date on which they came in."""
+    """One day's exposures: a file's, or else `rows`. `dated` is the valuation date on which they came in.
+
+    `rates_in` is an earlier home currency, for as long as the `rates` are still in that.
+    """
 
     importer = "books"
     columns: BookColumns = BookColumns.model_construct()
@@ -82,11 +85,25 @@ class Holdings(Imported):
         Annotated[Text, described("Home currency", "Of the totals and limits, and of rows that name none.")] | None
     ) = None
     rates: tuple[RateRow, ...] = ()
+    rates_in: str | None = None
     dated: datetime.date | None = None
 
     @property
     def is_given(self) -> bool:
         return self.source is not None or bool(self.rows)
+
+    def rebased(self, former_home: str | None) -> "Holdings":
+        """With the rates in the home currency, if one of them says what that is worth."""
+        base, home = (self.rates_in or former_home or "").upper(), (self.home or "").upper()
+        typed = {row.currency.upper(): row.rate for row in self.rates if isinstance(row.rate, float) and row.rate > 0}
+        if not (base and typed) or base == home:
+            return self.but(rates_in=None)
+        if home not in typed:
+            return self.but(rates_in=base)
+        worth, typed[base] = typed[home], 1.0
+        codes = dict.fromkeys(base if (code := row.currency.upper()) == home else code for row in self.rates)
+        rows = [RateRow(currency=code, rate=typed[code] / worth if code in typed else None) for code in codes]
+        return self.but(rates=rows, rates_in=None)
 
 
 class Link(Case):

@@ -267,3 +267,17 @@ def test_a_workbooks_sheet_is_asked_once_and_its_percent_cells_need_no_guess(tmp
 def test_names_sort_in_any_case_with_blanks_last(descending, expected):
     (column,) = columns_from(pd.DataFrame({"name": ["c", None, "a", "B"]}), None, [("name", "Name", "text")])
     assert column.values[column.order(descending)].tolist() == expected
+
+
+def test_a_new_home_currency_converts_the_rates():
+    book = imported("issuer,exposure,currency,pd,lgd\nA,23,EUR,1%,50%\nB,20,USD,1%,50%\nC,1000,JPY,1%,50%")
+    rates = [{"currency": "USD", "rate": 0.9}, {"currency": "JPY", "rate": 0.006}]
+    in_euros = changed(changed(book, "held.home", "EUR"), "held.rates", rates)
+    half_typed = changed(in_euros, "held.home", "US")
+    assert analysed(changed(half_typed, "held.home", "usd")).result.exposure == pytest.approx(47 / 0.9)
+    assert changed(half_typed, "held.home", "EUR") == in_euros
+    in_pounds = changed(in_euros, "held.home", "GBP")
+    with pytest.raises(InputError, match="still in EUR"):
+        analysed(in_pounds)
+    in_pounds = changed(in_pounds, "held.rates", [*rates, {"currency": "GBP", "rate": 1.25}])
+    assert analysed(in_pounds).result.exposure == pytest.approx(47 / 1.25)
