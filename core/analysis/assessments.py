@@ -1,6 +1,7 @@
 """Each issuer's assessment on the valuation date, with the officer's own grade where she has given one."""
 
 import datetime
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from core.analysis.evidence import readable_evidence, require_evidence
@@ -16,11 +17,11 @@ from core.assessment.settings import Settings
 from core.bond.schedule import add_months
 from core.common.errors import InputError, MissingInput
 from core.common.memo import memo
-from core.common.places import Note, all_at
+from core.common.places import Note, all_at, at
 from core.importing.items import MARKET, STATEMENTS
 from core.importing.year_ends import moves_periods
 from core.market.watchlist import SkippedIssuer
-from core.workspace.model import Issuer, Workspace
+from core.workspace.model import CREDIT_FROM, CreditFrom, Issuer, Workspace
 
 _ODD_CELLS = ("No date", "Not a number")  # one price less does no harm, but one statement less may be the latest
 
@@ -116,11 +117,32 @@ def rating_of(issuer: Issuer) -> str | None:
         return None
 
 
+def override_unused(issuer: Issuer, source: CreditFrom | None) -> list[str]:
+    if issuer.opinion.override is None or source in (None, "assessment"):
+        return []
+    text = (
+        f"Your own grade, {issuer.opinion.override}, does not count in the bond, the note or the book, since their "
+        f"credit is from '{CREDIT_FROM[source]}'. Choose 'Assessment' there, or remove the grade."
+    )
+    return [at(text, "value", "credit_from")]
+
+
+def _on_the_override(issuer: Issuer, workspace: Workspace, standing: Standing) -> Iterator[str]:
+    sovereign = workspace.assessment.sovereign_grade
+    if standing.override and not standing.reason:
+        yield at("The overridden grade has no reason yet. Give one: the report prints it.", "assessment", "reason")
+    if standing.override and sovereign and standing.probability < RATES[sovereign]:
+        text = (
+            f"Your own grade, {standing.override}, is better than the sovereign's, {sovereign}. Say why, or lower it."
+        )
+        yield at(text, "assessment", "override")
+    yield from override_unused(issuer, issuer.credit_from)
+
+
 def warnings_on(issuer: Issuer, workspace: Workspace, standing: Standing) -> tuple[str, ...]:
     """The gravest first."""
     assessed = standing.assessed
     alert = [f"{assessed.alert} Find out why: the statements alone may look far too good."] * bool(assessed.alert)
-    unexplained = ["The overridden grade has no reason yet. Give one: the report prints it."]
-    own = unexplained * bool(standing.override and not standing.reason)
-    found = [*alert, *prepared(issuer, workspace).doubts, *assessed.warnings, *all_at(own, "assessment", "reason")]
+    own = _on_the_override(issuer, workspace, standing)
+    found = [*alert, *prepared(issuer, workspace).doubts, *assessed.warnings, *own]
     return tuple(dict.fromkeys(all_at(found, "data")))

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from core.analysis.assessments import rating_of, standing_of, warnings_on
+from core.analysis.assessments import override_unused, rating_of, standing_of, warnings_on
 from core.analysis.bond_terms import terms_of
 from core.analysis.bond_warnings import bond_warnings
 from core.analysis.bonds import bond_of
@@ -130,7 +130,8 @@ def as_known_on(day: datetime.date | None, issuer: Issuer, workspace: Workspace)
 def credit_of(issuer: Issuer, workspace: Workspace) -> IssuerCredit:
     """Unless one is chosen: the assessment, or for an issuer that has none, the first other source that it has."""
     if issuer.credit_from:
-        return SOURCES[issuer.credit_from](issuer, workspace)
+        credit = SOURCES[issuer.credit_from](issuer, workspace)
+        return replace(credit, warnings=(*override_unused(issuer, credit.source), *credit.warnings))
     lacks: list[MissingInput] = []
     for source, build in SOURCES.items():
         try:

@@ -12,11 +12,12 @@ from core.common.formatting import listed, percent, show
 
 _MATTERS = 0.15  # log-odds: about a third of a notch
 _MOST_NAMED = 3
+_SOVEREIGN = "Sovereign's grade"
 
 
 def _adjustments(odds: float, settings: Settings) -> tuple[Adjustment, ...]:
     shifted = odds + settings.level_shift
-    floor = f"Floor of {percent(FLOOR)}" if settings.floor == FLOOR else "Sovereign's grade"
+    floor = f"Floor of {percent(FLOOR)}" if settings.floor == FLOOR else _SOVEREIGN
     steps = (("Your level", odds, shifted), (floor, shifted, max(shifted, log_odds(settings.floor))))
     return tuple(
         Adjustment(label, after - before, notch_position(after) - notch_position(before))
@@ -73,6 +74,12 @@ def _named(driver: Driver) -> str:
 
 def summary(opinion: Opinion) -> str:
     """One sentence on the drivers that matter most."""
+    if any(each.label == _SOVEREIGN for each in opinion.adjustments):
+        return f"The sovereign's grade sets the probability. Without it, {in_words(_by_its_drivers(opinion))}"
+    return _by_its_drivers(opinion)
+
+
+def _by_its_drivers(opinion: Opinion) -> str:
     strong = [driver for driver in opinion.drivers[:_MOST_NAMED] if abs(driver.effect) >= _MATTERS]
     if not strong:
         return "No input sets it far apart from the typical issuer."

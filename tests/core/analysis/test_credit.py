@@ -211,3 +211,18 @@ def test_a_dropped_history_of_curves_gives_the_row_on_or_before_the_valuation_da
     assert "Import a newer one" in bond_value.headline(workspace.but(valuation_date="2024-06-03")).warnings[0]
     with pytest.raises(InputError, match="begins on 2024-02-28"):
         bond_value.headline(with_value(workspace.but(valuation_date="2024-02-20"), ("issuer", "bond"), {}))
+
+
+def test_a_grade_that_another_source_of_credit_sets_aside_is_named():
+    workspace = typed(opinion={"override": "bb", "reason": "Parent"}, rating="B", credit_from="rating")
+    for section in (assessment.headline(workspace), bond_value.headline(workspace)):
+        assert any("bb, does not count" in warning for warning in section.warnings)
+
+
+def test_the_sovereign_is_named_where_it_decides_or_is_passed():
+    workspace = with_value(
+        typed(opinion={"override": "bb", "reason": "Exports"}), ("assessment", "sovereign_grade"), "b-"
+    )
+    section = assessment.headline(workspace)
+    assert "The sovereign's grade sets the probability" in section.summary
+    assert section.warnings == ("Your own grade, bb, is better than the sovereign's, b-. Say why, or lower it.",)
