@@ -47,6 +47,10 @@ class Standing:
         return self.override or self.assessed.grade
 
     @property
+    def both_grades(self) -> str:
+        return f"{self.override} (model {self.assessed.grade})" if self.override else self.grade
+
+    @property
     def probability(self) -> float:
         return RATES[self.override] if self.override else self.assessed.default_probability
 

@@ -68,7 +68,7 @@ def headline(workspace: Workspace) -> Section:
             f"overridden; the model's is {assessed.grade}" if standing.override else "an equivalent, not a rating",
         ),
         Figure(
-            "Change in a year",
+            "Model's change in a year" if standing.override else "Change in a year",
             None if notches is None else in_notches(notches),
             "text",
             f"from {before.grade}, {probability(before.default_probability)}" if before else "no evidence from then",

@@ -32,12 +32,12 @@ def _watched(workspace: Workspace, count: int) -> tuple[Table, Table]:
     watch = watch_of(inputs_of("watchlist", workspace))
     before = earlier(watch.assessments, 3)
     rows = [
-        (now.assessed.name, now.probability, now.grade, None, None)
+        (now.assessed.name, now.probability, now.both_grades, None, None)
         if key not in before
         else (
             now.assessed.name,
             now.probability,
-            now.grade,
+            now.both_grades,
             before[key],
             -notches_between(before[key], now.assessed.grade),
         )

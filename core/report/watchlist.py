@@ -93,12 +93,11 @@ def _ranking_table(watch: Watch, limit: float) -> Table:
             if merton
             else [None] * 4
         )
-        grade = standing.grade + (f" (model {now.grade})" if standing.override else "")
         rows.append(
             [
                 now.name,
                 standing.probability,
-                grade,
+                standing.both_grades,
                 *moves,
                 ", ".join(alerts),
                 "Share" if now.model.startswith("listed") else "Statements",
@@ -133,7 +132,7 @@ def _through_time(watch: Watch, keys: list[int], limit: float) -> Chart:
     traces = [probability_trace(past[-1].name, past, f"series{index}") for index, past in enumerate(pasts)]
     days = np.concatenate([trace.x for trace in traces])
     traces.append(Trace("Limit", np.array([days.min(), days.max()]), np.log10([limit, limit]), ALERT, "dashed"))
-    note = "Each point uses only what was known on its date."
+    note = "Each point is the model's, and uses only what was known on its date."
     note += f" Only {_MOST_CURVES} of the selected issuers are drawn." * (len(keys) > _MOST_CURVES)
     axis = Axis("Real-world probability", "probability", log10=True)
     return Chart("One-year default probability through time", Axis("Date", "date"), axis, tuple(traces), note=note)
@@ -157,7 +156,7 @@ def contents(workspace: Workspace) -> tuple[Block, ...]:
     """Of a pack of opinions."""
     watch = watch_of(workspace)
     rows = (
-        [s.assessed.name, s.probability, s.grade, ", ".join(_alerts(s, workspace.watch.limit))]
+        [s.assessed.name, s.probability, s.both_grades, ", ".join(_alerts(s, workspace.watch.limit))]
         for s in watch.standings.values()
     )
     heads: list[Any] = ["Issuer", ("One-year probability", "probability"), "Grade", "Alert"]

@@ -226,3 +226,10 @@ def test_the_sovereign_is_named_where_it_decides_or_is_passed():
     section = assessment.headline(workspace)
     assert "The sovereign's grade sets the probability" in section.summary
     assert section.warnings == ("Your own grade, bb, is better than the sovereign's, b-. Say why, or lower it.",)
+
+
+def test_a_pack_marks_an_overridden_grade():
+    workspace = typed(opinion={"override": "aa", "reason": "Parent"})
+    model = standing_of(workspace.issuer, workspace).assessed.grade
+    assert watchlist.contents(workspace)[0].columns[2].values[0] == f"aa (model {model})"
+    assert assessment.headline(workspace).figures[2].label == "Model's change in a year"
