@@ -121,6 +121,10 @@ def input_warnings(workspace: Workspace) -> list[str]:
         row.name for row in workspace.note.rows if isinstance(row.recovery, float) and 0 < row.recovery < 0.01
     ]:
         warnings.append(f"The recovery of {listed(meagre, 3)} is under 1%. The table is in percent: for 40%, type 40.")
+    day = workspace.note.valuation_date or workspace.as_of
+    if later := [name for name, defaulted in _past_defaults(workspace).items() if defaulted > day]:
+        text = f"The default of {listed(later, 3)} is after the valuation date, {day}, and does not count. Check that date."
+        warnings.append(at(text, "note", "valuation_date"))
     for issuer in (issuer for issuer in workspace.issuers if issuer.key in keys):
         with contextlib.suppress(InputError):  # one that has defaulted needs no curve
             credit = credit_of(issuer, as_known_on(workspace.note.valuation_date, issuer, workspace))

@@ -233,3 +233,11 @@ def test_a_pack_marks_an_overridden_grade():
     model = standing_of(workspace.issuer, workspace).assessed.grade
     assert watchlist.contents(workspace)[0].columns[2].values[0] == f"aa (model {model})"
     assert assessment.headline(workspace).figures[2].label == "Model's change in a year"
+
+
+@pytest.mark.parametrize(("day", "warned"), [("2024-02-01", False), ("2024-04-01", True)])
+def test_a_default_after_the_valuation_date_is_named(day, warned):
+    names = [{"name": name, "source": "hazard", "quote": 0.02} for name in "ABC"]
+    dates = {"issue_date": "2023-03-20", "maturity_date": "2028-03-20", "defaults": [{"name": "A", "date": day}]}
+    section = note.headline(typed().but(note={"names": names, "k": 2, "contractual_coupon": 0.08, **dates}))
+    assert any("default of A is after" in warning for warning in section.warnings) == warned
