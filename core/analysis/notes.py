@@ -123,7 +123,9 @@ def input_warnings(workspace: Workspace) -> list[str]:
         warnings.append(f"The recovery of {listed(meagre, 3)} is under 1%. The table is in percent: for 40%, type 40.")
     day = workspace.note.valuation_date or workspace.as_of
     if later := [name for name, defaulted in _past_defaults(workspace).items() if defaulted > day]:
-        text = f"The default of {listed(later, 3)} is after the valuation date, {day}, and does not count. Check that date."
+        text = (
+            f"The default of {listed(later, 3)} is after the valuation date, {day}, so it does not count. Check both."
+        )
         warnings.append(at(text, "note", "valuation_date"))
     for issuer in (issuer for issuer in workspace.issuers if issuer.key in keys):
         with contextlib.suppress(InputError):  # one that has defaulted needs no curve

@@ -14,7 +14,7 @@ from core.report.board import board_page
 from core.report.describe import Chart, Section
 from core.report.opinion import opinion
 from core.report.views import HEADLINES, ISSUER_TOPICS, TOPICS, VIEWS, Topic, View, inputs_of, report_sections
-from core.workspace.model import ReportInputs, Workspace
+from core.workspace.model import Issuer, ReportInputs, Workspace
 
 _SUPPORTING = (TOPICS["fit"], TOPICS["data"])
 # No probability is given without its range, nor a model without its tests.
@@ -124,13 +124,13 @@ def _views(workspace: Workspace) -> list[View]:
     return sorted(views, key=lambda view: view.topic == "data" and workspace.report.length == "usual")
 
 
-def _comments(workspace: Workspace) -> tuple[str, ...]:
-    return tuple(filter(str.strip, workspace.issuer.comments.splitlines()))
+def _comments(owner: Issuer | ReportInputs) -> tuple[str, ...]:
+    return tuple(filter(str.strip, owner.comments.splitlines()))
 
 
 def _issuer_front(workspace: Workspace, subject: str, chapters: dict[Topic, Chapter]) -> Front:
     """The credit opinion; or, without an assessment, each part's headline."""
-    headlines, comments = _headlines(list(chapters.values())), _comments(workspace)
+    headlines, comments = _headlines(list(chapters.values())), _comments(workspace.issuer)
     if "assessment" in chapters:
         with contextlib.suppress(InputError):
             sections = opinion(inputs_of("value", workspace))
@@ -159,14 +159,17 @@ def _pack(workspace: Workspace) -> tuple[Front, ...]:
     with part(0, 0.1):
         index, keys = watchlist.headline(inputs), list(watch_of(inputs).standings)
     positions = {issuer.key: position for position, issuer in enumerate(workspace.issuers)}
-    fronts = [Front("Credit opinions", "All issuers", (replace(index, title="", blocks=watchlist.contents(inputs)),))]
+    contents = replace(index, title="", blocks=watchlist.contents(inputs))
+    fronts = [Front("Credit opinions", "All issuers", (contents,), comments=_comments(workspace.report))]
     dated = workspace.model_copy(update={"valuation_date": workspace.as_of})
     with part(0.1, 1):
         for key in counted(keys):
             with part():
                 own = dated.model_copy(update={"current": positions[key]})
                 sections = opinion(inputs_of("value", own), structural=False)
-            fronts.append(Front("Credit opinion", own.issuer.name, sections, _warnings(sections), _comments(own)))
+            fronts.append(
+                Front("Credit opinion", own.issuer.name, sections, _warnings(sections), _comments(own.issuer))
+            )
     return tuple(fronts)
 
 
@@ -194,7 +197,7 @@ def assemble(workspace: Workspace, date: datetime.date | None = None) -> Report:
     if options.subject == "portfolio":
         board = board_page(workspace)
         covers = (TOPICS["book" if "book" in topics else "watchlist"],)
-        front = Front(board.title, subject, (replace(board, title=""),), board.warnings, covers=covers)
+        front = Front(board.title, subject, (replace(board, title=""),), board.warnings, _comments(options), covers)
     else:
         front = _issuer_front(workspace, subject, chapters)
     last = Chapter("Appendix", (appendix(workspace, topics, readings=options.length == "full"),))

@@ -85,7 +85,10 @@ def _of_the_book(workspace: Workspace) -> Section:
     amounts = (found.result.expected_credit_loss, found.result.risk_weighted_assets)
     provision, weighted = (money(amount, found.loaded.currency) for amount in amounts)
     capital = f"The IFRS 9 provision is {provision}, and the indicative risk-weighted assets are {weighted}."
-    page, movers = _Page([headline.summary, capital], [], list(headline.warnings)), None
+    page, movers = (
+        _Page([f"The figures are as of {workspace.as_of}.", headline.summary, capital], [], list(headline.warnings)),
+        None,
+    )
     try:
         movers = _add_change(page, inputs)
     except MissingInput:

@@ -296,7 +296,7 @@ _LENGTHS = {"usual": "Usual, for the committee", "full": "Full, for model valida
 
 
 class ReportInputs(Case):
-    """`sections` None means those of the `length`."""
+    """`sections` None means those of the `length`. `comments` are on the portfolio; each issuer has its own."""
 
     subject: Annotated[
         ReportSubject, described("Report on", "A pack has every issuer's first page.", choices=_SUBJECTS)
@@ -312,6 +312,11 @@ class ReportInputs(Case):
         described("Paper", "The size of the PDF's pages.", choices={"A4": "A4", "Letter": "Letter"}),
     ] = "A4"
     sections: tuple[str, ...] | None = None
+    comments: str = ""
+
+    @property
+    def is_of_all(self) -> bool:
+        return self.subject in ("portfolio", "pack")
 
 
 class Workspace(Case):

@@ -28,7 +28,6 @@ if TYPE_CHECKING:
     from core.report.describe import Chart
 
 _MAX_LOGO_BYTES = 5 * 1024**2
-_COMMENTS = ("issuer", "comments")
 
 
 def _read_logo(path: Path) -> Source:
@@ -81,7 +80,8 @@ class ReportDialog(QDialog):
         self.comments.setPlaceholderText("Your reading of the figures, for the committee")
         self.comments.setAccessibleName("Analyst's comments")
         self.comments.textChanged.connect(self._comments_typed)
-        group.add_wide(label("Analyst's comments on this issuer"))
+        self.commented = label(wrap=True)
+        group.add_wide(self.commented)
         group.add_wide(self.comments)
         self.form.steps.finish()
         self.sections = QTreeWidget()
@@ -118,6 +118,10 @@ class ReportDialog(QDialog):
     def busy(self) -> bool:
         return self._task.busy or self._drawing.busy
 
+    @property
+    def _comments_path(self) -> tuple[str, str]:
+        return "report" if self.document.workspace.report.is_of_all else "issuer", "comments"
+
     def showEvent(self, event: QShowEvent) -> None:
         self.pdf.setFocus()  # so that Enter saves, wherever the focus was left
         super().showEvent(event)
@@ -127,9 +131,11 @@ class ReportDialog(QDialog):
         self.form.refresh()
         self.logo.setText(options.logo.name[:28] if options.logo else "None")
         self.remove_logo.setVisible(options.logo is not None)
-        if self.comments.toPlainText() != self.document.get(_COMMENTS):
+        whose = "the portfolio" if options.is_of_all else self.document.workspace.issuer.name
+        self.commented.setText(f"Analyst's comments on {whose}")
+        if self.comments.toPlainText() != self.document.get(self._comments_path):
             self.comments.blockSignals(True)
-            self.comments.setPlainText(self.document.get(_COMMENTS))
+            self.comments.setPlainText(self.document.get(self._comments_path))
             self.comments.blockSignals(False)
         self.sections.setEnabled(options.subject != "pack")
         wanted = report_sections(self.document.workspace)
@@ -150,7 +156,7 @@ class ReportDialog(QDialog):
         )
 
     def _comments_typed(self) -> None:
-        self.document.set(_COMMENTS, self.comments.toPlainText(), "change of the comments", typing=True)
+        self.document.set(self._comments_path, self.comments.toPlainText(), "change of the comments", typing=True)
 
     def _choose_logo(self) -> None:
         for path in dialogs.files_to_open(self, "Choose a logo", "Images (*.png *.jpg *.jpeg)"):

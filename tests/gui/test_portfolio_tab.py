@@ -2,6 +2,7 @@ from PySide6.QtGui import QGuiApplication
 
 from core.analysis.portfolios import analysed
 from core.examples.simulated_book import outcomes
+from core.report.assemble import assemble
 
 
 def test_a_dropped_table_is_back_tested_and_its_level_adopted(user, tmp_path):
@@ -20,11 +21,11 @@ def test_a_dropped_table_is_back_tested_and_its_level_adopted(user, tmp_path):
 def test_a_pasted_book_is_mapped_matched_and_edited(user, replies, tmp_path):
     user.example("watchlist").show("book")
     QGuiApplication.clipboard().setText(
-        "Name\tDrawn\tRating\tLGD\nFictional Air\t100\t\t45\nFictional Steel Ltd\t200\t\t45\nOther\t400\tBB\t45"
+        "Name\tOwed\tRating\tLGD\nFictional Air\t100\t\t45\nFictional Steel Ltd\t200\t\t45\nOther\t400\tBB\t45"
     )
     user.tab.file.paste()
     assert user.settle().pane.error.field == ("columns", "exposure")
-    assert user.choose("columns.exposure", "Drawn").figures["Exposure"] == "500.00"
+    assert user.choose("columns.exposure", "Owed").figures["Exposure"] == "500.00"
 
     user.show("book", "names").table("Near matches").view.selectAll()
     assert user.click(user.tab.accept).settle().figures["Exposure"] == "700.00"
@@ -48,3 +49,15 @@ def test_a_typed_cell_is_marked_for_what_the_whole_book_shows(user):
     assert user.settle().figures["Exposure"] == "5.000"
     assert "two default probabilities" in entries.problem(entries.stored()[0], "credit")
     assert user.window.report.isEnabled()
+
+
+def test_the_portfolio_has_comments_of_its_own_and_a_date(user):
+    user.example("book")
+    before = user.document.workspace.issuer.comments
+    user.workbench.show_topic("book")
+    user.workbench.show_report()
+    user.workbench.report_dialog.comments.setPlainText("Steel is the worry.")
+    user.workbench.report_dialog.reject()
+    (front,) = assemble(user.document.workspace).fronts
+    assert (front.comments, user.document.workspace.issuer.comments) == (("Steel is the worry.",), before)
+    assert f"as of {user.document.workspace.as_of}" in front.sections[0].summary

@@ -67,7 +67,7 @@ def test_settings_and_files_survive_and_save_again(file, tmp_path):
         old = json.loads(archive.read("workspace.json"))["workspace"]
     new = workspace.model_dump(mode="json")
     assert (new["seed"], new["note"]["names"]) == (old["seed"], old["note"]["names"])
-    assert new["report"] == {**old["report"], "subject": "issuer", "length": "full"}
+    assert new["report"] == {**old["report"], "subject": "issuer", "length": "full", "comments": ""}
     for before, after in zip(old["issuers"], new["issuers"], strict=True):
         assert before["fit"].items() <= after["fit"].items()
         assert before["treatment"]["exclusions"] == after["sampling"]["exclusions"]
