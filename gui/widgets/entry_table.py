@@ -137,6 +137,14 @@ class EntryTable(QTableView):
             self.commitData(editor)
             self.closeEditor(editor, QStyledItemDelegate.EndEditHint.NoHint)
 
+    def closeEditor(self, editor: QWidget, hint: QStyledItemDelegate.EndEditHint) -> None:
+        """Enter moves down, as in a spreadsheet. Otherwise the next amount would replace this one."""
+        current = self.currentIndex()
+        super().closeEditor(editor, hint)
+        below = self.entries.index(current.row() + 1, current.column())
+        if hint == QStyledItemDelegate.EndEditHint.SubmitModelCache and below.isValid():
+            self.setCurrentIndex(below)
+
     def show_error(self, error: InputError | None) -> None:
         row = self.entries.show_error(error)
         if row is not None and not self.hasFocus():

@@ -106,3 +106,15 @@ def test_a_title_names_an_issuer_that_has_no_other_name(user, tmp_path):
     text = "Bank Contoh\nNeraca\n\nPos;31/12/2025\nJumlah aset;845.300\nJumlah liabilitas;768.900"
     drop(user, tmp_path, neraca=text).workbench.imports.answer("decimal", "comma")
     assert user.settle().document.workspace.issuer.name == "Bank Contoh"
+
+
+def test_enter_moves_down_a_table(user):
+    user.workbench.add_blank_issuer()
+    table = user.settle().tab.typed.table
+    for amount in ("500", "380"):
+        QTest.keyClick(table, amount[0])
+        editor = table.indexWidget(table.currentIndex())
+        QTest.keyClicks(editor, amount[1:])
+        QTest.keyClick(editor, Qt.Key.Key_Return)
+        user.settle()
+    assert [row.amount for row in user.document.workspace.issuer.typed[:2]] == [500, 380]
