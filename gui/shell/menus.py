@@ -49,7 +49,6 @@ class Commands(Protocol):
     def share_kind(self) -> None: ...
     def remove_issuer(self) -> None: ...
     def step_issuer(self, step: int) -> None: ...
-    def show_topic(self, topic: str) -> None: ...
     def next_view(self) -> None: ...
     def show_guide(self) -> None: ...
 
@@ -113,21 +112,20 @@ class Menus(QObject):
         _add(menu, "Re&load its files", imports.reload, "F5")
         _add(menu, "Re&name", workbench.rename_issuer)
         _add(menu, "Give its &kind to all without one", workbench.share_kind)
-        _add(menu, "&Remove", workbench.remove_issuer)
+        self.remove = _add(menu, "&Remove", workbench.remove_issuer)
+        menu.aboutToShow.connect(self._name_removal)
         menu.addSeparator()
         _add(menu, "Ne&xt", partial(workbench.step_issuer, 1), "Ctrl+PgDown")
         _add(menu, "Pre&vious", partial(workbench.step_issuer, -1), "Ctrl+PgUp")
 
+    def _name_removal(self) -> None:
+        """The Portfolio tab does not show whose turn it is."""
+        self.remove.setText(f"&Remove {literal(self.workbench.document.workspace.issuer.name[:40])}")
+
     def _view(self, menu: QMenu) -> None:
-        titles = {
-            "data": "&Data",
-            "fit": "Distribution &fit",
-            "assessment": "&Bond default",
-            "note": "BCL&N simulation",
-            "book": "&Portfolio",
-        }
-        for number, (topic, title) in enumerate(titles.items(), start=1):
-            _add(menu, title, partial(self.workbench.show_topic, topic), f"Ctrl+{number}")
+        titles = ("&Data", "Distribution &fit", "&Bond default", "BCL&N simulation", "&Portfolio")
+        for position, title in enumerate(titles):
+            _add(menu, title, partial(self.workbench.window.tab_bar.setCurrentIndex, position), f"Ctrl+{position + 1}")
         # On macOS Qt's Ctrl is Command, and Command+Tab is the system's; its Meta is the Control key.
         next_page = "Meta+Tab" if sys.platform == "darwin" else "Ctrl+Tab"
         _add(menu, "Ne&xt page of this tab", self.workbench.next_view, next_page)

@@ -118,3 +118,12 @@ def test_enter_moves_down_a_table(user):
         QTest.keyClick(editor, Qt.Key.Key_Return)
         user.settle()
     assert [row.amount for row in user.document.workspace.issuer.typed[:2]] == [500, 380]
+
+
+def test_the_menus_name_the_issuer_to_remove_and_return_to_the_last_topic(user):
+    user.example("book").show("watchlist").show("data")
+    _, _, issuer, view, _ = user.window.menus
+    issuer.aboutToShow.emit()
+    view.actions()[4].trigger()
+    assert user.workbench.menus.remove.text() == f"&Remove {user.document.workspace.issuer.name}"
+    assert user.settle().workbench.topic == "watchlist"
