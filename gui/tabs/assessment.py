@@ -25,3 +25,11 @@ class AssessmentTab(Tab):
         self.what_if.unfold_when(lambda: self.pane.view.key == "moves")
         self.pane.view_changed.connect(self.form.refresh)
         self.level_group(folded=True)
+        self._move = self.issuer.opinion.move
+        self.document.changed.connect(self._follow_a_move)
+
+    def _follow_a_move(self) -> None:
+        """Only one page shows what is typed under What if."""
+        before, self._move = self._move, self.issuer.opinion.move
+        if before != self._move and (focused := self.focusWidget()) and self.what_if.isAncestorOf(focused):
+            self.pane.show_view("moves")

@@ -127,3 +127,9 @@ def test_the_menus_name_the_issuer_to_remove_and_return_to_the_last_topic(user):
     view.actions()[4].trigger()
     assert user.workbench.menus.remove.text() == f"&Remove {user.document.workspace.issuer.name}"
     assert user.settle().workbench.topic == "watchlist"
+
+
+def test_a_what_if_shows_its_page(user):
+    user.example("tour").show("assessment").tab.form.focus("debt")
+    user.type("debt", "20")
+    assert user.settle().pane.view.key == "moves"
