@@ -97,7 +97,9 @@ def _choice(issuer: Issuer, workspace: Workspace) -> ModelChoice:
             return ModelChoice({"normal": model}, "normal", "set by the typed volatility, growing at the rate", None)
         if error.field != ("model",) and issuer.fit.parameters != "typed":
             cause = "There is no model yet." if isinstance(error, MissingInput) else error.reason
-            raise MissingInput(f"{cause} You can also type an asset volatility here.", "volatility") from None
+            raise MissingInput(
+                f"{cause} You can also type an asset volatility under Structural.", "volatility"
+            ) from None
         raise
     if volatility is None:
         return choice

@@ -31,7 +31,7 @@ class LeftOut:
         """The sum left out, then the first row at fault in each of a few columns."""
         if not self.rows:
             return ()
-        size = f"an exposure of {amount(self.exposure)}" if self.unknown < self.rows else "no exposure that can be read"
+        size = f"an exposure of {amount(self.exposure)}" if self.unknown < self.rows else "an exposure of unknown size"
         unread = f" and {plural(self.unknown, 'amount')} of unknown size" if 0 < self.unknown < self.rows else ""
         examples = self.table if self.rows <= _EXAMPLES else self.table.drop_duplicates("column").head(_EXAMPLES)
         return (

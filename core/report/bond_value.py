@@ -92,7 +92,10 @@ def _market_table(found: Valued, workspace: Workspace) -> Table | None:
         ]
         for name, r in (("On the credit curve", found.result), ("At the market's price", market))
     )
-    return Table.of_rows("Against the market", heads, rows)
+    note = (
+        "A price implies one hazard for the bond's whole life, where the curve's may rise or fall. Compare the spreads."
+    )
+    return Table.of_rows("Against the market", heads, rows, note=note)
 
 
 def valuation(workspace: Workspace) -> Section:
