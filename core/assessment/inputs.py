@@ -98,11 +98,9 @@ INPUTS = {
         "Liabilities over market assets", True, lambda f: f.total_liabilities / (f.total_liabilities + f.market_value)
     ),
     "market_to_assets": Input("Market value over assets", False, lambda f: f.market_value / f.total_assets),
-    "net_loss": Input(
-        "Net loss, if any, over market value", True, lambda f: np.maximum(-f.net_income, 0) / f.market_value
-    ),
+    "net_loss": Input("Any net loss over market value", True, lambda f: np.maximum(-f.net_income, 0) / f.market_value),
     "operating_loss": Input(
-        "Operating loss, if any, over market value", True, lambda f: np.maximum(-f.ebit, 0) / f.market_value
+        "Any operating loss over market value", True, lambda f: np.maximum(-f.ebit, 0) / f.market_value
     ),
     "leverage": Input("Liabilities over assets", True, _leverage),
     "capital": Input("Equity over assets", False, lambda f: 1 - _leverage(f)),
@@ -124,11 +122,11 @@ INPUTS = {
     "retained_earnings": Input("Retained earnings over assets", False, lambda f: f.retained_earnings / f.total_assets),
     "profitability": Input("Net income over assets", False, lambda f: f.net_income / f.total_assets),
     "profit_cover": Input(
-        "Net profit, if any, over liabilities", False, lambda f: np.maximum(f.net_income, 0) / f.total_liabilities
+        "Any net profit over liabilities", False, lambda f: np.maximum(f.net_income, 0) / f.total_liabilities
     ),
     "operating_profitability": Input("EBIT over assets", False, lambda f: f.ebit / f.total_assets),
     "operating_cover": Input(
-        "Operating profit, if any, over liabilities", False, lambda f: np.maximum(f.ebit, 0) / f.total_liabilities
+        "Any operating profit over liabilities", False, lambda f: np.maximum(f.ebit, 0) / f.total_liabilities
     ),
     "earlier_profitability": Input(
         "Net income over assets a year before", False, lambda f: f.earlier_net_income / f.earlier_assets
