@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.analysis.evidence import Evidence, Part, evidence_of
+from core.analysis.evidence import Evidence, evidence_of
 from core.analysis.kinds import kind_of
 from core.common.errors import MissingInput
 from core.history.checks import split_ratio
@@ -19,6 +19,7 @@ from core.market.listing import Listing, combined, positive, published
 from core.numerics.arrays import Array, Dates
 from core.workspace.evidence import DebtForm
 from core.workspace.model import Issuer
+from core.workspace.parts import Part
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,12 +7,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from core.analysis.evidence import Part, parts_of
 from core.importing.items import BALANCES, FLOWS, MARKET, Item
 from core.importing.names import key_of, name_in, on_other_exchanges
 from core.intake.opening import Piece
 from core.workspace.evidence import EvidenceFile
 from core.workspace.model import Issuer
+from core.workspace.parts import Part, parts_of
 
 _TELLING: tuple[Item, ...] = ("total_assets", "market_value", "close", "sales")
 _ROLES = {"market": MARKET, "balances": BALANCES, "flows": FLOWS}

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from core.analysis.evidence import Part, parts_of
 from core.common.errors import Ambiguity, InputError
 from core.common.formatting import plural
 from core.history.treatment import unit_name
@@ -15,6 +14,7 @@ from core.importing.reading import Reading
 from core.importing.source import Source
 from core.workspace.evidence import EvidenceFile, Restatement
 from core.workspace.model import MAX_FILES, Issuer
+from core.workspace.parts import Part, parts_of
 from core.workspace.readings import reading_of, refusal_of, with_reading
 
 _MOST_RESTATED = 500

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from core.analysis.evidence import TYPED, Evidence, Part, cds_quotes, evidence_of, require_evidence
+from core.analysis.evidence import TYPED, Evidence, cds_quotes, evidence_of, require_evidence
 from core.common.errors import MissingInput
 from core.common.formatting import MONTHS, amount_scale, in_brackets, listed, plural
 from core.history.statements import AS_REPORTED
@@ -14,6 +14,7 @@ from core.importing.items import AMOUNTS, FLOW_BASES, FLOWS, ITEMS, Item, descri
 from core.report.describe import Block, Cell, Column, Section, Table
 from core.workspace.evidence import Restatement
 from core.workspace.model import Issuer, Workspace
+from core.workspace.parts import Part
 
 _LATEST_SHOWN = 4
 

@@ -1,0 +1,58 @@
+"""Each file's reading with the unit that holds for it."""
+
+from dataclasses import dataclass
+
+from core.common.errors import InputError
+from core.history.statements import Figures
+from core.importing.flows import month_numbers
+from core.importing.items import AMOUNTS, PRICES, STATEMENTS, Item
+from core.importing.panel import Dated
+from core.importing.reading import Reading
+from core.numerics.arrays import Indices
+from core.workspace.evidence import EvidenceFile
+from core.workspace.readings import reading_of
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """One file's evidence. `unit` is what 1 stands for in its amounts, or in its prices if it has none."""
+
+    file: EvidenceFile
+    reading: Reading
+    unit: float
+
+    def scale(self, item: Item) -> float:
+        line, stated = self.reading.lines[item], self.reading.unit
+        if item in AMOUNTS:
+            return self.unit * (line.unit / stated if line.unit and stated else 1.0)
+        if item in PRICES:
+            in_hundredths = line.unit or 1.0
+            return in_hundredths if set(AMOUNTS) & set(self.reading.lines) else self.file.unit or in_hundredths
+        return (self.file.shares_unit if item == "shares" else None) or line.unit or 1.0
+
+    def series(self, item: Item) -> Dated:
+        return Dated(self.reading.dates, self.reading.lines[item].values * self.scale(item))
+
+    @property
+    def covered(self) -> Indices:
+        """The months that each date's flows are for."""
+        return self.reading.flows.months_covered(month_numbers(self.reading.dates))
+
+    @property
+    def figures(self) -> Figures:
+        items = {item: self.series(item).values for item in STATEMENTS if item in self.reading.lines}
+        return Figures(self.reading.dates, items, self.covered)
+
+
+def parts_of(files: tuple[EvidenceFile, ...]) -> list[Part]:
+    """Those that can be read. A sheet that states no unit for its amounts has that of another in its workbook."""
+    read = []
+    for file in files:
+        try:
+            read.append((file, reading_of(file)))
+        except InputError:
+            continue
+    with_amounts = [(file, reading) for file, reading in read if set(AMOUNTS) & set(reading.lines)]
+    shared = {file.source: unit for file, reading in with_amounts if (unit := file.unit or reading.unit)}
+    inherited = {id(file): shared.get(file.source) for file, _ in with_amounts}
+    return [Part(file, reading, file.unit or reading.unit or inherited.get(id(file)) or 1.0) for file, reading in read]
