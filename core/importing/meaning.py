@@ -83,19 +83,23 @@ def header_unit(header: str) -> float | None:
     )
 
 
-def unit_of(table: Table, column: Column, file_name: str) -> float | None:
+def unit_in_figures(table: Table, column: Column) -> float | None:
+    """By the amounts' own suffixes, or a row of multipliers."""
     if any(form.power for form in table.numbers(column).forms):
         return 1.0  # 1.2M is written in full
-    if stated_by_rows := table.numbers(column).unit:
-        return stated_by_rows
     layout = table.layout
     multipliers = [
         layout.grid.cells[row, column.index].strip()
         for row in layout.header_rows
         if headers.words(layout.grid.cells[row, 0]) == "multiplier"
     ]
-    stated = [float(text) for text in multipliers if re.fullmatch("10{0,12}", text)]
-    units = [*stated, *map(headers.unit_in, _hints(table, column, file_name)), header_unit(column.name)]
+    return next((float(text) for text in multipliers if re.fullmatch("10{0,12}", text)), None)
+
+
+def unit_of(table: Table, column: Column, file_name: str) -> float | None:
+    if stated := unit_in_figures(table, column) or table.numbers(column).unit:
+        return stated
+    units = [*map(headers.unit_in, _hints(table, column, file_name)), header_unit(column.name)]
     return next(filter(None, units), None) or _unit_in_a_footnote(table)
 
 

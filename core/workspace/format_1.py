@@ -27,6 +27,7 @@ from core.importing.year_ends import moves_periods
 from core.market.case import PublicationLag
 from core.workspace.evidence import EvidenceFile
 from core.workspace.format_1_lines import FORMS, OldIssuer, balance_line, debt_form
+from core.workspace.format_1_units import in_kept_units
 from core.workspace.model import BondInputs, FitInputs, Issuer, Workspace, WorkspaceDate
 from core.workspace.readings import reading_of, refusal_of, settled, with_reading
 
@@ -61,6 +62,7 @@ class _Migration:
     day: datetime.date | None = None
     understated: float = 0.0
     counted_new_shares: bool = False
+    misread_a_unit: bool = False
 
     @property
     def listed(self) -> bool:
@@ -178,6 +180,7 @@ def _evidence(old: OldIssuer) -> _Migration:
         step.files[0], step.understated = _with_the_traded_close(step.files[0])
     if kind in LISTED_KINDS:
         _add_balances(step, source, series, kind)
+    step.files, step.misread_a_unit = in_kept_units(old, step.files, step.market.get("debt_form"))
     with contextlib.suppress(InputError):
         history = build_history(series, old.treatment)
         step.day = (history.dates[-1].item() if step.listed else history.latest.date) if series.dated else None
@@ -245,19 +248,24 @@ def _corrections(steps: list[_Migration]) -> list[str]:
     found = []
     if adjusted := [step for step in steps if step.listed and step.understated > 1e-6]:
         found.append(
-            f"The market values of {listed([step.old.name for step in adjusted], 4)} came from the dividend-adjusted "
+            f"The market values of {listed([step.old.name for step in adjusted], 9)} came from the dividend-adjusted "
             f"close, and were up to {percent(max(step.understated for step in adjusted), 0)} too low. They now come "
             f"from the {ITEMS['close'].lower()} as it was traded."
         )
     if issued := [step.old.name for step in steps if step.counted_new_shares]:
         found.append(
-            f"Changes in the share count of {listed(issued, 4)} counted as returns. They no longer do, and a balance "
+            f"Changes in the share count of {listed(issued, 9)} counted as returns. They no longer do, and a balance "
             "sheet's count waits for its publication."
         )
     if reread := [step.old.name for step in steps if any(map(_has_other_periods, step.files))]:
         found.append(
-            f"The statements of {listed(reread, 4)} had every year end in December, or counted forecasts as facts. "
+            f"The statements of {listed(reread, 9)} had every year end in December, or counted forecasts as facts. "
             "They are now read as their headings say."
+        )
+    if rescaled := [step.old.name for step in steps if step.misread_a_unit]:
+        found.append(
+            f"A unit in the files of {listed(rescaled, 9)} was misread or missed, and is now as the heading says. "
+            "Check the amounts that you typed, such as the bond's face value."
         )
     return found
 

@@ -118,6 +118,46 @@ def listed_issuers():
     }
 
 
+def unit_issuers():
+    """Files whose unit the first release read, did not read, or read wrongly."""
+    assets, bond = walk(60, 0.03, 3), {"bond": {"face": 50.0}}
+    plain = table_text(MONTHS, assets)
+    close = table("close.csv", "Date,Close", DAYS, PRICES)
+    pence = table("pence.csv", "Date,Close (GBp)", DAYS, PRICES)
+    value = table("value.csv", "Date,Market value", DAYS, PRICES * 100)
+    in_full = table("full.csv", "Date,Total liabilities", QUARTERS, DEBTS * 1e6)
+    counted = table("counted.csv", "Date,Total liabilities,csho", QUARTERS, DEBTS * 1e6, [100] * 9)
+    typed = {"debt_form": "typed", "debt": 3e9}
+    return {
+        "Thousands": {"source": source(f"In thousands\n{plain}"), **bond},
+        "Footnote": {"source": source(f"{plain}\nAll amounts in millions"), **bond},
+        "Russian": {"source": table("ru.csv", "Date,Total assets (млн)", MONTHS, assets), **bond},
+        "Lakhs": {"source": table("in.csv", "Date,Total assets (lakhs)", MONTHS, assets), **bond},
+        "Set by hand": {"source": source(f"USD in mil.\n{plain}"), "treatment": {"unit": 1e6}, **bond},
+        "Mil": {"source": source(f"USD in mil.\n{plain}"), **bond},
+        "Debts unread": {
+            "source": value,
+            "market": {"source": table("d.csv", "Date,Liabilities (млн)", QUARTERS, DEBTS)},
+        },
+        "Debts in mil": {
+            "source": close,
+            "market": {"source": table("d.csv", "Date,Liabilities (USD in mil.)", QUARTERS, DEBTS), "shares": 1e8},
+        },
+        "Pence": {"source": pence, "market": {**typed, "shares": 1e8}},
+        "Pence by hand": {"source": pence, "treatment": {"unit": 0.01}, "market": {"source": in_full, "shares": 1e10}},
+        "Share unit": {"source": close, "market": {"source": counted, "shares_column": "csho"}},
+        "Compustat": {
+            "source": table("c.csv", "datadate,atq,ltq", MONTHS, assets, assets * 0.8),
+            "choices": {"liabilities_column": "ltq"},
+            "bond": {"face": 5e7},
+        },
+        "Units differ": {
+            "source": table("u.csv", "Date,Assets (million),Liabilities (млрд)", MONTHS, assets, assets / 1250),
+            **bond,
+        },
+    }
+
+
 def saved(name, issuers, **rest):
     rows = [{"key": key, "name": each, **issuer} for key, (each, issuer) in enumerate(issuers.items(), start=1)]
     workspace = Workspace.parse({"created": datetime.date(2025, 6, 30), "issuers": rows, **rest})
@@ -155,3 +195,4 @@ if __name__ == "__main__":
     saved("format_1_listed", listed_issuers(), note={"names": basket}, watch={"rate": 0.01, "lag_days": 30})
     mixed = {"Two units": book_issuers()["Two units"], "Halves": listed_issuers()["Halves"]}
     saved("format_1_dated", mixed, note={"names": basket}, watch={"as_of": "2022-03-31", "window": 200})
+    saved("format_1_units", unit_issuers(), note={"names": basket}, watch={"rate": 0.01})

@@ -13,14 +13,17 @@ from core.analysis.bonds import bond_of
 from core.analysis.histories import fitted_of, history_of
 from core.analysis.notes import case_of, price_of
 from core.analysis.watching import watch_of
+from core.analysis.evidence import evidence_of
 from core.common.errors import InputError
 from core.workspace.format_1 import migrated
 from core.workspace.storage import load_workspace, open_workspace, save_workspace
 from tests.support import source, walk
 
 FORMATS = Path(__file__).parent / "formats"
-SAVED = {name: json.loads((FORMATS / f"format_1_{name}.json").read_text()) for name in ("books", "listed", "dated")}
-WRONG_THEN = ("Adjusted close", "New shares")
+FILES = ("books", "listed", "dated", "units")
+SAVED = {name: json.loads((FORMATS / f"format_1_{name}.json").read_text()) for name in FILES}
+WRONG_UNITS = ("Mil", "Debts in mil", "Pence", "Share unit", "Units differ")
+WRONG_THEN = ("Adjusted close", "New shares", *WRONG_UNITS)
 
 
 @cache
@@ -89,3 +92,20 @@ def test_years_that_now_end_as_their_heading_says_are_announced():
     file, corrections = source("Years ended June 30\nYear,Total assets\n2021,900\n2022,950\n2023,990"), []
     migrated({"issuers": [{"name": "Alder", "source": file}]}, corrections)
     assert "Alder had every year end in December" in corrections[0]
+
+
+def test_a_misread_unit_is_corrected_and_that_is_said():
+    units = opened("units")
+    (said,) = units.corrections
+    assert "files of Mil, Debts in mil, Pence, Share unit and Units differ was misread" in said
+    assets = {name: figures_of(name, units.workspace)["assets"] for name in WRONG_UNITS}
+    assert assets["Mil"] == pytest.approx(SAVED["units"]["Set by hand"]["assets"])
+    in_millions = pytest.approx(SAVED["units"]["Debts unread"]["assets"] * 1e6)
+    assert (assets["Debts in mil"], assets["Share unit"]) == (in_millions, in_millions)
+
+
+@pytest.mark.parametrize("name", ["Footnote", "Russian", "Debts unread"])
+def test_a_unit_that_was_not_read_is_kept_with_a_warning(name):
+    issuer = next(issuer for issuer in opened("units").workspace.issuers if issuer.name == name)
+    (doubt,) = evidence_of(issuer).doubts("")
+    assert "in millions, but their unit is set to units" in doubt.message
