@@ -26,7 +26,8 @@ from core.importing.table import NotInTable
 from core.importing.year_ends import moves_periods
 from core.market.case import PublicationLag
 from core.workspace.evidence import EvidenceFile
-from core.workspace.format_1_lines import FORMS, OldIssuer, balance_line, debt_form
+from core.workspace.format_1_lines import FORMS, OldIssuer, balance_line, beside_the_assets, debt_form
+from core.workspace.format_1_misreads import trap_behind, trap_in
 from core.workspace.format_1_units import in_kept_units
 from core.workspace.model import BondInputs, FitInputs, Issuer, Workspace, WorkspaceDate
 from core.workspace.readings import reading_of, refusal_of, settled, with_reading
@@ -63,6 +64,7 @@ class _Migration:
     understated: float = 0.0
     counted_new_shares: bool = False
     misread_a_unit: bool = False
+    trap: str | None = None
 
     @property
     def listed(self) -> bool:
@@ -150,6 +152,8 @@ def _add_balances(step: _Migration, source: Source, own: Series, kind: SeriesKin
             choices, series = balance_line(old, balances, own, item, second=bool(position))
             unit = market.unit or (None if series.unit else shared or 1.0)
             _add_line(step, EvidenceFile(source=balances, choices=choices, unit=unit), item, series)
+            saved = market.choices.but(sheet=choices.sheet, column=series.choices.column, issuer=choices.issuer)
+            step.trap = step.trap or trap_in(balances, saved, series, "assets")
             if not (market.source or own.unit):
                 step.files[0] = step.files[0].but(unit=old.treatment.unit or 1.0)
         if kind == "share_price" and market.shares_column:
@@ -165,10 +169,13 @@ def _evidence(old: OldIssuer) -> _Migration:
     if source is None:
         return step
     try:
-        step.series = series = read_series(source, old.choices, told in RETURNS)
+        series = read_series(source, old.choices, told in RETURNS)
         kind = told or series.kind or "assets"
+        step.series = series = beside_the_assets(source, old.choices, series) if kind == "assets" else series
+        step.trap = trap_in(source, old.choices, series, told)
         step.files.append(_main_file(old, source, series, kind))
-    except InputError:
+    except InputError as refusal:
+        step.trap = trap_behind(refusal)
         step.files = [
             EvidenceFile(source=source, choices=old.choices, holds=told and _ITEMS[told], unit=old.treatment.unit)
         ]
@@ -267,6 +274,8 @@ def _corrections(steps: list[_Migration]) -> list[str]:
             f"A unit in the files of {listed(rescaled, 9)} was misread or missed, and is now as the heading says. "
             "Check the amounts that you typed, such as the bond's face value."
         )
+    if trapped := [f"{step.old.name} ({step.trap})" for step in steps if step.trap]:
+        found.append(f"That release may have misread the files of {listed(trapped, 9)}. Check them in the Data tab.")
     return found
 
 

@@ -1,29 +1,23 @@
 """Which lines of an issuer's files made its default point and share count in format 1, which did not store that."""
 
-import re
 from typing import Any
 
 from core.common.cases import Case, Number
 from core.common.errors import Ambiguity, InputError
 from core.history.treatment import AmountUnit, Treatment
-from core.importing import headers
 from core.importing.choices import NO_COLUMN, ImportChoices
 from core.importing.items import Item
-from core.importing.layout import Column, NoHistory
+from core.importing.layout import NoHistory
 from core.importing.reader import read_series, sheets_of, table_of
 from core.importing.series import Series
 from core.importing.source import Source
 from core.workspace.evidence import DebtForm, StoredSource
+from core.workspace.format_1_headers import best_for, score
 
 FORMS: dict[DebtForm, tuple[Item, ...]] = {
     "liabilities": ("total_liabilities",),
     "assets_less_equity": ("total_assets", "equity"),
     "short_and_long": ("current_liabilities", "long_term_debt"),
-}
-_ROLES: dict[Item, headers.Role] = {"total_liabilities": "liabilities", "total_assets": "assets", "equity": "equity"}
-_TERMS = {
-    "current_liabilities": r"(total )?(current|short term) (liabilities|debt)|lctq?|dlcq?",
-    "long_term_debt": r"(total )?(non ?current|long term) (liabilities|debt)( net minority interest)?|dlttq?",
 }
 
 
@@ -59,20 +53,8 @@ class OldIssuer(Case):
     comments: Any = ""
 
 
-def _score(text: str, item: Item) -> int:
-    if item in _ROLES:
-        return headers.match(text, _ROLES[item])
-    bare = headers.bare(text)
-    return (3 + ("total" in bare)) * bool(re.fullmatch(_TERMS[item], bare))
-
-
-def _best(columns: list[Column], item: Item) -> list[Column]:
-    scores = [max((_score(label, item) for label in column.labels), default=0) for column in columns]
-    return [column for column, score in zip(columns, scores, strict=True) if score == max(scores) > 0]
-
-
 def _sheet_for(source: Source, item: Item) -> str | None:
-    return next((sheet for sheet in sheets_of(source) if _score(sheet, item)), None)
+    return next((sheet for sheet in sheets_of(source) if score([sheet], item)), None)
 
 
 def debt_form(issuer: OldIssuer, source: Source) -> DebtForm | None:
@@ -86,7 +68,7 @@ def debt_form(issuer: OldIssuer, source: Source) -> DebtForm | None:
         columns = list(table_of(source, market.choices if market.source else issuer.choices).value_columns)
     except (Ambiguity, NoHistory):
         return usual
-    return next((form for form, items in FORMS.items() if all(_best(columns, item) for item in items)), usual)
+    return next((form for form, items in FORMS.items() if all(best_for(columns, item) for item in items)), usual)
 
 
 def balance_line(
@@ -107,7 +89,7 @@ def balance_line(
         columns = list(table.value_columns)
         same_table = not market.source and sheet == own.choices.sheet
         named = [] if same_table else [c for c in columns if {own.choices.column, issuer.name} & {c.name, *c.labels}]
-        found = _best(named or columns, item) or named or ([] if same_table else columns)
+        found = best_for(named or columns, item) or named or ([] if same_table else columns)
         if len(found) != 1:
             raise InputError(f"No one column of {source.name} gives it.")
         column = found[0].name
@@ -115,3 +97,16 @@ def balance_line(
     return choices.but(
         sheet=series.choices.sheet, block=series.choices.block, liabilities_column=None, equity_column=None
     ), series
+
+
+def beside_the_assets(source: Source, choices: ImportChoices, assets: Series) -> Series:
+    """The series with the liabilities that format 1 found for it: none under a header that it did not know."""
+    columns = list(table_of(source, choices).value_columns)
+    items: dict[str, Item] = {"liabilities_column": "total_liabilities", "equity_column": "equity"}
+    for option, item in items.items():
+        taken = getattr(assets.choices, option)
+        own = next((column for column in columns if column.name == taken), None)
+        if own and not getattr(choices, option) and not score(own.labels, item):
+            choices = choices.but(**{option: NO_COLUMN})
+            assets = read_series(source, choices)
+    return assets

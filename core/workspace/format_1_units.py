@@ -1,30 +1,19 @@
 """The units that format 1 read from a file's headings, which it did not store. More headings are understood now."""
 
 import math
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import lru_cache
 from itertools import product
 from pathlib import PurePath
 
 from core.importing.items import AMOUNTS, PRICES, Item
 from core.importing.meaning import unit_in_figures
 from core.importing.reader import table_of
-from core.importing.vocabulary import words
 from core.workspace.evidence import DebtForm, EvidenceFile
+from core.workspace.format_1_headers import VENDOR_UNITS, unit_in
 from core.workspace.format_1_lines import FORMS, OldIssuer
 from core.workspace.parts import Part, parts_of
 from core.workspace.readings import reading_of
-
-_UNITS = {
-    1e9: r"miles de millones|billions?|bn|mrd|mili?y?ar|milliard(en|s)|bilhoes",
-    1e12: r"trillions?|tn|triliun",
-    1e7: r"crores?",
-    1e6: r"millions?|mn|mm|mln|mio|juta(an)?|millionen|millones|milhoes|meur|musd|(usd|eur|idr|gbp) m|m (usd|eur|gbp)",
-    1e3: r"thousands?|(?<!\d )000s?|ribu(an)?|tsd|tausend|milliers|miles de|mil|milhares|[tk] ?(eur|usd)",
-}
-_VENDOR_UNITS = {"at": 1e6, "atq": 1e6, "cshoq": 1e6, "SHROUT": 1e3, "shrout": 1e3, "DlyCap": 1e3, "ASSET": 1e3}
 
 
 @dataclass(frozen=True)
@@ -41,21 +30,11 @@ class _Used:
         return self.part.scale(self.item) / (self.unit or 1.0)
 
 
-@lru_cache(maxsize=1024)
-def _unit_in(text: str) -> float | None:
-    plain, found = words(text.replace("€", " eur ").replace("$", " usd ").replace("£", " gbp ")), []
-    plain = re.sub(r"\b\d{1,3} (?=[a-z])", "0", plain)
-    for unit, pattern in _UNITS.items():
-        plain, count = re.subn(rf"\b(?:{pattern})\b", "", plain)
-        found += [unit] * bool(count)
-    return found[0] if len(found) == 1 else None
-
-
 def _stated_then(file: EvidenceFile, item: Item) -> float | None:
     table = table_of(file.source, file.choices)
     column, layout = table.named(reading_of(file).lines[item].label, "column")[0], table.layout
     hints = " ".join(column.labels), layout.title, layout.grid.preamble, PurePath(file.source.name).stem
-    units = [unit_in_figures(table.dating(column), column), *map(_unit_in, hints), _VENDOR_UNITS.get(column.name)]
+    units = [unit_in_figures(table.dating(column), column), *map(unit_in, hints), VENDOR_UNITS.get(column.name)]
     return next(filter(None, units), None)
 
 
@@ -76,7 +55,7 @@ def _lines_used(old: OldIssuer, parts: list[Part], form: DebtForm | None) -> Ite
             yield _Used(part, item, market.unit or _stated_then(part.file, item) or shared)
     counts = market.shares_column or ""
     for part in (part for part in parts if counts and "shares" in part.reading.lines):
-        yield _Used(part, "shares", market.shares_unit or _unit_in(counts) or _VENDOR_UNITS.get(counts))
+        yield _Used(part, "shares", market.shares_unit or unit_in(counts) or VENDOR_UNITS.get(counts))
 
 
 def in_kept_units(old: OldIssuer, files: list[EvidenceFile], form: DebtForm | None) -> tuple[list[EvidenceFile], bool]:

@@ -119,7 +119,7 @@ def listed_issuers():
 
 
 def unit_issuers():
-    """Files whose unit the first release read, did not read, or read wrongly."""
+    """Headings that the first release understood, did not understand, or read wrongly."""
     assets, bond = walk(60, 0.03, 3), {"bond": {"face": 50.0}}
     plain = table_text(MONTHS, assets)
     close = table("close.csv", "Date,Close", DAYS, PRICES)
@@ -151,6 +151,8 @@ def unit_issuers():
             "choices": {"liabilities_column": "ltq"},
             "bond": {"face": 5e7},
         },
+        "Unknown equity": {"source": table("e.csv", "datadate,atq,ceqq", MONTHS, assets, assets * 0.2)},
+        "Unknown debts": {"source": table("v.csv", "Date,Market value,负债合计", DAYS, PRICES, PRICES[:1].repeat(400))},
         "Units differ": {
             "source": table("u.csv", "Date,Assets (million),Liabilities (млрд)", MONTHS, assets, assets / 1250),
             **bond,

@@ -10,16 +10,17 @@ import numpy as np
 import pytest
 
 from core.analysis.bonds import bond_of
+from core.analysis.evidence import evidence_of
 from core.analysis.histories import fitted_of, history_of
 from core.analysis.notes import case_of, price_of
 from core.analysis.watching import watch_of
-from core.analysis.evidence import evidence_of
 from core.common.errors import InputError
 from core.workspace.format_1 import migrated
 from core.workspace.storage import load_workspace, open_workspace, save_workspace
 from tests.support import source, walk
 
 FORMATS = Path(__file__).parent / "formats"
+FAULTS = Path(__file__).parent.parent / "importing" / "faults"
 FILES = ("books", "listed", "dated", "units")
 SAVED = {name: json.loads((FORMATS / f"format_1_{name}.json").read_text()) for name in FILES}
 WRONG_UNITS = ("Mil", "Debts in mil", "Pence", "Share unit", "Units differ")
@@ -109,3 +110,25 @@ def test_a_unit_that_was_not_read_is_kept_with_a_warning(name):
     issuer = next(issuer for issuer in opened("units").workspace.issuers if issuer.name == name)
     (doubt,) = evidence_of(issuer).doubts("")
     assert "in millions, but their unit is set to units" in doubt.message
+
+
+@pytest.mark.parametrize(
+    ("name", "choices", "trap"),
+    [
+        ("stacked_blocks.xlsx", {}, "several tables in a sheet"),
+        ("hidden_sheet.xlsx", {}, "a hidden sheet"),
+        ("percent_returns.xlsx", {}, "number formats"),
+        ("serials_1904.xlsx", {}, "number formats"),
+        ("restated_headers.xlsx", {}, "unusual dates"),
+        ("fact_above_dates.xlsx", {}, "unusual dates"),
+        ("facts_end_fy_fp.csv", {"duplicates": "first"}, "unusual dates"),
+        ("ru_price.csv", {"column": "Цена"}, "a price taken for total assets"),
+        ("issuer_column_far_right.csv", {}, "it now needs an answer"),
+        ("common_size.csv", {}, "it now needs an answer"),
+        ("uncached_formulas.xlsx", {}, "it is now refused"),
+    ],
+)
+def test_a_file_that_was_misread_is_named(name, choices, trap):
+    file, corrections = source((FAULTS / name).read_bytes(), "alder" + Path(name).suffix), []
+    migrated({"issuers": [{"name": "Alder", "source": file, "choices": choices}]}, corrections)
+    assert corrections == [f"That release may have misread the files of Alder ({trap}). Check them in the Data tab."]
