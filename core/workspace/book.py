@@ -92,18 +92,18 @@ class Holdings(Imported):
     def is_given(self) -> bool:
         return self.source is not None or bool(self.rows)
 
-    def rebased(self, former_home: str | None) -> "Holdings":
-        """With the rates in the home currency, if one of them says what that is worth."""
+    def rebased(self, former_home: str | None) -> tuple["Holdings", float]:
+        """With the rates in the home currency, if one says what that is worth; and what they were divided by."""
         base, home = (self.rates_in or former_home or "").upper(), (self.home or "").upper()
         typed = {row.currency.upper(): row.rate for row in self.rates if isinstance(row.rate, float) and row.rate > 0}
         if not (base and typed) or base == home:
-            return self.but(rates_in=None)
+            return self.but(rates_in=None), 1.0
         if home not in typed:
-            return self.but(rates_in=base)
+            return self.but(rates_in=base), 1.0
         worth, typed[base] = typed[home], 1.0
         codes = dict.fromkeys(base if (code := row.currency.upper()) == home else code for row in self.rates)
         rows = [RateRow(currency=code, rate=typed[code] / worth if code in typed else None) for code in codes]
-        return self.but(rates=rows, rates_in=None)
+        return self.but(rates=rows, rates_in=None), worth
 
 
 class Link(Case):
@@ -166,3 +166,10 @@ class BookInputs(Case):
     scenarios: tuple[ScenarioRow, ...] = (ScenarioRow.model_construct(),)
     stresses: tuple[StressRow, ...] = Field(default_factory=_standard_stresses)
     deal: DealInputs = DealInputs.model_construct()
+
+    def with_currencies(self, **changes: object) -> "BookInputs":
+        """With another home currency or other rates. The limits and the deal are converted when the rates are."""
+        held, worth = self.held.but(**changes).rebased(self.held.home)
+        limits = [row.but(amount=row.amount / worth) if isinstance(row.amount, float) else row for row in self.limits]
+        deal = self.deal.but(exposure=self.deal.exposure and self.deal.exposure / worth)
+        return self.model_copy(update={"held": held, "limits": tuple(limits), "deal": deal})

@@ -55,8 +55,7 @@ def with_value(workspace: Workspace, path: Path, value: Any) -> Workspace:
     if path in (("report", "subject"), ("report", "length")):  # each brings its own sections
         return workspace.model_copy(update={"report": workspace.report.but(**{path[1]: value}, sections=None)})
     if path in (("book", "held", "home"), ("book", "held", "rates")):
-        held = workspace.book.held
-        return _replaced(workspace, path[:2], held.but(**{path[2]: value}).rebased(held.home))
+        return workspace.model_copy(update={"book": workspace.book.with_currencies(**{path[2]: value})})
     if path[0] != "issuer":
         return _replaced(workspace, path, value)
     return with_issuers_changed(workspace, [_replaced(workspace.issuer, path[1:], value) if path[1:] else value])

@@ -269,6 +269,16 @@ def test_names_sort_in_any_case_with_blanks_last(descending, expected):
     assert column.values[column.order(descending)].tolist() == expected
 
 
+def test_a_new_home_currency_converts_the_limits_and_the_deal():
+    book = imported("issuer,exposure,currency,pd,lgd\nA,23,EUR,1%,50%\nB,20,USD,1%,50%")
+    book = changed(changed(book, "held.home", "EUR"), "held.rates", [{"currency": "USD", "rate": 0.8}])
+    book = changed(changed(book, "limits", [{"amount": 24.0}, {"by": "sector", "share": 0.5}]), "deal.exposure", 8.0)
+    in_dollars = changed(changed(book, "held.home", "US"), "held.home", "USD").book
+    assert [(row.amount, row.share) for row in in_dollars.limits] == [(30.0, None), (None, 0.5)]
+    assert in_dollars.deal.exposure == 10.0
+    assert changed(book, "held.rates", [{"currency": "USD", "rate": 0.9}]).book.limits == book.book.limits
+
+
 def test_a_new_home_currency_converts_the_rates():
     book = imported("issuer,exposure,currency,pd,lgd\nA,23,EUR,1%,50%\nB,20,USD,1%,50%\nC,1000,JPY,1%,50%")
     rates = [{"currency": "USD", "rate": 0.9}, {"currency": "JPY", "rate": 0.006}]
