@@ -88,6 +88,7 @@ def _main_file(old: OldIssuer, source: Source, series: Series, kind: SeriesKind)
     untold = file.but(holds=None, choices=choices.but(assume_assets=True))
     if not (old.treatment.kind or series.kind) and reading_of(untold).guessed:
         file = untold
+    file = with_reading(file)
     return file if file.unit or reading_of(file).unit == series.unit else file.but(unit=series.unit or 1.0)
 
 
@@ -187,7 +188,8 @@ def _evidence(old: OldIssuer) -> _Migration:
         step.files[0], step.understated = _with_the_traded_close(step.files[0])
     if kind in LISTED_KINDS:
         _add_balances(step, source, series, kind)
-    step.files, step.misread_a_unit = in_kept_units(old, step.files, step.market.get("debt_form"))
+    files = list(map(with_reading, step.files))
+    step.files, step.misread_a_unit = in_kept_units(old, files, step.market.get("debt_form"))
     with contextlib.suppress(InputError):
         history = build_history(series, old.treatment)
         step.day = (history.dates[-1].item() if step.listed else history.latest.date) if series.dated else None

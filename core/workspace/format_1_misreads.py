@@ -4,6 +4,7 @@ import re
 from pathlib import PurePath
 
 from core.common.errors import Ambiguity, InputError
+from core.common.memo import memo
 from core.importing.cells import cell_kind
 from core.importing.choices import LISTED_KINDS, RETURNS, ImportChoices, SeriesKind
 from core.importing.date_forms import month_named
@@ -18,6 +19,7 @@ from core.workspace.format_1_headers import names_a_date, score
 _LOOKED_AT = 200
 
 
+@memo(4)
 def _has_other_dates(table: Table) -> bool:
     """Words such as "Restated" beside a date, a dated fact above the table, or a likelier column of dates."""
     layout, at = table.layout, table.layout.date_column
