@@ -36,7 +36,7 @@ def tenor_in(text: str) -> tuple[float, str] | None:
 
 def tenor_of(text: str, header: str = "") -> float | None:
     """In years, and 0 for today. A bare number is in years, unless the header says months or days."""
-    if re.fullmatch(r"\d{1,5}([.,]\d+)?", plain := trimmed(text)):
+    if re.fullmatch(r"\d{1,5}([.,]\d+)?([eE][-+]\d\d?)?", plain := trimmed(text)):
         in_months = says(header, "months") or bool(re.search(r"\(m\)", header, re.IGNORECASE))
         years = float(plain.replace(",", ".")) / (12 if in_months else 365 if "days" in header.lower() else 1)
         return years if years <= _LONGEST else None

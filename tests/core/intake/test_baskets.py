@@ -24,6 +24,8 @@ def basket_in(file):
     [
         "Ticker,3Y,5Y,Recovery\nAA,100,150.5,0.40\nBB,50,,0.40",
         "tenor(y),AA,BB\n3,100,50\n5,150.5,",
+        "tenor(y),AA,BB\n3E+00,100,50\n5.0E+00,150.5,",
+        "tenor(y),AA,BB,Remarks\n3,100,50,checked\n5,150.5,,checked",
         "Name,Tenor,Spread\nAA,3Y,100\nBB,3Y,50\nAA,5Y,150.5",
         "Maturity (months),AA,BB\n36,100,50\n60,150.5,",
         "Date,Ticker,Spread3y,Spread5y\n20-Apr-18,AA,0.01,0.01505\n20-Apr-18,BB,0.005,",
