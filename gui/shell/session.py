@@ -91,7 +91,7 @@ class Session(QObject):
         self._stamp = opened.stamp
         if opened.corrections:
             self._warn(
-                " ".join(["Some figures differ from those of the release that saved this.", *opened.corrections])
+                " ".join(["Some figures may differ from those of the release that saved this.", *opened.corrections])
             )
         remember(path)
 
