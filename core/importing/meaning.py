@@ -83,10 +83,8 @@ def header_unit(header: str) -> float | None:
     )
 
 
-def unit_in_figures(table: Table, column: Column) -> float | None:
-    """By the amounts' own suffixes, or a row of multipliers."""
-    if any(form.power for form in table.numbers(column).forms):
-        return 1.0  # 1.2M is written in full
+def multiplier_of(table: Table, column: Column) -> float | None:
+    """From a header row that is labelled so."""
     layout = table.layout
     multipliers = [
         layout.grid.cells[row, column.index].strip()
@@ -97,7 +95,9 @@ def unit_in_figures(table: Table, column: Column) -> float | None:
 
 
 def unit_of(table: Table, column: Column, file_name: str) -> float | None:
-    if stated := unit_in_figures(table, column) or table.numbers(column).unit:
+    if any(form.power for form in table.numbers(column).forms):
+        return 1.0  # 1.2M is written in full
+    if stated := table.numbers(column).unit or multiplier_of(table, column):
         return stated
     units = [*map(headers.unit_in, _hints(table, column, file_name)), header_unit(column.name)]
     return next(filter(None, units), None) or _unit_in_a_footnote(table)

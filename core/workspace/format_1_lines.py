@@ -101,12 +101,11 @@ def balance_line(
 
 def beside_the_assets(source: Source, choices: ImportChoices, assets: Series) -> Series:
     """The series with the liabilities that format 1 found for it: none under a header that it did not know."""
-    columns = list(table_of(source, choices).value_columns)
+    table = table_of(source, choices)
     items: dict[str, Item] = {"liabilities_column": "total_liabilities", "equity_column": "equity"}
     for option, item in items.items():
         taken = getattr(assets.choices, option)
-        own = next((column for column in columns if column.name == taken), None)
-        if own and not getattr(choices, option) and not score(own.labels, item):
+        if taken and not getattr(choices, option) and not score(table.named(taken, option)[0].labels, item):
             choices = choices.but(**{option: NO_COLUMN})
             assets = read_series(source, choices)
     return assets

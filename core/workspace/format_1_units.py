@@ -7,13 +7,12 @@ from itertools import product
 from pathlib import PurePath
 
 from core.importing.items import AMOUNTS, PRICES, Item
-from core.importing.meaning import unit_in_figures
+from core.importing.meaning import multiplier_of
 from core.importing.reader import table_of
 from core.workspace.evidence import DebtForm, EvidenceFile
 from core.workspace.format_1_headers import VENDOR_UNITS, unit_in
 from core.workspace.format_1_lines import FORMS, OldIssuer
 from core.workspace.parts import Part, parts_of
-from core.workspace.readings import reading_of
 
 
 @dataclass(frozen=True)
@@ -30,29 +29,31 @@ class _Used:
         return self.part.scale(self.item) / (self.unit or 1.0)
 
 
-def _stated_then(file: EvidenceFile, item: Item) -> float | None:
-    table = table_of(file.source, file.choices)
-    column, layout = table.named(reading_of(file).lines[item].label, "column")[0], table.layout
-    hints = " ".join(column.labels), layout.title, layout.grid.preamble, PurePath(file.source.name).stem
-    units = [unit_in_figures(table.dating(column), column), *map(unit_in, hints), VENDOR_UNITS.get(column.name)]
+def _stated_then(part: Part, item: Item) -> float | None:
+    table = table_of(part.file.source, part.file.choices)
+    column, layout = table.named(part.reading.lines[item].label, "column")[0], table.layout
+    if any(form.power for form in table.dating(column).numbers(column).forms):
+        return 1.0
+    hints = " ".join(column.labels), layout.title, layout.grid.preamble, PurePath(part.file.source.name).stem
+    units = [multiplier_of(table, column), *map(unit_in, hints), VENDOR_UNITS.get(column.name)]
     return next(filter(None, units), None)
 
 
 def _lines_used(old: OldIssuer, parts: list[Part], form: DebtForm | None) -> Iterator[_Used]:
     (main, *balances), market = parts, old.market
     held = main.file.holds or "total_assets"
-    stated = _stated_then(main.file, held) if held in AMOUNTS else None
+    stated = _stated_then(main, held) if held in AMOUNTS else None
     own = old.treatment.unit or stated
     if held in (*AMOUNTS, *PRICES):
         yield _Used(main, held, own)
     beside: tuple[Item, ...] = ("total_liabilities", "equity") if held == "total_assets" else ()
     for item in (item for item in beside if item in main.reading.lines):
-        other = _stated_then(main.file, item)
+        other = _stated_then(main, item)
         yield _Used(main, item, own * other / stated if own and other and stated else own)
     shared = own if held == "market_value" and not market.source else None
     for part, item in product(balances, FORMS.get(form or "typed", ())):
         if item in part.reading.lines:
-            yield _Used(part, item, market.unit or _stated_then(part.file, item) or shared)
+            yield _Used(part, item, market.unit or _stated_then(part, item) or shared)
     counts = market.shares_column or ""
     for part in (part for part in parts if counts and "shares" in part.reading.lines):
         yield _Used(part, "shares", market.shares_unit or unit_in(counts) or VENDOR_UNITS.get(counts))
