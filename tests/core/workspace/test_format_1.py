@@ -103,6 +103,11 @@ def test_a_misread_unit_is_corrected_and_that_is_said():
     assert assets["Mil"] == pytest.approx(SAVED["units"]["Set by hand"]["assets"])
     in_millions = pytest.approx(SAVED["units"]["Debts unread"]["assets"] * 1e6)
     assert (assets["Debts in mil"], assets["Share unit"]) == (in_millions, in_millions)
+    evidence = {issuer.name: evidence_of(issuer) for issuer in units.workspace.issuers}
+    assert evidence["Pence"].series("close").values == pytest.approx(walk(400, seed=1, start=20.0) / 100)
+    assert evidence["Units differ"].series("total_liabilities").values[-1] == pytest.approx(
+        0.8 * assets["Units differ"]
+    )
 
 
 @pytest.mark.parametrize("name", ["Footnote", "Russian", "Debts unread"])
@@ -132,3 +137,10 @@ def test_a_file_that_was_misread_is_named(name, choices, trap):
     file, corrections = source((FAULTS / name).read_bytes(), "alder" + Path(name).suffix), []
     migrated({"issuers": [{"name": "Alder", "source": file, "choices": choices}]}, corrections)
     assert corrections == [f"That release may have misread the files of Alder ({trap}). Check them in the Data tab."]
+
+
+def test_items_that_were_merged_as_repeats_are_named():
+    rows = [f"{year}-12-31,{item},{year}" for year in range(2018, 2023) for item in ("Total assets", "Cash")]
+    file, corrections = source("\n".join(["Date,Item,Value", *rows])), []
+    migrated({"issuers": [{"name": "Alder", "source": file, "choices": {"duplicates": "last"}}]}, corrections)
+    assert "Alder (several items to a date)" in corrections[0]
