@@ -1,6 +1,7 @@
 """The book in the document: its exposures, from a file or typed, and the choices made about them."""
 
 import datetime
+from decimal import ROUND_DOWN, ROUND_UP, Context
 from typing import Annotated, Literal
 
 from pydantic import Field
@@ -149,6 +150,13 @@ class DealInputs(Deal):
     ) = None  # type: ignore[assignment]
 
 
+def _converted(amount: Entry, worth: float, rounding: str) -> Entry:
+    """To ten digits, which fit in a cell."""
+    return (
+        float(Context(10, rounding).create_decimal(f"{amount / worth:.13g}")) if isinstance(amount, float) else amount
+    )
+
+
 class BookInputs(Case):
     held: Holdings = Holdings.model_construct()
     earlier: Holdings = Holdings.model_construct()
@@ -170,6 +178,9 @@ class BookInputs(Case):
     def with_currencies(self, **changes: object) -> "BookInputs":
         """With another home currency or other rates. The limits and the deal are converted when the rates are."""
         held, worth = self.held.but(**changes).rebased(self.held.home)
-        limits = [row.but(amount=row.amount / worth) if isinstance(row.amount, float) else row for row in self.limits]
-        deal = self.deal.but(exposure=self.deal.exposure and self.deal.exposure / worth)
-        return self.model_copy(update={"held": held, "limits": tuple(limits), "deal": deal})
+        if worth == 1:
+            return self.model_copy(update={"held": held})
+        # Rounded so that an exposure which was at its limit does not pass it.
+        limits = tuple(row.but(amount=_converted(row.amount, worth, ROUND_UP)) for row in self.limits)
+        deal = self.deal.but(exposure=_converted(self.deal.exposure, worth, ROUND_DOWN))
+        return self.model_copy(update={"held": held, "limits": limits, "deal": deal})

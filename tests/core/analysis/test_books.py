@@ -279,6 +279,15 @@ def test_a_new_home_currency_converts_the_limits_and_the_deal():
     assert changed(book, "held.rates", [{"currency": "USD", "rate": 0.9}]).book.limits == book.book.limits
 
 
+def test_a_converted_limit_is_short_and_makes_no_new_breach():
+    book = imported("issuer,exposure,currency,pd,lgd\nA,50000000,USD,1%,50%\nB,20,EUR,1%,50%")
+    book = changed(changed(book, "held.home", "USD"), "held.rates", [{"currency": "EUR", "rate": 1.1}])
+    book = changed(changed(book, "limits", [{"amount": 5e7}]), "deal.exposure", 1.5e7)
+    in_euros = changed(book, "held.home", "EUR")
+    assert (in_euros.book.limits[0].amount, in_euros.book.deal.exposure) == (45_454_545.46, 13_636_363.63)
+    assert limits_of(in_euros).breaches.empty
+
+
 def test_a_new_home_currency_converts_the_rates():
     book = imported("issuer,exposure,currency,pd,lgd\nA,23,EUR,1%,50%\nB,20,USD,1%,50%\nC,1000,JPY,1%,50%")
     rates = [{"currency": "USD", "rate": 0.9}, {"currency": "JPY", "rate": 0.006}]
